@@ -18,7 +18,7 @@ from algorithms.evaluation.objective import Objective, RunOver, compile_evaluato
 from algorithms.evaluation.runner import Search
 from algorithms.evaluation.state import STATE, Evaluator
 from problems.compiler import entry_point, lean
-from problems.contract import Problem
+from problems.contract import Problem, UserCode
 from problems.parameters import (
     Kind,
     Range,
@@ -57,6 +57,7 @@ class Algorithm:
     scalar: bool = True  # it minimises one cost
     pareto: bool = False  # it takes several objectives without weights
     prepare: Callable[[], None] | None = None  # called before the function, in its process
+    code: UserCode | None = None  # a user's algorithm has this
 
     @property
     def _leading(self) -> int:

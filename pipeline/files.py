@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
 
 def slug(text: str, taken: set[str]) -> str:
     """A safe file name that is not yet ``taken``, which it joins."""
@@ -22,7 +24,7 @@ def slug(text: str, taken: set[str]) -> str:
 def spreadsheet_text(value: Any) -> Any:
     """A spreadsheet would run text that starts like a formula."""
     formula = isinstance(value, str) and len(value) > 1 and value[0] in "=+-@\t\r"
-    return f"'{value}" if formula else value
+    return f"'{value}" if formula and not _NUMBER.fullmatch(value) else value
 
 
 @contextmanager

@@ -12,16 +12,18 @@ from algorithms.contract import Algorithm
 from problems.contract import Problem
 from problems.custom.workspace import Workspace
 from problems.parameters import InputError, Positive, check_arguments, check_value, parameters_of
-from problems.source import INSTALL_FOLDER, digest, fingerprint
+from problems.source import INSTALL_FOLDER, fingerprint
 from problems.space import on_grid
 
 CUSTOM = "problems.custom.builder:custom"
+_LATER_KEYS = {"environment"}  # stored only if set, so that older settings stay equal
+EVALUATOR = "the code that all methods share"
 
 
 class BuiltProblem(NamedTuple):
     settings: dict[str, Any]
     problem: Problem
-    code: str
+    sources: Mapping[str, str]  # a hash for each part of its code and data
 
 
 @cache
@@ -38,26 +40,41 @@ def is_builtin_problem(problem: Mapping[str, Any]) -> bool:
     )
 
 
+def is_builtin_algorithm(algorithm: Mapping[str, Any]) -> bool:
+    return algorithm["function"] in _shipped("algorithm", "function")
+
+
 def is_builtin(settings: Mapping[str, Any]) -> bool:
     """Whether stored settings can be run without running any code but ours."""
-    algorithm = settings["algorithm"]["function"] in _shipped("algorithm", "function")
-    return algorithm and is_builtin_problem(settings["problem"])
+    return is_builtin_algorithm(settings["algorithm"]) and is_builtin_problem(settings["problem"])
 
 
-def _own(reference: str) -> tuple[Any, str]:
+@cache
+def library_version(name: str) -> str:
+    return version(name)
+
+
+def _own(reference: str) -> Any:
     module, _, name = reference.partition(":")
-    return getattr(importlib.import_module(module), name), fingerprint(module)
+    return getattr(importlib.import_module(module), name)
 
 
-def load_algorithm(reference: str) -> tuple[Algorithm, str]:
-    if reference in _shipped("algorithm", "function"):
-        algorithm, code = _own(reference)
-        return algorithm, digest([code, *(version(name) for name in algorithm.libraries)])
+def _sources(reference: str) -> dict[str, str]:
+    module, _, name = reference.partition(":")
+    return {f"the code of {name}": fingerprint(module)}
+
+
+def load_algorithm(reference: str) -> tuple[Algorithm, dict[str, str]]:
+    """The algorithm, and a hash for each part of its code."""
+    shared = {EVALUATOR: fingerprint("algorithms.contract")}
+    if is_builtin_algorithm({"function": reference}):
+        return _own(reference), _sources(reference) | shared
     with Workspace() as workspace:
         function = workspace.load("algorithm.function", reference)
     if len(parameters_of(function)) < 2:
         raise InputError(f"algorithm.function: {reference} must take (objective, rng, ...).")
-    return Algorithm(function, prepare=workspace.activate), workspace.digest()
+    code = workspace.code()
+    return Algorithm(function, prepare=workspace.activate, code=code), {**code.parts, **shared}
 
 
 def build_problem(given: dict[str, Any]) -> BuiltProblem:
@@ -65,7 +82,7 @@ def build_problem(given: dict[str, Any]) -> BuiltProblem:
     settings["builder"] = check_value("problem.builder", given.pop("builder", CUSTOM), str)
     if settings["builder"] != CUSTOM and not is_builtin_problem(settings):
         raise InputError("problem.builder is for built-in problems. Give problem.function instead.")
-    builder, code = _own(settings["builder"])
+    builder = _own(settings["builder"])
     grid = check_value("problem.grid", given.pop("grid", None), Positive | None)
     # A sweep may give these to every problem, and to one that has no choice.
     fixed: dict[str, Any] = {
@@ -78,8 +95,9 @@ def build_problem(given: dict[str, Any]) -> BuiltProblem:
     for key, only in {"dim": problem.dim, "instance": 0}.items():
         if fixed.get(key, only) != only:
             raise InputError(f"problem.{key} must be {only} for {settings['name']}.")
-    settings |= arguments
+    settings |= {key: value for key, value in arguments.items() if value or key not in _LATER_KEYS}
     if grid:
         settings["grid"] = grid
         problem = replace(problem, space=on_grid(problem.space, grid))
-    return BuiltProblem(settings, problem, digest([code, problem.code]))
+    sources = problem.code.parts if problem.code else _sources(settings["builder"])
+    return BuiltProblem(settings, problem, sources)

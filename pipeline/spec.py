@@ -1,7 +1,7 @@
 """A configuration: all that decides a run but its seed, validated and named by its content."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import Annotated, Any, Literal, NamedTuple
@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 from algorithms.contract import Algorithm
 from algorithms.evaluation.runner import Rules, Runner
 from algorithms.evaluation.state import Handling, Ledger
-from pipeline.loading import BuiltProblem, build_problem, load_algorithm
+from pipeline.identity import Settings, Sources, canonical, family_key, problem_key
+from pipeline.loading import BuiltProblem, build_problem, library_version, load_algorithm
 from problems.compiler import c_function
 from problems.contract import Problem
 from problems.parameters import (
@@ -22,14 +23,14 @@ from problems.parameters import (
     check_arguments,
     check_value,
 )
-from problems.source import digest, fingerprint
+from problems.secrets import Hidden, conceal, masked
+from problems.source import digest
 
 MOST_POPULATION_CELLS = 20_000_000  # members times variables
 MOST_FRONT_CELLS = 10**8  # every point may be on the front, which is stored as one value
 _NOTES = ("about", "search")  # keys of an algorithm's file that decide no run
 
 Budget = Annotated[int, Range(1, 10**12)]
-Settings = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,44 @@ class Configuration:
     parameters: Settings
     problem: Problem
     rules: Rules
-    code_hash: str
+    sources: Sources
+    hidden: Hidden = ()  # settings that came from the environment
+
+    @cached_property
+    def problem_key(self) -> str:
+        problem = self.problem
+        if problem.code is None:
+            return problem_key(self.settings["problem"])
+        columns = [*(variable.name for variable in problem.space), *problem.outputs]
+        return problem_key(self.settings["problem"], digest([problem.code.key, *columns]))
+
+    @cached_property
+    def family(self) -> str:
+        return family_key(self.settings, self.problem_key)
+
+    @cached_property
+    def method_hash(self) -> str:
+        """Of the code that a family's runs depend on. While it stays, they need no replay."""
+        sources, own = self.sources, self.algorithm.code
+        builtin = {} if self.problem.code else sources.objective
+        return digest(
+            [canonical([sources.method, builtin, sources.libraries]), own.key if own else ""]
+        )
 
     @cached_property
     def key(self) -> str:
-        return configuration_key(self.settings, self.code_hash)
+        """Equal for configurations that are sure to give the same runs."""
+        return digest([self.family, self.method_hash])
+
+    @cached_property
+    def stored_settings(self) -> Settings:
+        """With nothing from the environment, but for numbers that the results show anyway."""
+        groups = ("algorithm", "problem") if self.problem.code else ("algorithm",)
+        return masked(self.settings, (each for each in self.hidden if each[0][0] in groups))
+
+    @property
+    def stored_parameters(self) -> Settings:
+        return {name: self.stored_settings["algorithm"][name] for name in self.parameters}
 
     @property
     def compiled(self) -> bool:
@@ -64,7 +98,7 @@ class Configuration:
         for prepare in filter(None, (self.problem.prepare, self.algorithm.prepare)):
             prepare()
         search = self.algorithm.bind(self.parameters, self.problem.dim)
-        return Runner(search, self.problem, self.rules, ledger, on_full)
+        return Runner(search, self.problem, self.rules, ledger, on_full, bool(self.algorithm.code))
 
 
 class Job(NamedTuple):
@@ -118,17 +152,7 @@ _HANDLING_KEYS = {
 
 
 RUN_KEYS = _Run._fields
-
-
-def canonical(settings: Any) -> str:
-    return json.dumps(settings, sort_keys=True, ensure_ascii=False)
-
-
-def configuration_key(settings: Settings, code_hash: str) -> str:
-    problem = dict(settings["problem"])
-    if problem.get("on_error") != "worst":  # then no stored value depends on the time-out
-        problem.pop("timeout", None)
-    return digest([canonical({**settings, "problem": problem}), code_hash])
+HIDDEN = "from the environment"  # beside those: the settings that must not be stored in the clear
 
 
 def problem_defaults(problem: Settings) -> ProblemDefaults:
@@ -145,17 +169,19 @@ class Configurator:
 
     def __call__(self, given: Settings, built: BuiltProblem | None = None) -> Configuration:
         """``algorithm`` and ``problem`` each carry their ``name``."""
+        given = dict(given)
+        hidden = given.pop(HIDDEN, ())
         run = _Run(**check_arguments(_Run, given, ""))
         defaults = problem_defaults(run.problem)
         defining = {key: value for key, value in run.problem.items() if key not in defaults._fields}
-        problem_settings, problem, problem_code = built or self._problem(
+        problem_settings, problem, problem_sources = built or self._problem(
             _as_json("problem", defining)
         )
 
         parameters = {key: value for key, value in run.algorithm.items() if key not in _NOTES}
         name = parameters.pop("name")
         reference = check_value("algorithm.function", parameters.pop("function", None), str)
-        algorithm, algorithm_code = self._algorithm(reference)
+        algorithm, method_sources = self._algorithm(reference)
         _check_objectives(name, algorithm, problem, run.weights, run.budget or defaults.budget)
         parameters = algorithm.checked(parameters, problem)
         _as_json("algorithm", parameters)
@@ -169,10 +195,14 @@ class Configurator:
         run = _resolve(run, defaults, problem)._replace(
             algorithm={"name": name, "function": reference, **parameters}, problem=problem_settings
         )
-        code = digest([algorithm_code, problem_code, fingerprint("algorithms.contract")])
-        return Configuration(
-            run._asdict(), algorithm, parameters, problem, _rules(run, problem), code
+        libraries = "numpy", "numba", *algorithm.libraries, *problem.libraries
+        sources = Sources(
+            {conceal(name): each for name, each in problem_sources.items()},
+            method_sources,
+            {name: library_version(name) for name in libraries},
         )
+        rules = _rules(run, problem)
+        return Configuration(run._asdict(), algorithm, parameters, problem, rules, sources, hidden)
 
 
 def _check_objectives(

@@ -11,6 +11,7 @@ import numba
 import platformdirs
 from numba import types
 
+from problems.ctrl_c import interruptible
 from problems.source import OWN_PACKAGES, fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -62,13 +63,16 @@ def inlined(function: Function) -> Function:
 @cache
 def entry_point(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
     """Machine code for one list of argument types, which Python calls with no dispatch."""
-    return cast(Callable[..., Any], _cached(numba.njit, function, nogil=True).compile(arguments))
+    with interruptible():
+        dispatcher = _cached(numba.njit, function, nogil=True)
+        return cast(Callable[..., Any], dispatcher.compile(arguments))
 
 
 @cache
 def c_function(objective: Callable[..., None]) -> Any:
     """``objective(x, dim, data, out)`` as a C function; three of the four are ``double *``."""
-    return _cached(lambda **options: numba.cfunc(_OBJECTIVE, **options), objective)
+    with interruptible():
+        return _cached(lambda **options: numba.cfunc(_OBJECTIVE, **options), objective)
 
 
 def call_compiled(objective: Callable[..., None], x: Any, data: Any, out: Any) -> None:

@@ -1,13 +1,16 @@
 """What a problem is to the rest of the project."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from problems.space import Space
+
+if TYPE_CHECKING:
+    from problems.custom.watch import Watch
 
 Array = NDArray[np.float64]
 Pointer = Array  # a ``double *``: index it, but it has no length
@@ -19,6 +22,15 @@ class Front(NamedTuple):
     points: Array  # an even sample, which holds its ends
     segments: Array  # for each point, the number of the connected piece that it is on
     volume: float  # the hypervolume of the whole front, scaled to its ideal and nadir, at 1.1
+
+
+class UserCode(NamedTuple):
+    """Names a user's objective or algorithm by its content. Nothing of ours is in it."""
+
+    key: str
+    parts: Mapping[str, str]  # a hash for each file or name, to say which has changed
+    format_1: Callable[[], str]  # its hash in databases of format 1
+    unchecked: Callable[[], list[str]] = list  # the parts that that hash did not cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +54,9 @@ class Problem:
     solution: tuple[float, ...] | None = None
     target: float | None = None  # what counts as success where the optimum is not known
     front: Callable[[], Front] | None = None  # the true one, which may be slow to compute
-    code: str = ""  # a hash of what the objective runs or reads outside this project
+    libraries: tuple[str, ...] = ()  # distributions that a built-in objective calls
+    code: UserCode | None = None  # a user's objective has this, and its calls count as paid for
+    watch: "Watch | None" = None  # sees what a user's objective reads and writes
     tolerant: bool = False  # a point at which the objective fails counts as worst
     prepare: Callable[[], None] | None = None  # called before the objective, in its process
 

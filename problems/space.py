@@ -38,7 +38,9 @@ class Variable:
     @property
     def steps(self) -> int:
         """How many whole steps fit between the bounds."""
-        return math.floor((self.high - self.low) / self.step * (1 + 1e-12))
+        # The bounds' own rounding grows with their size, and may exceed a share of their distance.
+        rounding = min(2 * math.ulp(max(abs(self.low), abs(self.high))), self.step / 4)
+        return math.floor(((self.high - self.low) * (1 + 1e-12) + rounding) / self.step)
 
     @property
     def decimal_unit(self) -> float:
@@ -48,13 +50,14 @@ class Variable:
             return 0.0
         return 10.0 ** max(digits, 0)
 
-    @property
-    def inner_value(self) -> float:
-        """A valid value, as a trace holds it, that is off the bounds if it can be."""
+    def value_at(self, share: float) -> float:
+        """A valid value, as a trace holds it, that share of the way up. The share is below 1."""
         if self.options:
-            middle = len(self.options) // 2
-            return float(self.options[middle] if self.scale is Scale.LISTED else middle)
-        return self.low + (self.steps // 2 * self.step if self.step else (self.high - self.low) / 2)
+            index = int(share * len(self.options))
+            return float(self.options[index] if self.scale is Scale.LISTED else index)
+        if self.step:
+            return self.low + int(share * self.steps) * self.step
+        return self.low + share * (self.high - self.low)
 
     @property
     def interval(self) -> tuple[float, float]:

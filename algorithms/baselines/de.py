@@ -8,7 +8,7 @@ from scipy.optimize import differential_evolution
 
 from algorithms.contract import Restarts, wrapper
 from algorithms.evaluation.objective import Objective
-from algorithms.library import Cube, starts
+from algorithms.library import Cube, UsualUnit, starts
 from problems.parameters import Fraction, NotNegative, Range
 
 
@@ -27,7 +27,7 @@ def de(
     cube = Cube(objective)
     for _ in starts(objective, restarts):
         differential_evolution(
-            cube,
+            UsualUnit(cube),
             cube.bounds,
             strategy=strategy,
             maxiter=sys.maxsize,

@@ -7,7 +7,7 @@ from scipy import optimize
 
 from algorithms.contract import Restarts, wrapper
 from algorithms.evaluation.objective import Objective
-from algorithms.library import Cube, starts
+from algorithms.library import Cube, UsualUnit, starts
 from problems.parameters import Count, Range
 
 
@@ -26,7 +26,7 @@ def dual_annealing(
     for _ in starts(objective, restarts):
         try:
             optimize.dual_annealing(
-                cube,
+                UsualUnit(cube),
                 cube.bounds,
                 maxiter=iterations,
                 initial_temp=temperature,

@@ -8,10 +8,11 @@ from scipy.optimize import minimize
 
 from algorithms.contract import Restarts, wrapper
 from algorithms.evaluation.objective import Objective
-from algorithms.library import SIDE, Cube, starts
+from algorithms.library import SIDE, Cube, UsualUnit, starts
 from problems.contract import Array
 from problems.parameters import Count, NotNegative
 
+_LARGEST_USUAL = 1e25  # the line search fails on larger costs
 _STEP = 2.0**-26  # the square root of the precision, as in SciPy
 
 
@@ -26,12 +27,12 @@ def msgs(
 ) -> None:
     cube = Cube(objective)
 
-    def cost_and_gradient(x: Array) -> tuple[float, Array]:
+    def cost_and_gradient(x: Array, scaled: UsualUnit) -> tuple[float, Array]:
         # SciPy's own forward differences cost many times what a cheap objective does.
-        cost, probe, gradient = cube(x), x.copy(), np.empty(len(x))
+        cost, probe, gradient = scaled(x), x.copy(), np.empty(len(x))
         for i, coordinate in enumerate(x.tolist()):
             probe[i] = coordinate + _STEP
-            gradient[i] = (cube(probe) - cost) / _STEP
+            gradient[i] = (scaled(probe) - cost) / _STEP
             probe[i] = coordinate
         return cost, gradient
 
@@ -43,4 +44,7 @@ def msgs(
     options = {"maxiter": iterations, "gtol": gradient_tolerance}
     for _ in starts(objective, restarts):
         start = sobol.random()[0] if sobol else rng.random(cube.dim)
-        minimize(cost_and_gradient, SIDE * start, jac=True, method="BFGS", options=options)
+        scaled = UsualUnit(cube, _LARGEST_USUAL)
+        minimize(
+            cost_and_gradient, SIDE * start, (scaled,), jac=True, method="BFGS", options=options
+        )

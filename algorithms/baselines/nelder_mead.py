@@ -1,6 +1,8 @@
 """SciPy's Nelder-Mead simplex, restarted from random points."""
 
+import contextlib
 import math
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +12,26 @@ from scipy.optimize import minimize
 from algorithms.contract import Restarts, Share, wrapper
 from algorithms.evaluation.objective import Objective
 from algorithms.library import SIDE, Cube, starts
+from problems.contract import Array
 from problems.parameters import Range
+
+
+class _NoValue(Exception):
+    """No corner of the first simplex has a finite cost, so it would only shrink in place."""
+
+
+def _until_lost(cube: Cube) -> Callable[[Array], float]:
+    calls, best = 0, math.inf
+
+    def cost(x: Array) -> float:
+        nonlocal calls, best
+        value = cube(x)
+        calls, best = calls + 1, min(best, value)
+        if calls > cube.dim and best == math.inf:
+            raise _NoValue
+        return value
+
+    return cost
 
 
 @wrapper("scipy", most_variables=4000)
@@ -33,4 +54,6 @@ def nelder_mead(
             "maxfev": 200 * cube.dim**2 + 200,
             "adaptive": adaptive and cube.dim > 1,  # in one variable it would shrink to a point
         }
-        minimize(cube, start, method="Nelder-Mead", bounds=cube.bounds, options=options)
+        with contextlib.suppress(_NoValue):
+            cost = _until_lost(cube)
+            minimize(cost, start, method="Nelder-Mead", bounds=cube.bounds, options=options)

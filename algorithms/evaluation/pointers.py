@@ -7,14 +7,20 @@ from numba import types
 from numba.extending import intrinsic
 
 
+def _to_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+
 @intrinsic
 def doubles(typing_context: Any, address: Any) -> Any:
     """The address as a ``double *``."""
+    return types.CPointer(types.float64)(types.int64), _to_pointer
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 
-    return types.CPointer(types.float64)(types.int64), generate
+@intrinsic
+def words(typing_context: Any, address: Any) -> Any:
+    """The address as a ``uint32_t *``."""
+    return types.CPointer(types.uint32)(types.int64), _to_pointer
 
 
 @intrinsic

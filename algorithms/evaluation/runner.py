@@ -1,5 +1,6 @@
 """Sets the evaluator up for a problem, and runs seeds on it."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,9 +10,11 @@ from numpy.random import PCG64, Generator
 
 from algorithms.evaluation.callback import Callback
 from algorithms.evaluation.coordinates import tabulate
+from algorithms.evaluation.seeding import seeded_calls
 from algorithms.evaluation.state import STATE, Evaluator, Handling, Ledger
 from problems.compiler import c_function
 from problems.contract import Array, Problem
+from problems.generators import seeded_generators
 from problems.space import Scale
 
 Search = Callable[[Evaluator, Generator], Array | None]  # it may return its final population
@@ -35,7 +38,8 @@ class Rules:
 class Runner:
     """Runs seeds of one search on one problem, one after another, in one ledger.
 
-    ``on_full`` must take the ledger's rows and move ``offset`` past them.
+    ``on_full`` must take the ledger's rows and move ``offset`` past them. ``users_search`` says
+    that the search is a user's, which may draw from the global random generators.
     """
 
     def __init__(
@@ -45,8 +49,10 @@ class Runner:
         rules: Rules,
         ledger: Ledger,
         on_full: Callable[[], None],
+        users_search: bool = False,
     ) -> None:
-        self._search, self._ledger = search, ledger
+        self._search, self._ledger, self._problem = search, ledger, problem
+        self._users_search = users_search
         low, high = np.array([variable.interval for variable in problem.space]).T.copy()
         variables, listed = tabulate(problem.space)
         signs = np.where(problem.maximize, -1.0, 1.0)
@@ -68,8 +74,7 @@ class Runner:
         if problem.compiled:
             objective = c_function(problem.objective).address
         else:
-            x, out = np.split(ledger.current[: problem.width - problem.constrained], [problem.dim])
-            self._callbacks.append(Callback(ledger, self._errors, problem.objective, x, out))
+            self._callbacks.append(self._calling(problem.objective))
             objective = self._callbacks[-1].address
         fields = {name: array.ctypes.data for name, array in self._arrays.items()} | {
             "objective": objective,
@@ -95,16 +100,35 @@ class Runner:
         fresh = np.array([tuple(fields.get(name, 0) for name in STATE.names or ())], STATE)
         self._fresh = fresh.view(np.int64)
 
+    def _calling(self, objective: Callable[..., None]) -> Callback:
+        problem, ledger = self._problem, self._ledger
+        x, out = np.split(ledger.current[: problem.width - problem.constrained], [problem.dim])
+        return Callback(ledger, self._errors, objective, x, out)
+
     def reset(self, stored: int = 0) -> None:
         """Get ready for a run whose first ``stored`` evaluations will be fed back."""
         self._ledger.words[:] = self._fresh
         self._ledger.state["stored"] = stored
         self._errors.clear()
 
-    def run(self, seed: int) -> Array | None:
+    def run(self, seed: int, global_seed: int | None = None) -> Array | None:
         """Run to the end, and raise whatever a callback raised."""
         try:
+            if self._users_search or self._problem.watch:
+                return self._run_users_code(seed, seed if global_seed is None else global_seed)
             return self._search(self._ledger.state, Generator(PCG64(seed)))
         finally:
             if self._errors:
                 raise self._errors[0]
+
+    def _run_users_code(self, seed: int, global_seed: int) -> Array | None:
+        problem, state = self._problem, self._ledger.state
+        with seeded_generators(global_seed) as seeded, (problem.watch or contextlib.nullcontext)():
+            if seeded:
+                objective = seeded_calls(
+                    problem.objective, self._ledger, global_seed, self._users_search
+                )
+                if problem.watch:
+                    callback = self._calling(objective)
+                    state["objective"] = callback.address
+            return self._search(state, Generator(PCG64(seed)))

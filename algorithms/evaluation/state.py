@@ -95,6 +95,10 @@ class Ledger:
         self.improvements = improvements.reshape(-1, 2)  # evaluation and cost
         self.current = current[:width]
 
+    def counter(self) -> memoryview:
+        """Its one item is the state's ``count``, and is far quicker to read."""
+        return self.words[_WHOLE.index("count") :].data
+
     def clear(self) -> None:
         self.words.fill(0)
 

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from pipeline.analysis.versions import Version
 from problems.source import digest
 
 _LONGEST_VALUE = 40
@@ -46,10 +47,15 @@ def differences(flats: Sequence[Flat]) -> list[str]:
     ]
 
 
-def variant_labels(configurations: Sequence[Any], ignored: Collection[str] = ()) -> list[str]:
+def variant_labels(
+    configurations: Sequence[Any],
+    ignored: Collection[str] = (),
+    versions: Mapping[int, Version] | None = None,
+) -> list[str]:
     """For each stored configuration, what sets it apart from others of its algorithm and problem.
 
-    The code is named only where the settings alone would not tell two apart.
+    The code is named only where the settings alone would not tell two apart, or where
+    ``versions`` says that their problem's objective has several.
     """
     families = defaultdict(list)
     for each in configurations:
@@ -58,12 +64,14 @@ def variant_labels(configurations: Sequence[Any], ignored: Collection[str] = ())
     for family in families.values():
         flats = [dict(flatten(json.loads(each.settings))) for each in family]
         texts = differences([{k: v for k, v in flat.items() if k not in ignored} for flat in flats])
+        if versions:
+            texts = [f"{t} {versions[e.id].label}" for e, t in zip(family, texts, strict=True)]
         codes = defaultdict(set)
         for each, text in zip(family, texts, strict=True):
             codes[text].add(each.code_hash)
         for each, text in zip(family, texts, strict=True):
             code = f" code={each.code_hash[:8]}" if len(codes[text]) > 1 else ""
-            labels[each.key] = (text + code).strip()
+            labels[each.key] = (text.strip() + code).strip()
     return [labels[each.key] for each in configurations]
 
 

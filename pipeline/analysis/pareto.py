@@ -1,6 +1,5 @@
 """Measures of stored runs with several objectives."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 from sqlalchemy import select
 
 from pipeline.analysis.samples import Seeds
+from pipeline.analysis.versions import objective_versions, problem_of
 from pipeline.indicators import Measures, hypervolume, measure, reference_for
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
@@ -52,7 +52,7 @@ def reference_points(
 
     A shared point lies beyond the fronts of all these runs of the same problem.
     """
-    points = {}
+    points, versions = {}, objective_versions(database, configurations)
     corners: dict[str, list[Array]] = defaultdict(list)
     for each in configurations:
         signs = Layout.parse(each.layout).signs
@@ -65,16 +65,17 @@ def reference_points(
         else:
             for _, packed in fronts_of(database, each, seeds.get(each.id), "overall"):
                 if len(costs := front_costs(each, packed)):
-                    corners[_problem(each)] += [costs.min(axis=0), costs.max(axis=0)]
+                    corners[problem_of(each, versions[each.id])] += [
+                        costs.min(axis=0),
+                        costs.max(axis=0),
+                    ]
     for each in configurations:
         if each.id not in points:
             nowhere = [np.zeros(len(Layout.parse(each.layout).signs))]
-            points[each.id] = reference_for(np.array(corners[_problem(each)] or nowhere))
+            points[each.id] = reference_for(
+                np.array(corners[problem_of(each, versions[each.id])] or nowhere)
+            )
     return points
-
-
-def _problem(configuration: Any) -> str:
-    return json.dumps(json.loads(configuration.settings)["problem"], sort_keys=True)
 
 
 def measure_runs(

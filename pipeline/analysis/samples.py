@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
-from pipeline.store.models import DONE, FAILED, Improvement, Run, StoredConfiguration
+from pipeline.store.models import DONE, FAILED, Improvement, Run
 from pipeline.store.statements import batches
 from pipeline.store.traces import Layout
 from problems.contract import Array
@@ -25,18 +25,6 @@ COCO_PRECISIONS = 10.0 ** np.linspace(2, -8, 51)
 _MOST_CURVE_CELLS = 10_000_000
 _COLUMNS = [Run.status, Run.id, Run.evaluations, Run.hit_at, Run.best_value, Run.non_finite]
 _RUN = np.dtype([("id", "i8"), ("evaluations", "i8"), ("hit_at", "i8"), ("cost", "f8")])
-
-
-def stored_configurations(database: Database, ids: Iterable[int]) -> list[Any]:
-    ids = list(ids)
-    with database.reading() as connection:
-        query = select(StoredConfiguration)
-        rows = {
-            row.id: row
-            for batch in batches(ids)
-            for row in connection.execute(query.where(StoredConfiguration.id.in_(batch)))
-        }
-    return [rows[number] for number in ids]
 
 
 class Sample:

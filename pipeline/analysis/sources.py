@@ -1,5 +1,6 @@
 """Reads several databases as one."""
 
+import json
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,8 @@ from typing import Any
 
 from pipeline.analysis.kinds import has_several_objectives, is_simo
 from pipeline.analysis.selection import Selection, select_from
+from pipeline.loading import is_builtin_problem
+from pipeline.reuse.twins import match_twins
 from pipeline.store.database import Database
 from pipeline.store.merging import merge
 from problems.parameters import InputError
@@ -16,6 +19,11 @@ from problems.parameters import InputError
 def _is_drawn(configuration: Any) -> bool:
     """Whether a figure needs its traces."""
     return is_simo(configuration) or has_several_objectives(configuration)
+
+
+def _is_paid(configuration: Any) -> bool:
+    """Its values are needed to tell whether another release's runs are of the same variant."""
+    return not is_builtin_problem(json.loads(configuration.settings)["problem"])
 
 
 @contextmanager
@@ -31,7 +39,13 @@ def joined(
         whole = Database(Path(folder, "joined.db"), writable=True)
         for each in selections:
             seeds = dict.fromkeys(each.configuration_ids)
-            merged = merge(whole, each.database, seeds, lambda row: traces and _is_drawn(row))
+            merged = merge(
+                whole,
+                each.database,
+                seeds,
+                lambda row: _is_paid(row) or (traces and _is_drawn(row)),
+                identities=match_twins(whole, each.database),
+            )
             if merged.conflicts:
                 run = merged.conflicts[0].rpartition(" differs")[0]
                 raise InputError(f"db: the databases disagree ({run}). Run verify on each.")

@@ -1,5 +1,6 @@
 """The figures that sum up the runs of a configuration."""
 
+import json
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,9 @@ import numpy as np
 from pipeline.analysis import statistics
 from pipeline.analysis.kinds import is_scalar, is_simo
 from pipeline.analysis.labels import variant_labels
-from pipeline.analysis.samples import Sample, Seeds, everyone, stored_configurations
+from pipeline.analysis.samples import Sample, Seeds, everyone
+from pipeline.analysis.versions import objective_versions
+from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import Database
 from problems.signal.simo import tap_error
 
@@ -29,8 +32,17 @@ class Summary:
     median_best: float | None
     median_tap_error: float | None
     successes: int | None
+    beyond_optimum: bool  # a value is better than the stated optimum, which is then wrong
     ert: float | None
     crossing: float | None  # ``inf`` if the mean curve never gets there
+
+
+def _beyond_optimum(sample: Sample) -> bool:
+    settings = json.loads(sample.configuration.settings)
+    if sample.optimum is None or settings["problem"].get("optimum") is None:  # not a user's own
+        return False
+    allowed = max(settings["tolerance"] or 0.0, 1e-9 * abs(sample.optimum), 1e-12)
+    return bool((sample.costs < sample.optimum - allowed).any())
 
 
 def _summarise(sample: Sample, label: str) -> Summary:
@@ -56,6 +68,7 @@ def _summarise(sample: Sample, label: str) -> Summary:
         median_best=configuration.sign * median if median < math.inf else None,
         median_tap_error=taps,
         successes=successes,
+        beyond_optimum=_beyond_optimum(sample),
         ert=ert,
         crossing=crossing,
     )
@@ -63,7 +76,8 @@ def _summarise(sample: Sample, label: str) -> Summary:
 
 def summarise(database: Database, seeds: Seeds) -> list[Summary]:
     configurations = stored_configurations(database, seeds)
+    labels = variant_labels(configurations, versions=objective_versions(database, configurations))
     return [
         _summarise(Sample(database, each, seeds[each.id]), label)
-        for each, label in zip(configurations, variant_labels(configurations), strict=True)
+        for each, label in zip(configurations, labels, strict=True)
     ]

@@ -7,7 +7,7 @@ import numpy as np
 import xxhash
 from sqlalchemy import select
 
-from pipeline.spec import canonical, configuration_key
+from pipeline.identity import canonical, configuration_key
 from pipeline.store.database import Database
 from pipeline.store.models import Improvement
 from pipeline.store.traces import Layout, read_chunks

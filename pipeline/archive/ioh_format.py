@@ -8,6 +8,7 @@ from typing import Any
 
 from pipeline.analysis.kinds import is_scalar
 from pipeline.analysis.labels import variant_labels
+from pipeline.analysis.versions import objective_versions
 from pipeline.archive.integrity import stored_improvements
 from pipeline.files import replacing, slug
 from pipeline.store.catalogue import runs_of
@@ -35,11 +36,12 @@ def write_ioh(database: Database, configurations: Sequence[Any], out: Path) -> i
     labels = variant_labels(
         configurations, ignored={"problem.dim", "problem.instance", "problem.function_id"}
     )
-    written = 0
+    written, versions = 0, objective_versions(database, configurations)
     for each, label in zip(configurations, labels, strict=True):
         problem = json.loads(each.settings)["problem"]
+        name = f"{each.problem} {versions[each.id].label}".strip()
         number = problem.get("function_id") if each.problem == "bbob" else None
-        number = number or functions.setdefault(each.problem, _FIRST_OWN_ID + len(functions))
+        number = number or functions.setdefault(name, _FIRST_OWN_ID + len(functions))
         folder = out / slug(f"{each.id} {each.algorithm} {each.problem}", folders)
         data = f"data_f{number}/IOHprofiler_f{number}_DIM{each.dim}.dat"
         if runs := _write_runs(database, each, folder / data):
@@ -47,7 +49,7 @@ def write_ioh(database: Database, configurations: Sequence[Any], out: Path) -> i
                 "version": "0.3.18",
                 "suite": "BBOB" if each.problem == "bbob" else "rwbs-lab",
                 "function_id": number,
-                "function_name": f"f{number}" if each.problem == "bbob" else each.problem,
+                "function_name": f"f{number}" if each.problem == "bbob" else name,
                 "maximization": each.sign < 0,
                 "algorithm": {"name": f"{each.algorithm} {label}".strip(), "info": each.params},
                 "attributes": ["evaluations", "raw_y"],

@@ -7,31 +7,40 @@ from typing import Any
 import numpy as np
 from sqlalchemy import select
 
-from algorithms.evaluation.state import Halt, Ledger
 from pipeline.archive.integrity import first_difference, stored_improvements
-from pipeline.run.recorder import Recorder
+from pipeline.reuse.replay import Replay
 from pipeline.spec import Configurator
 from pipeline.store.database import Database
 from pipeline.store.fronts import Fronts
+from pipeline.store.identities import Identity
 from pipeline.store.models import RunFronts
 from pipeline.store.traces import Layout, read_chunks
-from pipeline.store.writer import Delivery, Ticket
-from problems.custom.errors import describe_exception
+from pipeline.store.writer import Delivery
+from pipeline.sweep.interpolation import unmasked
 
 
 class Replayer:
     """For the runs of one stored configuration. It imports whatever code their settings name."""
 
-    def __init__(self, database: Database, stored: Any, configure: Configurator) -> None:
+    def __init__(
+        self, database: Database, stored: Any, identity: Identity | None, configure: Configurator
+    ) -> None:
         self._database, self._layout = database, Layout.parse(stored.layout)
-        configuration = configure(json.loads(stored.settings))
-        self.same_code = configuration.code_hash == stored.code_hash
+        settings = json.loads((identity and identity.moved_settings) or stored.settings)
+        configuration = configure(unmasked(settings))
+        self.libraries = configuration.sources.libraries
+        self.same_code = identity is not None and (
+            (identity.problem_key, identity.sources.method)
+            == (configuration.problem_key, configuration.sources.method)
+            and bool(
+                configuration.problem.code
+                or identity.sources.objective == configuration.sources.objective
+            )
+        )
         self._has_trace = configuration.full_trace
         self._same_layout = Layout.of(configuration.problem).columns == self._layout.columns
-        self._ledger = Ledger(configuration.problem.width)
         everything = replace(configuration, settings={**configuration.settings, "trace": "full"})
-        self._recorder = Recorder(everything, self._ledger, self._compare)
-        self._runner = configuration.runner(self._ledger, self._recorder.turn_page)
+        self._replay = Replay(everything, on_stored_values=False)
 
     def difference(self, run: Any) -> str | None:
         """Where the replay first parts from the stored run, if it does."""
@@ -40,14 +49,7 @@ class Replayer:
         self._found: str | None = None
         self._chunks, self._unread = read_chunks(self._database, run.id), b""
         self._improvements: list[Any] = []
-        self._recorder.begin(Ticket(run.id, run.seed))
-        self._runner.reset()
-        error = population = None
-        try:
-            population = self._runner.run(run.seed)
-        except (Exception, SystemExit) as caught:
-            error = describe_exception(caught)
-        last = self._recorder.finish(error, population)
+        last = self._replay.run(run.seed, deliver=self._compare)
         self._compare(last)
         if self._found or last.error:
             return self._found or f"the replay failed: {last.error}"
@@ -76,7 +78,7 @@ class Replayer:
             )
         else:
             self._found = f"evaluation {delivery.first_evaluation + len(theirs)} is not stored"
-        self._ledger.halt(Halt.INTERRUPTED)
+        self._replay.stop()
 
     def _summary_difference(self, run: Any, last: Delivery) -> str | None:
         assert last.standing

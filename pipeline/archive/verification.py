@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import select
 
-from pipeline.analysis.samples import stored_configurations
 from pipeline.archive.integrity import damage, settings_damage
 from pipeline.archive.replay import Replayer
 from pipeline.loading import is_builtin
 from pipeline.run.coordinator import Progress
 from pipeline.spec import Configurator
+from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import Database
+from pipeline.store.identities import Identity, read_identities
 from pipeline.store.launches import this_platform, versions
 from pipeline.store.models import DONE, Launch, Run
 from pipeline.store.statements import batches
@@ -59,6 +60,8 @@ class Verifier:
     def _check(self, run: Any, replay: bool) -> Mismatch | None:
         if self._configuration is None or self._configuration.id != run.configuration_id:
             (self._configuration,) = stored_configurations(self._database, [run.configuration_id])
+            number = run.configuration_id
+            self._identity = read_identities(self._database, [number]).get(number)
             self._fault = settings_damage(self._configuration)
             self._replayer: Replayer | str | None = None
         if self._fault:
@@ -77,7 +80,9 @@ class Verifier:
                 run, self._configuration, "damaged", "; ".join(filter(None, (fault, difference)))
             )
         if difference and isinstance(replayer, Replayer):
-            return Mismatch(run, self._configuration, _cause(run, replayer), difference)
+            return Mismatch(
+                run, self._configuration, _cause(run, replayer, self._identity), difference
+            )
         return None
 
     def _prepared(self) -> Replayer | str:
@@ -88,7 +93,9 @@ class Verifier:
                 if settings["problem"]["builder"] is None:
                     self._replayer = "minimize() made them, and their function is in no file"
                 elif self._user_code or is_builtin(settings):
-                    self._replayer = Replayer(self._database, self._configuration, self._configure)
+                    self._replayer = Replayer(
+                        self._database, self._configuration, self._identity, self._configure
+                    )
                 else:
                     self._replayer = "they name a user's code; if you trust it, add user_code=true"
             except InputError as error:
@@ -97,14 +104,28 @@ class Verifier:
         return self._replayer
 
 
-def _cause(run: Any, replayer: Replayer) -> str:
-    if not replayer.same_code:
-        return "its code has changed"
+def _cause(run: Any, replayer: Replayer, identity: Identity | None) -> str:
     then = {"platform": run.platform, **json.loads(run.versions or "{}")}
-    now = {"platform": this_platform(), **versions()}
-    changes = [
-        f"{key} {then[key]}, now {now[key]}" for key in now if then.get(key, now[key]) != now[key]
-    ]
+    then |= identity.sources.libraries if identity else {}
+    now = {"platform": this_platform(), **versions(), **replayer.libraries}
+    changes = {
+        key: f"{key} {then[key]}, now {now[key]}"
+        for key in now
+        if then.get(key, now[key]) != now[key]
+    }
+    listed = "; ".join(changes.values())
+    if identity is None:
+        return (
+            f"an earlier release made it, and recorded too little to tell why ({listed})".replace(
+                " ()", ""
+            )
+        )
+    if not replayer.same_code:
+        return "its code has changed" + f", and so has its platform or a library ({listed})" * bool(
+            changes
+        )
+    if "platform" in changes:
+        return f"made on another platform ({listed})"
     if changes:
-        return f"made on another platform ({'; '.join(changes)})"
+        return f"made with another version of a library ({listed})"
     return "same code and platform, so it is damaged or not deterministic"

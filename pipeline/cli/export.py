@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Literal
 
-from pipeline.analysis.samples import stored_configurations
 from pipeline.analysis.selection import Selection, select_from
 from pipeline.archive.evaluations import WRITERS, Evaluations
 from pipeline.archive.ioh_format import write_ioh
 from pipeline.cli.arguments import Arguments, command_keys
 from pipeline.files import replacing, spreadsheet_text
 from pipeline.results import Results
+from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.studies import read_trials
 from problems.parameters import InputError

@@ -9,11 +9,12 @@ from hydra._internal.utils import get_args_parser
 from omegaconf import OmegaConf
 
 from pipeline.cli.arguments import Arguments
-from pipeline.passwords import hide_passwords
+from pipeline.spec import HIDDEN
 from pipeline.sweep.composer import GROUPS, Composer, hydra_errors
 from pipeline.sweep.expansion import expand, hydra_overrides, parse_axes
 from pipeline.sweep.files import PRIMARY
 from problems.parameters import InputError
+from problems.secrets import hide_passwords, masked
 
 
 def inspect_config(arguments: Arguments, composer: Composer) -> bool:
@@ -41,7 +42,9 @@ def inspect_config(arguments: Arguments, composer: Composer) -> bool:
                 point.settings["seed"] = (
                     point.seeds[0] if len(point.seeds) == 1 else _text(point.seeds)
                 )
-            shown = OmegaConf.select(OmegaConf.create(point.settings), flags.package or "")
+            hidden = point.settings.pop(HIDDEN, ())
+            settings = point.settings if flags.resolve else masked(point.settings, hidden)
+            shown = OmegaConf.select(OmegaConf.create(settings), flags.package or "")
             if shown is None:
                 raise InputError(f"--package: there is no '{flags.package}'. Leave it out.")
             text = OmegaConf.to_yaml(shown) if OmegaConf.is_config(shown) else f"{shown}\n"

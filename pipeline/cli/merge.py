@@ -4,6 +4,7 @@ import sys
 
 from pipeline.cli.arguments import Arguments, command_keys, locations
 from pipeline.cli.tables import printable
+from pipeline.reuse.twins import match_twins
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.merging import merge
 from problems.parameters import InputError
@@ -25,7 +26,7 @@ def execute(arguments: Arguments) -> int:
     conflicts = []
     for source in sources:
         if source.identity != target.identity:
-            merged = merge(target, source)
+            merged = merge(target, source, identities=match_twins(target, source))
             conflicts += merged.conflicts
             counts = f"{merged.added} runs added, {merged.present} already here"
             print(printable(f"{source.name}: {counts}, {len(merged.conflicts)} conflicts."))

@@ -32,6 +32,11 @@ def print_summaries(
                 "no feasible point": [count(each.without_best or None) for each in scalar],
             },
         )
+    for name in dict.fromkeys(e.configuration.problem for e in scalar if e.beyond_optimum):
+        print(
+            printable(f"Warning: a value of {name} is better than its stated optimum, ")
+            + "so successes and ERT mean little. Correct problem.optimum, or give a target.\n"
+        )
     if several:
         _print_fronts(database, several, seeds, reference)
     return summaries

@@ -1,7 +1,7 @@
 """Reads bounds and constraints as SciPy writes them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +10,31 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from problems.contract import Array
 from problems.custom.objective import Part, keywords_of
+from problems.custom.values import numbers_in
 from problems.custom.variables import space_of_bounds, space_of_variables
+from problems.generators import seeded_generators
 from problems.parameters import InputError
 from problems.space import Space, stepped
+
+_SIZE_TRIES = 20
+_INSTEAD = {
+    "method": "Use algorithm=, as in algorithm='nelder_mead'",
+    "options": "Give the algorithm's parameters as keywords",
+    **dict.fromkeys(("maxiter", "maxfun", "maxfev"), "Use budget=, which counts evaluations"),
+    **dict.fromkeys(("tol", "atol"), "Use budget=, or target= with stop_at_target=True"),
+    **dict.fromkeys(("jac", "hess", "hessp"), "No method here uses derivatives: remove it"),
+    "rng": "Use seed=, with a whole number",
+    "popsize": "Use population_size=, or members_per_variable= with algorithm='de'",
+    **dict.fromkeys(
+        ("x0", "callback", "workers", "vectorized", "init", "polish", "disp", "updating"),
+        "Remove it",
+    ),
+}
+
+
+def refuse_scipy_keywords(keywords: Iterable[str]) -> None:
+    for keyword in sorted(_INSTEAD.keys() & keywords):
+        raise InputError(f"minimize does not take SciPy's {keyword}=. {_INSTEAD[keyword]}.")
 
 
 def plain(value: Any) -> Any:
@@ -48,43 +70,78 @@ def space_of(bounds: Any, integrality: Any) -> Space:
     return tuple(space)
 
 
+def listed_constraints(given: Any) -> list[Any]:
+    """One constraint, several, or none."""
+    single = isinstance(given, Mapping) or not isinstance(given, Iterable)
+    constraints = [] if given is None else [given] if single else list(given)
+    for each in constraints:
+        _two_sided(each)
+        if np.any(getattr(each, "keep_feasible", False)):
+            raise InputError(
+                "constraints: keep_feasible cannot be honoured, since f is called at infeasible "
+                "points too. Remove it, and have f return inf where it has no value."
+            )
+    return constraints
+
+
 def _two_sided(constraint: Any) -> tuple[Callable[..., Any], Any, Any]:
     """The constraint as a function with a lower and an upper limit."""
     if isinstance(constraint, NonlinearConstraint):
         return constraint.fun, constraint.lb, constraint.ub
-    if isinstance(constraint, LinearConstraint):
-        return lambda x: constraint.A @ x, constraint.lb, constraint.ub
+    if isinstance(constraint, LinearConstraint | Bounds):
+
+        def linear(x: Array | None = None, /, **named: Any) -> Any:
+            vector = np.array([*named.values()], dtype=float) if x is None else x
+            return constraint.A @ vector if isinstance(constraint, LinearConstraint) else vector
+
+        return linear, constraint.lb, constraint.ub
     given = constraint if isinstance(constraint, Mapping) else {}
-    if given.get("type") in ("ineq", "eq") and callable(function := given.get("fun")):
-        extra, upper = given.get("args", ()), math.inf if given["type"] == "ineq" else 0.0
+    kind = str(given.get("type")).lower()
+    for key in given.keys() - {"type", "fun", "jac", "args"}:
+        raise InputError(f"constraints: unknown key {key!r}. A dict has type, fun and args.")
+    if kind in ("ineq", "eq") and callable(function := given.get("fun")):
+        extra, upper = given.get("args", ()), math.inf if kind == "ineq" else 0.0
         return lambda *x, **named: function(*x, *extra, **named), 0.0, upper
     raise InputError(
-        "Each of constraints must be a NonlinearConstraint, a LinearConstraint, or a dict such "
-        "as {'type': 'ineq', 'fun': g}."
+        "Each of constraints must be a NonlinearConstraint, a LinearConstraint, a Bounds, or a "
+        "dict such as {'type': 'ineq', 'fun': g}."
     )
 
 
-def constraint_part(constraints: Any, space: Space, named: bool) -> tuple[list[Part], int, int]:
+def _size(function: Callable[..., Any], space: Space, named: bool) -> int:
+    """As in SciPy, an extra call tells how many values it returns. The centre may be a pole."""
+    rng, point = np.random.default_rng(0), np.array([each.value_at(0.5) for each in space])
+    errors = []
+    for _ in range(_SIZE_TRIES):
+        try:
+            values = function(**keywords_of(space)(point)) if named else function(point.copy())
+            return len(numbers_in(values))
+        except Exception as error:
+            errors.append(error)
+        point = np.array([each.value_at(rng.random()) for each in space])
+    raise errors[0]
+
+
+def constraint_part(listed: list[Any], space: Space, named: bool) -> tuple[list[Part], int, int]:
     """One function for all the constraints, and how many inequalities and equalities it gives."""
-    listed = constraints if isinstance(constraints, list | tuple) else [constraints]
     if not listed:
         return [], 0, 0
     functions, lows, highs = zip(*map(_two_sided, listed), strict=True)
 
-    def measure(*vector: Array, **keywords: Any) -> list[Array]:
-        return [np.ravel(each(*(x.copy() for x in vector), **keywords)) for each in functions]
+    def measure(*vector: Array, **keywords: Any) -> list[list[float]]:
+        return [numbers_in(each(*(x.copy() for x in vector), **keywords)) for each in functions]
 
-    # As in SciPy, one extra call tells how many values each function returns.
-    point = np.array([each.inner_value for each in space])
-    sizes = [
-        len(each) for each in (measure(**keywords_of(space)(point)) if named else measure(point))
-    ]
-    low, high = (
-        np.concatenate(
-            [np.broadcast_to(np.ravel(each), n) for each, n in zip(side, sizes, strict=True)]
+    with seeded_generators(0):
+        sizes = [_size(each, space, named) for each in functions]
+    try:
+        low, high = (
+            np.concatenate(
+                [np.broadcast_to(np.ravel(each), n) for each, n in zip(side, sizes, strict=True)]
+            )
+            for side in (lows, highs)
         )
-        for side in (lows, highs)
-    )
+    except ValueError:
+        raise InputError("constraints: lb and ub must have one number for each value.") from None
     equal = low == high
     above, below = np.isfinite(low) & ~equal, np.isfinite(high) & ~equal
 

@@ -1,8 +1,10 @@
 """``minimize``: one run on a live Python function."""
 
 import math
+import os
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -10,23 +12,28 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from pipeline.interactive.conventions import constraint_part, plain, space_of
+from pipeline.interactive.conventions import (
+    constraint_part,
+    listed_constraints,
+    plain,
+    refuse_scipy_keywords,
+    space_of,
+)
+from pipeline.interactive.live_code import live_code
 from pipeline.loading import BuiltProblem
 from pipeline.run.inline import run_stored, run_unstored
-from pipeline.spec import RUN_KEYS, Configuration, Configurator
+from pipeline.spec import HIDDEN, RUN_KEYS, Configuration, Configurator
 from pipeline.store.database import Database, Location
 from pipeline.store.fronts import unpack_rows
 from pipeline.store.traces import DOUBLE, Layout
 from pipeline.store.writer import Standing
 from pipeline.sweep.axes import quoted
 from pipeline.sweep.composer import Composer
-from problems.custom.builder import OnError, assemble, maximized
-from problems.custom.content import content_digest
+from problems.custom.builder import OnError, assemble, maximized, with_inputs
 from problems.custom.objective import Part, keywords_of
+from problems.custom.watch import Watch
 from problems.parameters import InputError, Whole, check_value
-from problems.source import digest, fingerprint
 
-_CONVENTIONS = "pipeline.interactive.conventions"
 _NOTHING_FOUND = 2, "No feasible point with a finite value was found."
 
 
@@ -49,6 +56,7 @@ def minimize(
     on_error: str = "fail",
     trace: str = "full",
     name: str | None = None,
+    inputs: Sequence[str | os.PathLike[str]] = (),
     **params: Any,
 ) -> OptimizeResult:
     """Minimise ``f(x, *args)`` with at most ``budget`` calls.
@@ -62,7 +70,8 @@ def minimize(
     With a list for ``direction``, ``x`` and ``fun`` have a row for each point of the front.
 
     With ``db``, every evaluation is stored, an interrupted run resumes and a finished one is
-    read back. The run is identified by the code and data of ``f``, or by ``name`` if given.
+    read back. The run is identified by the code and data of ``f``, or by ``name`` if given;
+    and by ``args``, ``constraints`` and the files that ``inputs`` lists.
     """
     if not callable(f):
         raise InputError(f"f must be a function, not {type(f).__name__}.")
@@ -70,20 +79,23 @@ def minimize(
     args = args if isinstance(args, tuple) else (args,)
     space, named = space_of(bounds, integrality), isinstance(bounds, Mapping)
     maximize = maximized(direction)
+    constraints, watch = listed_constraints(given := constraints), Watch()
     parts, inequalities, equalities = constraint_part(constraints, space, named)
     problem = assemble(
         [Part("f", f, len(maximize), args), *parts],
         space,
         named,
         check_value("on_error", on_error, OnError),
+        watch,
         maximize=maximize,
         inequalities=inequalities,
         equalities=equalities,
     )
-    code = ""
     if db is not None:
-        own = check_value("name", name, str | None) or content_digest((f, args, constraints))
-        code = digest([own, repr(space), repr(problem.outputs), fingerprint(_CONVENTIONS)])
+        code = live_code(f, args, given, constraints, check_value("name", name, str | None), space)
+        paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+        problem = replace(problem, code=with_inputs(code, [str(each) for each in paths], watch))
+    watch.objective = getattr(f, "__qualname__", "f") if db is None else watch.objective
     described = {
         "name": name or getattr(f, "__name__", type(f).__name__).strip("<>"),
         "builder": None,  # there is no file from which to build it again
@@ -101,7 +113,10 @@ def minimize(
         "constraints": handling if isinstance(handling, Mapping) else {"handling": handling},
     }
     composed = _settings(algorithm, plain(values))
-    configuration = Configurator()(composed, BuiltProblem(described, problem, code))
+    refuse_scipy_keywords(params.keys() - _settings(algorithm, {})["algorithm"].keys())
+    configuration = Configurator()(
+        composed, BuiltProblem(described, problem, problem.code.parts if problem.code else {})
+    )
 
     if db is None:
         finished = run_unstored(configuration, seed)
@@ -133,7 +148,7 @@ def _settings(algorithm: str, values: Mapping[str, Any]) -> dict[str, Any]:
     composer = _composer(Path.cwd(), edits)
     composer.check_option("algorithm", check_value("algorithm", algorithm, str))
     composed = composer.settings([f"algorithm={quoted(algorithm)}", "problem=custom"], values)
-    return {key: composed[key] for key in RUN_KEYS} | {"problem": {}}
+    return {key: composed[key] for key in (*RUN_KEYS, HIDDEN) if key in composed} | {"problem": {}}
 
 
 def _best(configuration: Configuration, standing: Standing, named: bool) -> dict[str, Any]:

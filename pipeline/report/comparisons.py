@@ -12,8 +12,8 @@ from scipy import stats
 from pipeline.analysis import statistics
 from pipeline.analysis.labels import differences, flatten
 from pipeline.analysis.samples import everyone
+from pipeline.identity import canonical
 from pipeline.report.groups import Entry, Task
-from pipeline.spec import canonical
 from problems.contract import Array
 
 

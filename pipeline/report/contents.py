@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipeline.analysis.samples import stored_configurations
 from pipeline.analysis.selection import Selection
 from pipeline.analysis.tuning import problem_labels
 from pipeline.report import comparisons
@@ -16,6 +15,7 @@ from pipeline.report.groups import Task, tasks_of
 from pipeline.report.page import Page
 from pipeline.report.style import Chart, Style, theme
 from pipeline.report.tables import Table, summary_tables
+from pipeline.store.catalogue import stored_configurations
 from pipeline.store.studies import Study, read_trials
 from problems.parameters import InputError
 
@@ -75,6 +75,11 @@ def write_report(
     runs = sum(len(entry.sample) for task in tasks for entry in task.entries)
     counts = {"Finished runs of sweeps": runs, "Studies and surfaces": len(studies)}
     held = "".join(f"{name}: {count:,}. " for name, count in counts.items() if count)
+    if unsure := ", ".join(dict.fromkeys(task.name for task in tasks if not task.one_version)):
+        held += (
+            f"Format 1 does not show whether the objective of {unsure} was edited between its "
+            "commands; giving them again settles that, and calls nothing if it was not. "
+        )
     return page.write(
         f"From {', '.join(sources)}. {held}Runs with different settings or code are never pooled."
     )

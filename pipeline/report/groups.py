@@ -13,8 +13,9 @@ from pipeline.analysis import pareto
 from pipeline.analysis.kinds import is_scalar
 from pipeline.analysis.labels import differences, flatten, variant_labels
 from pipeline.analysis.samples import Sample
+from pipeline.analysis.versions import objective_versions, problem_of
+from pipeline.identity import REFERENCES, canonical
 from pipeline.loading import build_problem, is_builtin_problem
-from pipeline.spec import canonical
 from pipeline.store.database import Database
 from problems.contract import Array, Problem
 from problems.parameters import InputError
@@ -64,6 +65,7 @@ class Task:
     variant: str
     settings: dict[str, Any]
     entries: list[Entry]
+    one_version: bool = True  # False if the database cannot show that
 
     @property
     def title(self) -> str:
@@ -101,31 +103,38 @@ def tasks_of(
     samples = [sample for each in configurations if len(sample := Sample(database, each, None))]
     several = [each.configuration for each in samples if not is_scalar(each.configuration)]
     references = pareto.reference_points(database, several, {}, reference)
-    grouped: dict[str, list[Sample]] = defaultdict(list)
+    versions = objective_versions(database, [each.configuration for each in samples])
+    by_name: dict[str, dict[str, list[Sample]]] = defaultdict(lambda: defaultdict(list))
     for sample in samples:
-        settings = json.loads(sample.configuration.settings)
-        # These decide what a value means, so they belong to the problem.
-        tolerance = (settings["constraints"] or {}).get("equality_tolerance")
-        meaning = {"weights": settings["weights"], "equality_tolerance": tolerance}
-        grouped[canonical([settings["problem"], meaning])].append(sample)
+        stored = sample.configuration
+        key = canonical([problem_of(stored, versions[stored.id]), _meaning(stored)])
+        by_name[stored.problem][key].append(sample)
 
     tasks = []
-    by_name = defaultdict(list)
-    for key in grouped:
-        by_name[json.loads(key)[0]["name"]].append(key)
-    for name, keys in by_name.items():
-        flats = [
-            dict(flatten({**problem, **meaning})) for problem, meaning in map(json.loads, keys)
-        ]
-        for key, variant in zip(keys, differences(flats), strict=True):
-            members = grouped[key]
-            labels = variant_labels([each.configuration for each in members])
+    for name, grouped in by_name.items():
+        firsts = [members[0].configuration for members in grouped.values()]
+        settings = [json.loads(canonical(json.loads(e.settings)["problem"])) for e in firsts]
+        flats = [dict(flatten(s | _meaning(e))) for s, e in zip(settings, firsts, strict=True)]
+        for members, own, variant in zip(
+            grouped.values(), settings, differences(flats), strict=True
+        ):
+            stored = [each.configuration for each in members]
+            labels = variant_labels(stored, ignored=[f"problem.{key}" for key in REFERENCES])
             entries = [
                 Entry(each, label, references.get(each.configuration.id))
                 for each, label in zip(members, labels, strict=True)
             ]
-            tasks.append(Task(name, variant, json.loads(key)[0], entries))
+            label = next(filter(None, (versions[each.id].label for each in stored)), "")
+            certain = all(versions[each.id].certain for each in stored)
+            tasks.append(Task(name, f"{variant} {label}".strip(), own, entries, certain))
     return tasks
+
+
+def _meaning(configuration: Any) -> dict[str, Any]:
+    """These settings decide what a value means, so they belong to the problem."""
+    settings = json.loads(configuration.settings)
+    tolerance = (settings["constraints"] or {}).get("equality_tolerance")
+    return {"equality_tolerance": tolerance, "weights": settings["weights"]}
 
 
 def runs_in(tasks: Sequence[Task]) -> str:

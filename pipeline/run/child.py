@@ -6,16 +6,20 @@ import os
 import signal
 import sys
 import threading
+import time
 from multiprocessing import forkserver, resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
 from algorithms.evaluation.state import LEDGER_DOUBLES, Ledger
-from pipeline.spec import Configuration, Configurator, Settings
+from pipeline.identity import Settings
+from pipeline.spec import Configuration, Configurator
 from problems.contract import Array
 from problems.custom.errors import describe_exception, describe_exit
 from problems.custom.processes import kill_tree
+from problems.custom.watch import DataFiles
 from problems.parameters import InputError
+from problems.secrets import FROM_ENVIRONMENT
 
 # A plain fork would copy other threads' locks, and a spawn would take seconds after each crash.
 _CONTEXT = multiprocessing.get_context("forkserver")
@@ -37,6 +41,11 @@ class _Order(NamedTuple):
     settings: Settings
     seed: int
     stored: int
+    from_environment: dict[str, str]
+
+
+class FilesRead(NamedTuple):
+    files: DataFiles
 
 
 class PageFull(NamedTuple):
@@ -47,6 +56,7 @@ class Ended(NamedTuple):
     error: str | None
     population: Array | None = None
     died: bool = False
+    broken: bool = False  # it can make no more runs
 
 
 def _follow_parent() -> None:
@@ -54,6 +64,17 @@ def _follow_parent() -> None:
     assert parent
     wait([parent.sentinel])
     kill_tree(os.getpid())
+
+
+def _follow_helpers(pipe: Connection, helpers: list[Any]) -> None:
+    """A process pool waits for ever for the task of a worker that has died."""
+    while not any(each.exitcode for each in helpers):
+        time.sleep(0.2)
+    message = (
+        "A worker of the process pool that is made at import has died. Make the pool inside the "
+        "function, or after all the functions that it runs are defined."
+    )
+    pipe.send(Ended(message, broken=True))
 
 
 def _serve(pipe: Connection, memory: Any) -> None:
@@ -69,6 +90,8 @@ def _serve(pipe: Connection, memory: Any) -> None:
         pipe.recv()
 
     sys.dont_write_bytecode = True
+    sys.argv[1:] = []
+    multiprocessing.set_start_method(None, force=True)  # a user's pools start as in any script
     configure = Configurator()
     key, runner = None, None
     with contextlib.suppress(EOFError, OSError):
@@ -77,7 +100,15 @@ def _serve(pipe: Connection, memory: Any) -> None:
             error = population = None
             try:
                 if runner is None or order.key != key:
+                    FROM_ENVIRONMENT.update(order.from_environment)
+                    before = set(multiprocessing.active_children())
                     configuration = configure(order.settings)
+                    if helpers := list(set(multiprocessing.active_children()) - before):
+                        follow = threading.Thread(target=_follow_helpers, args=(pipe, helpers))
+                        follow.daemon = True
+                        follow.start()
+                    if watch := configuration.problem.watch:
+                        watch.report = lambda files: pipe.send(FilesRead(files))
                     if configuration.key != order.key:
                         raise InputError("The code changed during the sweep. Run it again.")
                     ledger = Ledger(configuration.problem.width, memory)
@@ -107,7 +138,8 @@ class Child:
     def order(self, configuration: Configuration, seed: int, stored: int) -> None:
         if self._process is None or not self._process.is_alive():
             self._start()
-        self._send(_Order(configuration.key, configuration.settings, seed, stored))
+        settings = configuration.settings
+        self._send(_Order(configuration.key, settings, seed, stored, FROM_ENVIRONMENT))
 
     def go_on(self) -> None:
         self._send(None)
@@ -116,10 +148,12 @@ class Child:
         with contextlib.suppress(OSError):  # ``listen`` reports its death
             self._pipe.send(message)
 
-    def listen(self, seconds: float) -> PageFull | Ended | None:
+    def listen(self, seconds: float) -> PageFull | FilesRead | Ended | None:
         with contextlib.suppress(EOFError, OSError):
             if self._pipe.poll(seconds):
-                message: PageFull | Ended = self._pipe.recv()
+                message: PageFull | FilesRead | Ended = self._pipe.recv()
+                if isinstance(message, Ended) and message.broken:
+                    self.close()
                 return message
             if self._process.is_alive():  # its own children may hold the pipe open
                 return None

@@ -3,18 +3,20 @@
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from pipeline.run.capacity import check_room
 from pipeline.run.child import start_server
 from pipeline.run.interruption import Interruption
+from pipeline.run.pending import Pending, find_pending
 from pipeline.run.pool import Batch, Pool
+from pipeline.run.recorder import PARTED
 from pipeline.run.worker import Task
 from pipeline.spec import Configuration, Job
-from pipeline.store.catalogue import register, unfinished
 from pipeline.store.database import Database
+from pipeline.store.identities import note_code
 from pipeline.store.launches import HEARTBEAT_SECONDS
 from pipeline.store.models import RUNNING
 from pipeline.store.writer import Writer
@@ -22,6 +24,7 @@ from pipeline.store.writer import Writer
 _CYCLE_SECONDS = 0.25  # the longest that a delivery waits for its transaction
 _LOOKAHEAD_SECONDS = 1.0
 _MOST_CLAIMED = 8192
+_ATTEMPTS = 3  # at a run whose replay keeps parting from its stored points
 
 
 class Progress(NamedTuple):
@@ -36,45 +39,35 @@ class Outcome(NamedTuple):
     new_runs: int
 
 
-class Pending(NamedTuple):
-    configuration: Configuration
-    configuration_id: int
-    seeds: Sequence[int]
-
-
-def find_pending(database: Database, jobs: Sequence[Job]) -> tuple[list[int], list[Pending]]:
-    """The id of each job's configuration, and the runs that are not finished."""
-    ids, pending, begun = register(database, jobs), [], 0
-    with database.reading() as connection:
-        for job, number in zip(jobs, ids, strict=True):
-            seeds, evaluations = unfinished(connection, number, job.seeds)
-            pending += [Pending(job.configuration, number, seeds)] if len(seeds) else []
-            begun += 8 * job.configuration.problem.width * evaluations
-    if database.path:
-        check_room(
-            database.path, [(each.configuration, len(each.seeds)) for each in pending], begun
-        )
-    return ids, pending
-
-
 def run_jobs(
     database: Database,
     jobs: Sequence[Job],
     workers: int,
     report: Callable[[Progress], None] = lambda progress: None,
 ) -> Outcome:
-    """Run whatever of the jobs the database lacks."""
-    ids, pending = find_pending(database, jobs)
-    if not pending:
-        return Outcome(ids, 0)
-    if not all(each.configuration.compiled for each in pending):
-        start_server()
-    coordinator = _Coordinator(database, pending, workers)
-    report(coordinator.progress())
-    for each in pending:  # here, so that Ctrl-C can end it and children find it in the cache
-        each.configuration.compile()
-    coordinator.run(report)
-    return Outcome(ids, coordinator.ran)
+    """Run whatever of the jobs the database lacks.
+
+    With no ``workers`` the calling thread makes the runs, and gets what their objective raises.
+    That is for a function which cannot be sent to another process.
+    """
+    ids, pending, ran = find_pending(database, jobs)
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        if not pending:
+            break
+        if workers and not all(each.configuration.compiled for each in pending):
+            start_server()
+        coordinator = _Coordinator(database, pending, workers)
+        report(coordinator.progress())
+        for each in pending:  # here, so that Ctrl-C can end it and children find it in the cache
+            each.configuration.compile()
+        coordinator.run(report)
+        ran += coordinator.ran
+        if not (attempts_left and coordinator.parted):
+            break
+        again = [Job(each, sorted(seeds), ()) for each, seeds in coordinator.parted.items()]
+        _, pending, free_runs = find_pending(database, again)
+        ran += free_runs - sum(len(job.seeds) for job in again)
+    return Outcome(ids, ran)
 
 
 class _Coordinator:
@@ -85,26 +78,43 @@ class _Coordinator:
         self._claimed: dict[int, Task] = {}
         self._shares: dict[int, float] = {}
         self._total = self._left = sum(len(each.seeds) for each in pending)
-        self._workers = min(workers, self._total)
+        self._in_caller = not workers
+        self._workers = min(workers or 1, self._total)
         self._window = 2 * self._workers  # how many runs to hold claims on
         self.ran = 0
+        self.parted: dict[Configuration, list[int]] = {}  # seeds that could not be resumed
 
     def progress(self) -> Progress:
         waiting = bool(self._taken) and not self._claimed
         return Progress(self._total, self._total - self._left, sum(self._shares.values()), waiting)
 
     def run(self, report: Callable[[Progress], None]) -> None:
-        with Interruption() as interruption:
+        if not self._in_caller:
+            with Interruption() as interruption:
+                self._write(Pool(self._database, self._workers), interruption, report)
+            return
+        pool, interruption = Pool(self._database, 0), Interruption()
+        with ThreadPoolExecutor(1) as thread:
+            writing = thread.submit(self._write, pool, interruption, report)
+            try:
+                pool.work_in_caller()
+            finally:
+                interruption.requested = True
+                pool.wake()
+        writing.result()
+
+    def _write(
+        self, pool: Pool, interruption: Interruption, report: Callable[[Progress], None]
+    ) -> None:
+        try:
             with self._database.writing() as connection:
                 self._writer = Writer(connection)
-            pool = Pool(self._database, self._workers)
-            try:
-                self._drive(pool, interruption, report)
-            finally:
-                rest = pool.close(interrupt=bool(self._claimed))
-            with self._database.writing() as connection:
-                self._save(connection, rest)
-                self._writer.close(connection, [*self._claimed, *(r.run_id for r in rest.ended)])
+            self._drive(pool, interruption, report)
+        finally:
+            rest = pool.close(interrupt=bool(self._claimed))
+        with self._database.writing() as connection:
+            self._save(connection, rest)
+            self._writer.close(connection, [*self._claimed, *(r.run_id for r in rest.ended)])
 
     def _drive(
         self, pool: Pool, interruption: Interruption, report: Callable[[Progress], None]
@@ -145,6 +155,8 @@ class _Coordinator:
             else:
                 self._left -= 1
                 self.ran += 1
+                if (delivery.error or "").startswith(PARTED):
+                    self.parted.setdefault(configuration, []).append(ticket.seed)
 
     def _claim(self, connection: Connection) -> list[Task]:
         if not self._pending and len(self._claimed) < self._workers:
@@ -158,6 +170,8 @@ class _Coordinator:
             wanted = seeds[:room]
             tickets, taken = self._writer.claim(connection, number, wanted)
             tasks += [Task(configuration, number, ticket) for ticket in tickets]
+            if tickets:
+                note_code(connection, number, configuration.method_hash)
             self._left -= len(wanted) - len(tickets) - len(taken)
             if taken:
                 self._taken.append(Pending(configuration, number, taken))

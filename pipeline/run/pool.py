@@ -28,10 +28,26 @@ class Pool:
         self._wanted = 0
         self._crash: BaseException | None = None
         self._stopping = threading.Event()
+        self._database = database
         self._workers = [Worker(database, self._deliver, self._stopping) for _ in range(size)]
         self._threads = [threading.Thread(target=self._work, args=[each]) for each in self._workers]
         for thread in self._threads:
             thread.start()
+
+    def work_in_caller(self) -> None:
+        """Be the one worker of a pool of size 0, until it is closed or the objective raises."""
+        worker = Worker(self._database, self._deliver, self._stopping, in_caller=True)
+        self._workers.append(worker)
+        while (task := self._tasks.get()) is not None and not self._stopping.is_set():
+            self._deliver(worker.run(task), last=True)
+            if worker.raised:
+                raise worker.raised
+
+    def wake(self) -> None:
+        """End a ``collect`` early."""
+        with self._changed:
+            self._wanted = 0
+            self._changed.notify_all()
 
     def submit(self, tasks: Iterable[Task]) -> None:
         for task in tasks:
@@ -86,7 +102,7 @@ class Pool:
                 worker.interrupt()
             with self._changed:
                 self._changed.notify_all()
-        for _ in self._threads:
+        for _ in range(len(self._threads) or 1):
             self._tasks.put(None)
         for thread in self._threads:
             thread.join()

@@ -2,5 +2,7 @@
 
 import pipeline.run.child  # noqa: F401
 from algorithms.evaluation.objective import compile_evaluator
+from algorithms.evaluation.seeding import compile_seeding
 
 compile_evaluator()
+compile_seeding()

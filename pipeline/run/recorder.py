@@ -15,8 +15,10 @@ from pipeline.store.models import DONE, FAILED, RUNNING
 from pipeline.store.traces import DOUBLE, Layout
 from pipeline.store.writer import Delivery, Standing, Ticket
 from problems.contract import Array
+from problems.custom.watch import DataFiles
 
 FLUSH_SECONDS = 0.5  # with the writer's own delay, a kill loses under a second of work
+PARTED = "Cannot resume: "  # how the error of a run starts whose replay left its stored points
 
 
 def blames_objective(error: str) -> bool:
@@ -40,12 +42,14 @@ class Recorder:
     def __init__(
         self, configuration: Configuration, ledger: Ledger, deliver: Callable[[Delivery], None]
     ) -> None:
-        self._ledger, self._state, self._deliver = ledger, ledger.state, deliver
+        self._ledger, self._state, self.deliver = ledger, ledger.state, deliver
         self._layout = Layout.of(configuration.problem)
         self._problem, self._budget = configuration.problem, configuration.rules.budget
         self._sign = configuration.problem.sign
         self._full_trace = configuration.full_trace
-        # What a user's objective cost is worth keeping until its run is safely over.
+        self._paid_for = configuration.problem_key if configuration.problem.code else None
+        self._data_files: DataFiles = {}
+        # Points of an objective in Python are worth keeping until their run is safely over.
         self._resumable = self._full_trace or not configuration.problem.compiled
 
     def begin(self, ticket: Ticket, chunks: Iterable[bytes] = ()) -> None:
@@ -68,6 +72,10 @@ class Recorder:
             rows = self._layout.unpack(next(self._replay))
             self._ledger.rows[: len(rows)] = rows
 
+    def note_files(self, files: DataFiles) -> None:
+        """The objective has read these. They go with the next delivery."""
+        self._data_files = self._data_files | files
+
     def turn_page(self) -> None:
         """Empty the full ledger. The evaluator waits for this."""
         self.flush()
@@ -77,7 +85,7 @@ class Recorder:
 
     def flush(self) -> None:
         if self._state["count"] > self._flushed:
-            self._deliver(self._news(RUNNING, None))
+            self.deliver(self._news(RUNNING, None))
 
     def finish(self, error: str | None = None, population: Array | None = None) -> Delivery:
         """The last delivery of this attempt. ``error`` is what ended it, if anything did."""
@@ -110,8 +118,8 @@ class Recorder:
     @staticmethod
     def _diverged(how: str) -> str:
         return (
-            f"Cannot resume: {how}. Either it draws random numbers from elsewhere than its rng, "
-            "or the platform or a library has changed. Restore them, or start anew in another db."
+            f"{PARTED}{how}. Either it draws random numbers from elsewhere than its rng, or the "
+            "platform or a library has changed."
         )
 
     def _news(self, status: str, error: str | None) -> Delivery:
@@ -130,7 +138,7 @@ class Recorder:
         self._flushed = count
 
         first = max(before, stored)
-        keep = self._full_trace or (self._resumable and status != DONE)
+        keep = self._full_trace or self._paid_for or (self._resumable and status != DONE)
         data = rows[first - before :].tobytes() if keep else b""
         standing = None
         if count >= stored:
@@ -145,9 +153,16 @@ class Recorder:
             )
         drop_chunks = self._has_chunks and not keep
         self._has_chunks = self._has_chunks or bool(data)
-        return Delivery(
+        delivery = Delivery(
             self._ticket.run_id, status, error, standing, first + 1, data, improvements, drop_chunks
         )
+        return self._with_paid_work(delivery, self._paid_for) if self._paid_for else delivery
+
+    def _with_paid_work(self, delivery: Delivery, problem_key: str) -> Delivery:
+        if delivery.status == DONE and not self._full_trace:
+            delivery = delivery._replace(hashed_variables=self._problem.dim)
+        files, self._data_files = self._data_files, {}
+        return delivery._replace(data_files=(problem_key, files)) if files else delivery
 
     def _improvements(self, after: int, until: int) -> Array:
         pairs = self._ledger.improvements[: self._state["improved"]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from algorithms.evaluation.runner import Runner
 from algorithms.evaluation.state import LEDGER_DOUBLES, Halt, Ledger
-from pipeline.run.child import Child, Ended, PageFull
+from pipeline.run.child import Child, Ended, FilesRead, PageFull
 from pipeline.run.recorder import FLUSH_SECONDS, Recorder
 from pipeline.spec import Configuration
 from pipeline.store.database import Database, StorageError
@@ -26,10 +26,27 @@ class Task(NamedTuple):
     ticket: Ticket
 
 
+def _locked(lock: threading.Lock, action: Callable[..., None]) -> Callable[..., None]:
+    def locked_action(*arguments: Any) -> None:
+        with lock:
+            action(*arguments)
+
+    return locked_action
+
+
 class Worker:
     def __init__(
-        self, database: Database, deliver: Callable[[Delivery], None], stopping: threading.Event
+        self,
+        database: Database,
+        deliver: Callable[[Delivery], None],
+        stopping: threading.Event,
+        in_caller: bool = False,
     ) -> None:
+        """``in_caller`` makes even Python's runs in this thread, and keeps what they ``raised``."""
+        self._in_caller = in_caller
+        self.raised: BaseException | None = None
+        self._in_child = False
+        self._recording = threading.Lock()
         self._database, self._deliver, self._stopping = database, deliver, stopping
         self._configuration: Configuration | None = None
         self._ledger: Ledger | None = None
@@ -42,30 +59,61 @@ class Worker:
         if configuration is not self._configuration:
             self._prepare(configuration)
         self._recorder.begin(ticket, read_chunks(self._database, ticket.run_id))
-        ended = self._run_here(ticket) if configuration.compiled else self._run_in_child(task)
+        if self._in_child:
+            ended = self._run_in_child(task)
+        else:
+            ended = self._run_in_caller(ticket) if self._in_caller else self._run_here(ticket)
         return self._recorder.finish(ended.error, ended.population)
 
     def _prepare(self, configuration: Configuration) -> None:
         memory = self._memory
-        if not configuration.compiled:
+        self._in_child = not (configuration.compiled or self._in_caller)
+        if self._in_child:
             self._child = self._child or Child()
             memory = self._child.memory
         self._configuration = configuration
         self._ledger = Ledger(configuration.problem.width, memory)
         self._recorder = Recorder(configuration, self._ledger, self._deliver)
-        if configuration.compiled:
-            self._runner: Runner = configuration.runner(self._ledger, self._recorder.turn_page)
+        if not self._in_child:
+            turn_page = _locked(self._recording, self._recorder.turn_page)
+            self._runner: Runner = configuration.runner(self._ledger, turn_page)
+            if watch := configuration.problem.watch:
+                watch.report = _locked(self._recording, self._recorder.note_files)
 
-    def _run_here(self, ticket: Ticket) -> Ended:
+    def _search(self, ticket: Ticket) -> Ended:
         self._runner.reset(ticket.stored)
         if self._stopping.is_set():  # the reset may have wiped an interruption
             self.interrupt()
+        return Ended(None, self._runner.run(ticket.seed))
+
+    def _run_here(self, ticket: Ticket) -> Ended:
         try:
-            return Ended(None, self._runner.run(ticket.seed))
+            return self._search(ticket)
         except StorageError:
             raise
         except Exception as error:
             return Ended(describe_exception(error))
+
+    def _run_in_caller(self, ticket: Ticket) -> Ended:
+        over, flush = threading.Event(), _locked(self._recording, self._recorder.flush)
+
+        def keep_flushing() -> None:
+            while not over.wait(FLUSH_SECONDS):
+                flush()
+
+        flusher = threading.Thread(target=keep_flushing, daemon=True)
+        flusher.start()
+        try:
+            return self._search(ticket)
+        except BaseException as error:
+            self.raised = error
+            if isinstance(error, KeyboardInterrupt):
+                self.interrupt()
+                return Ended(None)
+            return Ended(describe_exception(error))
+        finally:
+            over.set()
+            flusher.join()
 
     def _run_in_child(self, task: Task) -> Ended:
         child, ledger = self._child, self._ledger
@@ -85,6 +133,8 @@ class Worker:
             if isinstance(message, PageFull):
                 self._recorder.turn_page()
                 child.go_on()
+            elif isinstance(message, FilesRead):
+                self._recorder.note_files(message.files)
             elif time.monotonic() > flush_at:
                 self._recorder.flush()
                 flush_at = time.monotonic() + FLUSH_SECONDS
@@ -93,8 +143,8 @@ class Worker:
         return Ended(None)
 
     def interrupt(self) -> None:
-        """End a compiled run at its next evaluation. Any thread may call this."""
-        if self._ledger and self._configuration and self._configuration.compiled:
+        """End a run of this process at its next evaluation. Any thread may call this."""
+        if self._ledger and not self._in_child:
             self._ledger.halt(Halt.INTERRUPTED)
 
     def close(self) -> None:

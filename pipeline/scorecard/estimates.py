@@ -11,9 +11,10 @@ from sqlalchemy import select
 
 from pipeline.analysis import pareto, statistics
 from pipeline.analysis.labels import flatten
-from pipeline.analysis.samples import Draws, Sample, everyone, stored_configurations
+from pipeline.analysis.samples import Draws, Sample, everyone
 from pipeline.analysis.selection import Selection
 from pipeline.analysis.sensitivity import Surface, variance_shares
+from pipeline.store.catalogue import stored_configurations
 from pipeline.store.models import ExperimentMember
 from pipeline.store.studies import read_trials
 from problems.contract import Array

@@ -1,26 +1,51 @@
 """Enters configurations in the database, and finds which of their runs are finished."""
 
 import json
+import secrets
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, bindparam, insert, select, update
 
-from pipeline.spec import Configuration, Job, canonical
+from pipeline.identity import Settings, canonical, configuration_key
+from pipeline.spec import Configuration, Job
 from pipeline.store.database import Database
 from pipeline.store.fronts import pack_true_front
-from pipeline.store.models import DONE, RUNNING, ExperimentMember, Run, StoredConfiguration
+from pipeline.store.identities import UNCHECKED, Identity, read_families, save_identities
+from pipeline.store.models import (
+    DONE,
+    FAILED,
+    RUNNING,
+    ExperimentMember,
+    Run,
+    StoredConfiguration,
+    StoredIdentity,
+    TrialMember,
+)
 from pipeline.store.statements import BATCH, batches, next_id
 from pipeline.store.traces import Layout
+from problems.source import digest
+
+_ID_OF_KEY = select(StoredConfiguration.id).filter_by(key=bindparam("key"))
 
 
-def _row(number: int, configuration: Configuration) -> dict[str, Any]:
-    settings, problem = configuration.settings, configuration.problem
+def _unused_names(connection: Connection, settings: Settings, code_hash: str) -> dict[str, str]:
+    """The same code may need a second configuration, if other code has added to its first."""
+    while True:
+        key = configuration_key(settings, code_hash)
+        if connection.scalar(_ID_OF_KEY, {"key": key}) is None:
+            return {"key": key, "code_hash": code_hash}
+        code_hash = digest([code_hash])
+
+
+def _row(connection: Connection, number: int, configuration: Configuration) -> dict[str, Any]:
+    settings, problem = configuration.stored_settings, configuration.problem
+    code = digest([configuration.method_hash, problem.code.key if problem.code else ""])
     return {
         "id": number,
-        "key": configuration.key,
+        **_unused_names(connection, settings, code),
         "algorithm": settings["algorithm"]["name"],
         "problem": settings["problem"]["name"],
         "dim": problem.dim,
@@ -29,40 +54,96 @@ def _row(number: int, configuration: Configuration) -> dict[str, Any]:
         "sign": int(problem.sign),
         "optimum": problem.optimum,
         "target": configuration.rules.target,
-        "code_hash": configuration.code_hash,
-        "params": canonical(configuration.parameters),
+        "params": canonical(configuration.stored_parameters),
         "settings": json.dumps(settings, ensure_ascii=False),
         "layout": canonical(Layout.of(problem)._asdict()),
         **pack_true_front(problem.front() if problem.front else None),
     }
 
 
-def _known(connection: Connection, jobs: Sequence[Job]) -> dict[str, int]:
-    ids: dict[str, int] = {}
-    for keys in batches(job.configuration.key for job in jobs):
-        query = select(StoredConfiguration.key, StoredConfiguration.id)
-        for key, number in connection.execute(query.where(StoredConfiguration.key.in_(keys))):
-            ids[key] = number
-    return ids
-
-
-def register(database: Database, jobs: Sequence[Job]) -> list[int]:
-    """The id of each job's configuration. The file changes only if one is new."""
+def register(database: Database, jobs: Sequence[Job], known: Sequence[int | None]) -> list[int]:
+    """The id of each job's configuration. The file changes only if one is not ``known``."""
+    ids = {job.configuration.key: n for job, n in zip(jobs, known, strict=True) if n is not None}
+    new = {j.configuration.key: j.configuration for j in jobs if j.configuration.key not in ids}
     with database.writing() as connection:
-        ids = _known(connection, jobs)
-        new = {job.configuration.key: job for job in jobs if job.configuration.key not in ids}
+        families = read_families(connection, (each.family for each in new.values()))
+        for key, each in list(new.items()):  # another command may have entered it meanwhile
+            for number, identity in families.get(each.family, {}).items():
+                if identity.checked_with == each.method_hash and key in new:
+                    ids[key] = number
+                    del new[key]
         first = next_id(connection, StoredConfiguration.id)
         ids |= {key: number for number, key in enumerate(new, first)}
         for keys in batches(new, 200):
-            rows = [_row(ids[key], new[key].configuration) for key in keys]
+            rows = [_row(connection, ids[key], new[key]) for key in keys]
             connection.execute(insert(StoredConfiguration), rows)
-
+            save_identities(connection, {ids[key]: Identity.of(new[key]) for key in keys})
         members = {(name, ids[job.configuration.key]) for job in jobs for name in job.experiments}
-        listed = select(ExperimentMember).where(ExperimentMember.name.in_({n for n, _ in members}))
-        if members := members - {tuple(row) for row in connection.execute(listed)}:
-            rows = [{"name": name, "configuration_id": number} for name, number in sorted(members)]
-            connection.execute(insert(ExperimentMember), rows)
+        add_members(connection, members)
     return [ids[job.configuration.key] for job in jobs]
+
+
+def add_members(connection: Connection, members: set[tuple[str, int]]) -> None:
+    """Enter configurations, by their ids, in experiments."""
+    listed = select(ExperimentMember).where(ExperimentMember.name.in_({n for n, _ in members}))
+    if len(members) < 100:
+        listed = listed.where(ExperimentMember.configuration_id.in_({n for _, n in members}))
+    if members := members - {tuple(row) for row in connection.execute(listed)}:
+        rows = [{"name": name, "configuration_id": number} for name, number in sorted(members)]
+        connection.execute(insert(ExperimentMember), rows)
+
+
+def stored_configurations(database: Database, ids: Iterable[int]) -> list[Any]:
+    ids = list(ids)
+    with database.reading() as connection:
+        query = select(StoredConfiguration)
+        rows = {
+            row.id: row
+            for batch in batches(ids)
+            for row in connection.execute(query.where(StoredConfiguration.id.in_(batch)))
+        }
+    return [rows[number] for number in ids]
+
+
+def move_runs(database: Database, source: int, target: int) -> None:
+    """Between configurations that proved to be one. Seeds that both have, and trials, stay."""
+    with database.writing() as connection:
+        if connection.execute(select(TrialMember).filter_by(configuration_id=source)).first():
+            return
+        taken = select(Run.seed).filter_by(configuration_id=target)
+        moving = update(Run).where(Run.configuration_id == source, Run.seed.not_in(taken))
+        connection.execute(moving.values(configuration_id=target))
+        names = connection.scalars(select(ExperimentMember.name).filter_by(configuration_id=source))
+        add_members(connection, {(name, target) for name in names})
+
+
+def set_aside(database: Database, seeds: Mapping[int, Sequence[int]], error: str) -> list[Any]:
+    """Move failed runs whose error starts so to a configuration of their own, and return them.
+
+    That frees their seeds for new runs. It is in no experiment, so no summary counts it.
+    """
+    stored, moved = StoredConfiguration, []
+    query = select(
+        Run.id, Run.seed, Run.error, Run.configuration_id, stored.algorithm, stored.problem
+    )
+    query = query.join(stored).where(Run.status == FAILED, Run.error.startswith(error))
+    with database.writing() as connection:
+        for ids in batches(seeds):
+            found = connection.execute(query.where(stored.id.in_(ids))).all()
+            moved += [run for run in found if run.seed in seeds[run.configuration_id]]
+        for run in moved:
+            row = connection.execute(select(stored).filter_by(id=run.configuration_id)).one()
+            number = next_id(connection, stored.id)
+            code_hash = digest([row.code_hash, secrets.token_hex()])
+            names = _unused_names(connection, json.loads(row.settings), code_hash)
+            connection.execute(insert(stored), row._asdict() | names | {"id": number})
+            own = select(StoredIdentity).filter_by(configuration_id=row.id)
+            identity = Identity.parse(connection.execute(own).one())
+            save_identities(
+                connection, {number: identity._replace(family="", checked_with=UNCHECKED)}
+            )
+            connection.execute(update(Run).filter_by(id=run.id).values(configuration_id=number))
+    return moved
 
 
 def runs_of(

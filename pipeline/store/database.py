@@ -11,6 +11,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from pipeline.store.postgres import Postgres
 from pipeline.store.schema import FORMAT, migrate, stored_format
 from pipeline.store.sqlite import SqliteFile
+from problems.custom.folder_events import DATABASES
 from problems.parameters import InputError
 
 DEFAULT_LOCATION = "results/results.db"
@@ -46,23 +47,24 @@ def _backend(location: Location, writable: bool) -> SqliteFile | Postgres:
 
 
 class Database:
-    """Without ``writable``, nothing is ever created or changed."""
+    """Without ``writable``, nothing is ever created or changed, and an older ``format`` stays."""
 
     def __init__(self, location: Location, writable: bool = False) -> None:
         self._backend = _backend(location, writable)
         self.name, self.identity = self._backend.name, self._backend.identity
         self.path: Path | None = self._backend.path
         self.password = self._backend.password
+        DATABASES.add(self.identity)
         with self.reading() as connection:
-            found = stored_format(connection, self.name)
-        if found == FORMAT:
-            return
-        if not writable:
+            self.format = stored_format(connection, self.name)
+        if not (writable or self.format):
             raise InputError(f"db: {self.name} is empty. Run a sweep, or give another db.")
-        with self.writing() as connection:
-            if stored_format(connection, self.name) < FORMAT:  # or another command was first
-                self._backend.mark(connection)
-                migrate(connection)
+        if writable and self.format < FORMAT:
+            with self.writing() as connection:
+                if stored_format(connection, self.name) < FORMAT:  # or another command was first
+                    self._backend.mark(connection)
+                    migrate(connection)
+            self.format = FORMAT
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:

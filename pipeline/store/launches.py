@@ -10,14 +10,14 @@ from importlib import metadata
 import psutil
 from sqlalchemy import Connection, insert, select, update
 
-from pipeline.spec import canonical
+from pipeline.identity import canonical
 from pipeline.store.models import Launch
 from pipeline.store.statements import next_id
 
 HEARTBEAT_SECONDS = 10.0
 _SILENCE_SECONDS = 6 * HEARTBEAT_SECONDS  # after which others take over its runs
 
-_PACKAGES = ("rwbs-lab", "numpy", "numba", "llvmlite", "scipy", "hydra-core", "sqlalchemy")
+_PACKAGES = ("rwbs-lab", "numpy", "numba", "llvmlite", "scipy", "cma", "hydra-core", "sqlalchemy")
 
 
 @cache

@@ -6,8 +6,18 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
 
-from pipeline.store.catalogue import runs_of
+from pipeline.store.catalogue import add_members, runs_of
 from pipeline.store.database import Database
+from pipeline.store.identities import (
+    UNCHECKED,
+    Identity,
+    note_code,
+    read_data_files,
+    read_families,
+    read_identities,
+    save_data_files,
+    save_identities,
+)
 from pipeline.store.launches import is_alive
 from pipeline.store.models import (
     DONE,
@@ -16,21 +26,31 @@ from pipeline.store.models import (
     ExperimentMember,
     Improvement,
     Launch,
+    PaidValues,
     Run,
     RunFronts,
     StoredConfiguration,
+    StoredIdentity,
 )
 from pipeline.store.statements import batches, insert_flat, next_id
 from pipeline.store.studies import (
+    Study,
+    Trial,
     enter_study,
     read_studies,
     read_trials,
     save_outcome,
     save_trials,
+    studies_like,
 )
 
 _RUNS_AT_ONCE = 500
-_PARTS = {Improvement: 4096, RunFronts: 8, Chunk: 8}  # and how many of their rows to hold
+_PARTS = {
+    Improvement: 4096,
+    RunFronts: 8,
+    Chunk: 8,
+    PaidValues: 8,
+}  # and how many of their rows to hold
 
 
 @dataclass
@@ -46,15 +66,17 @@ def merge(
     seeds: Mapping[int, Sequence[int] | None] | None = None,
     traces: Callable[[Any], bool] = lambda configuration: True,
     studies: bool = True,
+    identities: Mapping[int, Identity] | None = None,
 ) -> Merged:
     """A run that both have finished is compared, and never replaced.
 
     ``seeds`` may limit the runs, by the source's configuration ids; ``None`` stands for all.
+    ``identities`` are newer than those that the source holds.
     """
     with source.reading() as connection:
         numbers = connection.scalars(select(StoredConfiguration.id)).all()
     seeds = dict.fromkeys(numbers) if seeds is None else seeds
-    merger = _Merger(target, source)
+    merger = _Merger(target, source, read_identities(source, numbers) | dict(identities or {}))
     for batch in batches(sorted(numbers if studies else seeds), 50):
         with source.reading() as connection:
             query = select(StoredConfiguration).where(StoredConfiguration.id.in_(batch))
@@ -69,22 +91,36 @@ def merge(
 
 
 class _Merger:
-    def __init__(self, target: Database, source: Database) -> None:
-        self._target, self._source = target, source
+    def __init__(self, target: Database, source: Database, identities: dict[int, Identity]) -> None:
+        self._target, self._source, self._identities = target, source, identities
+        self._keys: dict[str, str] = {}  # of configurations: the source's to the target's
         self._ids: dict[int, int] = {}  # of configurations: the source's to the target's
         self.merged = Merged()
 
     def copy_configurations(self, configurations: Sequence[Any]) -> None:
         with self._target.writing() as ours, self._source.reading() as theirs:
             for each in configurations:
-                number = _find_or_add(ours, StoredConfiguration, each._asdict(), ["key"])
-                self._ids[each.id] = number
-                names = select(ExperimentMember.name)
-                new = set(theirs.scalars(names.filter_by(configuration_id=each.id)))
-                for name in new - set(ours.scalars(names.filter_by(configuration_id=number))):
-                    ours.execute(
-                        insert(ExperimentMember), {"name": name, "configuration_id": number}
-                    )
+                self._ids[each.id] = number = self._counterpart(ours, theirs, each)
+                key = select(StoredConfiguration.key).filter_by(id=number)
+                self._keys[each.key] = ours.execute(key).scalar_one()
+                names = select(ExperimentMember.name).filter_by(configuration_id=each.id)
+                add_members(ours, {(name, number) for name in theirs.scalars(names)})
+
+    def _counterpart(self, ours: Connection, theirs: Connection, configuration: Any) -> int:
+        """The id of the same configuration here. It is added if there is none."""
+        identity = self._identities.get(configuration.id)
+        if identity is None:
+            return _find_or_add(ours, StoredConfiguration, configuration._asdict(), ["key"])
+        if self._source.format >= 2:
+            files = read_data_files(theirs, identity.problem_key)
+            save_data_files(ours, identity.problem_key, files)
+        for number, each in read_families(ours, [identity.family]).get(identity.family, {}).items():
+            if each.checked_with == identity.checked_with != UNCHECKED:
+                return number
+        number = _find_or_add(ours, StoredConfiguration, configuration._asdict(), ["key"])
+        if not ours.execute(select(StoredIdentity).filter_by(configuration_id=number)).first():
+            save_identities(ours, {number: identity})
+        return number
 
     def copy_runs(self, configuration: Any, seeds: Sequence[int] | None, traces: bool) -> None:
         with self._source.reading() as theirs:
@@ -94,8 +130,13 @@ class _Merger:
                 runs = list(runs_of(theirs, [Run], configuration.id, batch))
                 moved = self._admit(ours, theirs, configuration, runs)
                 for model, rows_at_once in _PARTS.items():
-                    if moved and (traces or model is not Chunk):
+                    held = model is not PaidValues or self._source.format >= 2
+                    if moved and held and (traces or model is not Chunk):
                         _copy_parts(ours, theirs, model, moved, rows_at_once)
+                if moved:
+                    identity = self._identities.get(configuration.id)
+                    code = identity.checked_with if identity else UNCHECKED
+                    note_code(ours, self._ids[configuration.id], code)
 
     def _admit(
         self, ours: Connection, theirs: Connection, configuration: Any, runs: list[Any]
@@ -137,16 +178,29 @@ class _Merger:
 
     def copy_studies(self) -> None:
         for theirs in read_studies(self._source):
-            ours = enter_study(self._target, theirs)
+            for problem in (theirs.outcome or {}).get("problems", ()):
+                problem["key"] = self._keys[problem["key"]]
             trials = [
                 trial._replace(
                     configuration_ids=tuple(self._ids[n] for n in trial.configuration_ids)
                 )
                 for trial in read_trials(self._source, theirs)
             ]
+            ours = self._same_study(theirs, trials) or enter_study(self._target, theirs)
             save_trials(self._target, ours, trials)
             if theirs.outcome and theirs.outcome["trials"] > (ours.outcome or {}).get("trials", 0):
                 save_outcome(self._target, ours, theirs.outcome)
+
+    def _same_study(self, theirs: Study, trials: Sequence[Trial]) -> Study | None:
+        """One that another release made, of the same configurations."""
+        for ours in studies_like(self._target, theirs):
+            pairs = list(zip(read_trials(self._target, ours), trials, strict=False))
+            if pairs and all(
+                (a.params, {*a.configuration_ids}) == (b.params, {*b.configuration_ids})
+                for a, b in pairs
+            ):
+                return ours
+        return None
 
 
 def _result(run: Any) -> tuple[Any, ...]:

@@ -39,6 +39,30 @@ class StoredConfiguration(Base):
     true_front: Mapped[bytes | None]
 
 
+class StoredIdentity(Base):
+    """What decides a configuration's runs. Unlike the configuration's own row, it may change."""
+
+    __tablename__ = "identities"
+
+    configuration_id: Mapped[ConfigurationId] = mapped_column(primary_key=True)
+    problem_key: Mapped[str]
+    family: Mapped[str] = mapped_column(index=True)
+    checked_with: Mapped[str]  # the hash of the latest code that is known to give all of its runs
+    sources: Mapped[str]  # JSON: the parts of that code
+    moved_settings: Mapped[str | None]  # JSON: its settings, if the user's files have moved
+    doubt: Mapped[str | None]  # a warning to give whenever its runs are used
+
+
+class DataFile(Base):
+    """A file that an objective read, and that is not listed under its ``inputs``."""
+
+    __tablename__ = "data_files"
+
+    problem_key: Mapped[str] = mapped_column(primary_key=True)
+    path: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[str | None]  # NULL if the objective writes it too
+
+
 class ExperimentMember(Base):
     __tablename__ = "experiments"
 
@@ -101,6 +125,15 @@ class RunFronts(Base):
 
 class Chunk(Base):
     __tablename__ = "chunks"
+
+    run_id: Mapped[RunId]
+    first_evaluation: Mapped[int] = mapped_column(primary_key=True)
+    evaluations: Mapped[int]
+    data: Mapped[bytes]
+
+
+class PaidValues(Base):
+    __tablename__ = "paid_values"
 
     run_id: Mapped[RunId]
     first_evaluation: Mapped[int] = mapped_column(primary_key=True)

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, inspect, text
 
 from problems.parameters import InputError
 
-FORMAT = 1  # the revision of the newest migration
+FORMAT = 2  # the revision of the newest migration
 
 
 def stored_format(connection: Connection, name: str) -> int:

@@ -89,6 +89,15 @@ def read_studies(database: Database) -> list[Study]:
         ]
 
 
+def studies_like(database: Database, study: Study) -> list[Study]:
+    """Those that may differ from it only in their problems' settings and in code, newest first."""
+
+    def plan(each: Study) -> str:
+        return json.dumps([each.kind, each.algorithm, each.metric, each.seeds, each.settings])
+
+    return [each for each in reversed(read_studies(database)) if plan(each) == plan(study)]
+
+
 def read_trials(database: Database, study: Study) -> list[Trial]:
     with database.reading() as connection:
         members: dict[int, list[int]] = {}

@@ -8,7 +8,7 @@ import numpy as np
 from sqlalchemy import select
 
 from pipeline.store.database import Database
-from pipeline.store.models import Chunk
+from pipeline.store.models import Chunk, PaidValues
 from problems.contract import Array, Problem
 from problems.space import Scale
 
@@ -54,7 +54,8 @@ class Layout(NamedTuple):
         for name in self.integers:
             columns[name] = columns[name].astype(np.int64)
         for name, labels in self.choices.items():
-            columns[name] = np.array(labels, dtype=object)[columns[name].astype(np.int64)]
+            flat = np.fromiter(labels, dtype=object)  # a label may itself be a list
+            columns[name] = flat[columns[name].astype(np.int64)]
         return columns
 
     def describe(self, row: Array) -> str:
@@ -63,14 +64,16 @@ class Layout(NamedTuple):
         return ", ".join(f"{name}={columns[name].tolist()[0]!r}" for name in self.variables)
 
 
-def read_chunks(database: Database, run_id: int) -> Iterator[bytes]:
+def read_chunks(
+    database: Database, run_id: int, table: type[Chunk | PaidValues] = Chunk
+) -> Iterator[bytes]:
     """A run's chunks in order. No lock is held while the caller works on them."""
     after = 0
     while True:
         query = (
-            select(Chunk.first_evaluation, Chunk.data)
-            .where(Chunk.run_id == run_id, Chunk.first_evaluation > after)
-            .order_by(Chunk.first_evaluation)
+            select(table.first_evaluation, table.data)
+            .where(table.run_id == run_id, table.first_evaluation > after)
+            .order_by(table.first_evaluation)
             .limit(_CHUNKS_AT_ONCE)
         )
         with database.reading() as connection:

@@ -12,10 +12,13 @@ from sqlalchemy import Connection, bindparam, delete, func, select, update
 
 from pipeline.store.catalogue import runs_of
 from pipeline.store.fronts import Fronts
+from pipeline.store.identities import save_data_files
 from pipeline.store.launches import beat, is_alive, start_launch
 from pipeline.store.models import DONE, RUNNING, Chunk, Improvement, Run, RunFronts
+from pipeline.store.paid_values import keep_only_values
 from pipeline.store.statements import batches, insert_flat, next_id
 from problems.contract import Array
+from problems.custom.watch import DataFiles
 
 
 class Ticket(NamedTuple):
@@ -58,6 +61,8 @@ class Delivery(NamedTuple):
     improvements: Array  # rows of evaluation and value
     drop_chunks: bool = False  # they were kept only so that the run could resume
     fronts: Fronts | None = None
+    hashed_variables: int = 0  # if not 0, the chunks' values are kept, with a hash of each point
+    data_files: tuple[str, DataFiles] | None = None  # a problem's key, and files that it has read
 
 
 _NEW_RUN = (
@@ -128,6 +133,11 @@ class Writer:
             connection.execute(
                 _UPDATE_RUN, [each for each in changes.values() if len(each) == size]
             )
+        for each in deliveries:
+            if each.hashed_variables:
+                keep_only_values(connection, each.run_id, each.hashed_variables)
+            if each.data_files:
+                save_data_files(connection, *each.data_files)
         for ids in batches(each.run_id for each in deliveries if each.drop_chunks):
             connection.execute(delete(Chunk).where(Chunk.run_id.in_(ids)))
         return lost

@@ -1,8 +1,9 @@
 """One override in Hydra's grammar, as a key and the values that it sweeps over."""
 
 import itertools
+import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -10,14 +11,18 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString, RangeSweep
 from hydra.errors import HydraException
 
-from pipeline.passwords import hide_passwords
 from pipeline.sweep.composer import DELETE, GROUPS, Composer
 from pipeline.sweep.files import DEEPEST_NESTING
 from problems.parameters import InputError
+from problems.secrets import hide_passwords
 
 MOST_CONFIGURATIONS = 100_000
 
 TEXT_KEYS = {"db", "tune.out"}  # paths, which are taken as typed
+
+
+_log = logging.getLogger(__name__)
+_LOOSE_PAIRS = re.compile(r"[^\[\]$]*,[^\[\]$]*|\[[^\[\]]*\](,\[[^\[\]]*\])+")
 
 
 class Axis(NamedTuple):
@@ -37,6 +42,53 @@ def quoted(value: str) -> str:
     return QuotedString(value, Quote.single).with_quotes()
 
 
+def _list_hint(key: str) -> str:
+    example = "[[-5,5],[0,1]]" if key.endswith("bounds") else "[1,2]"
+    return f"Write lists in square brackets, and quote the whole word: '{key}={example}'."
+
+
+def check_words(words: Sequence[str]) -> None:
+    """The shell splits a value at its spaces, and keeps a no-break space within a word."""
+    for word, following in itertools.pairwise([*words, "="]):
+        key, _, value = word.partition("=")
+        if re.search(r"\xa0(-|[\w.+]+=)|^\xa0|\xa0$|[=,]\xa0", word) or "\xa0" in key:
+            raise InputError(f"'{key}' has a no-break space in or beside it. Type it again.")
+        if "=" in following or following.startswith("~") or "://" in word:
+            continue
+        if value.count("[") + value.count("{") > value.count("]") + value.count("}"):
+            raise InputError(f"The shell split {key} at a space. {_list_hint(key)}")
+        if value.endswith(",") or following.startswith(","):
+            raise InputError(f"{key} has a space by a comma. Write {word}{following} with none.")
+
+
+def _check_commas(text: str, key: str, value: str) -> None:
+    if key.endswith("bounds") and _LOOSE_PAIRS.fullmatch(value):
+        raise InputError(f"Cannot read '{text}'. {_list_hint(key)}")
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", value) and ",0" in value:
+        raise InputError(f"'{text}': commas separate values. Write {key}={value.replace(',', '')}.")
+
+
+def warn_of_thousands(axes: Iterable[Axis]) -> None:
+    for axis in axes:
+        if axis.key == "budget" and re.fullmatch(r"\+*budget=[1-9],\d{3}", axis.text):
+            _log.warning(
+                "%s is two budgets, since commas separate values. For one, write %s.",
+                axis.text,
+                axis.text.replace(",", ""),
+            )
+
+
+def sweep_without_flag(axis: Axis) -> InputError:
+    key, _, value = axis.text.partition("=")
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+|\d+,\d+", value) and not key.endswith("seed"):
+        one = value.replace(",", "" if re.search(r",\d{3}$", value) and value[0] != "0" else ".")
+        return InputError(
+            f"'{axis.text}' is a sweep, since commas separate values. Add -m, or for one number "
+            f"write {key}={one}."
+        )
+    return InputError(f"'{axis.text}' is a sweep. Add -m.")
+
+
 def _parse(text: str) -> Override:
     key, _, value = text.partition("=")
     depths = itertools.accumulate((char in "[{(") - (char in ")}]") for char in value)
@@ -49,10 +101,15 @@ def _parse(text: str) -> Override:
     try:
         return _parser().parse_override(f"{key}={value}" if "=" in text else text)
     except HydraException as error:
+        if key.endswith("bounds") or value.startswith(("[", "{", "(")):
+            raise InputError(
+                f"Cannot read '{hide_passwords(text)[:200]}'. {_list_hint(key)}"
+            ) from None
         reason = "" if "://" in text else f" ({str(error).splitlines()[0][:200]})"
         raise InputError(
             f"Cannot read '{hide_passwords(text)[:200]}'{reason}. Write key=value, key=a,b or "
-            "key=range(0,5); put text with brackets or commas in quotes: \"key='a (b)'\"."
+            "'key=range(0,5)'. Text with brackets or commas needs two pairs of quotes: "
+            "\"key='a (b)'\"."
         ) from None
 
 
@@ -62,6 +119,7 @@ def parse_axis(text: str, composer: Composer) -> Axis:
         raise InputError(f"Cannot read '{text}'. Write key=value, with no space around '='.")
     if key.lstrip("+") in TEXT_KEYS and not value.startswith(("'", '"')):
         return Axis(key.lstrip("+"), [value], text)
+    _check_commas(text, key, value)
     override = _parse(text)
     key, parsed = override.key_or_group, override.value()
     if override.package is not None:

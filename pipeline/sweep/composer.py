@@ -20,11 +20,14 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from pipeline.loading import is_builtin_problem
 from pipeline.sweep.files import OWN_CONF, PRIMARY, ConfFolder, read_yaml
+from pipeline.sweep.interpolation import resolved
 from problems.extras import require
 from problems.parameters import InputError, suggestion
 
 GROUPS = ("algorithm", "problem", "pair", "tune", "experiment")
+ENVIRONMENT = "hydra.job.env_set"
 DELETE = Ellipsis  # the value of Hydra's ``~key``
 
 
@@ -47,13 +50,11 @@ def hydra_errors() -> Iterator[None]:
         raise InputError(f"{key}: " * bool(key) + " ".join(lines)) from None
 
 
-def plain(config: DictConfig, resolve: bool = False) -> dict[str, Any]:
-    """A config as plain data, without Hydra's own node."""
+def plain(config: DictConfig) -> dict[str, Any]:
+    """A config as plain data, without Hydra's own node. Interpolations stay as they are."""
     return {
-        str(key): OmegaConf.to_container(node, resolve=resolve, throw_on_missing=resolve)
-        if OmegaConf.is_config(node)
-        else node
-        for key, node in config.items_ex(resolve=resolve)
+        str(key): OmegaConf.to_container(node) if OmegaConf.is_config(node) else node
+        for key, node in config.items_ex(resolve=False)
         if key != "hydra"
     }
 
@@ -96,11 +97,16 @@ class Composer:
     def check_option(self, group: str, name: str) -> None:
         options = self.options(group)
         if name in options:
+            if group == "experiment" and set(read_yaml(options[name])) <= {"about"}:
+                raise InputError(
+                    f"experiment={name}: {options[name]} is empty. Save settings in it, such as "
+                    "'budget: 1000'."
+                )
             return
-        for folder in self.folders:
-            for misnamed in (f"{name}.yml", f"{name}.yaml.txt"):
-                if (path := folder / group / misnamed).is_file():
-                    raise InputError(f"{group}={name}: rename {path} to {name}.yaml.")
+        for path in (each for folder in self.folders for each in (folder / group).rglob("*")):
+            stem = path.name.lower().removesuffix(".txt").removesuffix(".yaml").removesuffix(".yml")
+            if stem == Path(name).name.lower() and path.is_file() and path not in options.values():
+                raise InputError(f"{group}={name}: rename {path} to {Path(name).name}.yaml.")
         raise InputError(f"Unknown {group} '{name}'. {suggestion(name, options)}")
 
     def compose(self, overrides: Sequence[str]) -> DictConfig:
@@ -140,16 +146,21 @@ class Composer:
         composed, choices = self._jobs[tuple(overrides)]
         settings = copy.deepcopy(composed)
         for key, value in values.items():
-            _assign(settings, key, copy.deepcopy(value))
-        if "${" in repr(settings) or "???" in repr(settings):
-            with hydra_errors():
-                settings = plain(OmegaConf.create(settings), resolve=True)
+            if key != ENVIRONMENT:
+                _assign(settings, key, copy.deepcopy(value))
         for group in ("algorithm", "problem"):
             name = choices[group]
             if not isinstance(settings.get(group), dict):
                 raise InputError(f"{group} must name a file, as in {group}={name or 'NAME'}.")
             if settings[group].setdefault("name", name) != name:
                 raise InputError(f"{group}.name is the name of its file, '{name}'. Remove the key.")
+        if ENVIRONMENT in values and not is_builtin_problem(
+            {"builder": None} | settings["problem"]
+        ):
+            _assign(settings, "problem.environment", dict(values[ENVIRONMENT]))
+        if "${" in repr(settings) or "???" in repr(settings):
+            with hydra_errors():
+                return resolved(settings, choices)
         return settings
 
 

@@ -7,9 +7,18 @@ from typing import Any, NamedTuple
 
 from hydra.types import RunMode
 
-from pipeline.spec import RUN_KEYS
-from pipeline.sweep.axes import MOST_CONFIGURATIONS, Axis, parse_axis, quoted
-from pipeline.sweep.composer import GROUPS, Composer, plain
+from pipeline.spec import HIDDEN, RUN_KEYS, problem_defaults
+from pipeline.sweep.axes import (
+    MOST_CONFIGURATIONS,
+    Axis,
+    check_words,
+    parse_axis,
+    quoted,
+    sweep_without_flag,
+    warn_of_thousands,
+)
+from pipeline.sweep.composer import ENVIRONMENT, GROUPS, Composer, plain
+from pipeline.sweep.interpolation import NeedsSeed
 from problems.parameters import InputError, Whole, check_value
 
 Axes = Mapping[str, Axis]
@@ -28,11 +37,12 @@ class Point(NamedTuple):
 
     @property
     def run_settings(self) -> dict[str, Any]:
-        return {key: self.settings[key] for key in RUN_KEYS if key in self.settings}
+        return {key: self.settings[key] for key in (*RUN_KEYS, HIDDEN) if key in self.settings}
 
 
 def parse_axes(arguments: Sequence[str], composer: Composer) -> dict[str, Axis]:
     """A key that is given twice has its last value, as in Hydra."""
+    check_words(arguments)
     axes = [parse_axis(argument, composer) for argument in arguments]
     return {axis.key: axis for axis in axes}
 
@@ -48,20 +58,47 @@ def expand(composer: Composer, typed: Axes, multirun: bool) -> Iterator[Point]:
             f"The sweep has {size:,} configurations, past the limit of {MOST_CONFIGURATIONS:,}. "
             "Use fewer values, or split it."
         )
-    for axes, sweeping, launcher in blocks:
+    for axes, sweeping, launcher, environment in blocks:
         for axis in axes.values():
             if axis.sweeps and not sweeping:
-                raise InputError(f"'{axis.text}' is a sweep. Add -m.")
+                raise sweep_without_flag(axis)
+        warn_of_thousands(axes.values())
         seeds = _seeds(axes["seed"]) if "seed" in axes else None
         globbed = any(axis.globbed for axis in axes.values())
         keys = [key for key in axes if key != "seed" and not _is_hydra(key)]
         for combination in itertools.product(*(axes[key].values for key in keys)):
             values = dict(zip(keys, combination, strict=True))
             choices = {group: values.pop(group) for group in GROUPS if group in values}
-            settings = composer.settings(hydra_overrides(axes, choices), values)
-            yield Point(
-                settings, values, seeds, choices.get("experiment"), sweeping, globbed, launcher
-            )
+            overrides, experiment = hydra_overrides(axes, choices), choices.get("experiment")
+            for settings, own in _by_seed(
+                composer, overrides, values, environment, seeds, sweeping
+            ):
+                yield Point(settings, values, own, experiment, sweeping, globbed, launcher)
+
+
+def _by_seed(
+    composer: Composer,
+    overrides: Sequence[str],
+    values: dict[str, Any],
+    environment: Mapping[str, Any],
+    seeds: Sequence[int] | None,
+    sweeping: bool,
+) -> Iterator[tuple[dict[str, Any], Sequence[int] | None]]:
+    """Settings and their seeds: once for all, or once for each if they refer to ``${seed}``."""
+    if environment:
+        values = values | {ENVIRONMENT: environment}
+    try:
+        yield composer.settings(overrides, values | ({"seed": None} if seeds else {})), seeds
+        return
+    except NeedsSeed:
+        first = composer.settings(overrides, values | {"seed": 0})
+        if first.get("tune"):
+            raise InputError("${seed} cannot be used with tune: a trial has many seeds.") from None
+    seeds = seeds or range(problem_defaults(first["problem"]).seeds if sweeping else 1)
+    if len(seeds) > MOST_CONFIGURATIONS:
+        raise InputError(f"With ${{seed}}, seed is limited to {MOST_CONFIGURATIONS:,} values.")
+    for seed in seeds:
+        yield composer.settings(overrides, values | {"seed": seed}), [seed]
 
 
 def _is_hydra(key: str) -> bool:
@@ -90,8 +127,8 @@ def _seeds(axis: Axis) -> Sequence[int] | None:
 
 def _blocks(
     composer: Composer, typed: Axes, multirun: bool
-) -> Iterator[tuple[Axes, bool, tuple[str, ...]]]:
-    """Each grid of the sweep, whether it may have more than one run, and its launcher."""
+) -> Iterator[tuple[Axes, bool, tuple[str, ...], dict[str, Any]]]:
+    """Each grid, whether it may have more than one run, its launcher, and Hydra's ``env_set``."""
     chosen = typed.get("experiment", Axis("experiment", [None], ""))
     if chosen.sweeps and not multirun:
         raise InputError(f"'{chosen.text}' is a sweep. Add -m.")
@@ -100,14 +137,14 @@ def _blocks(
         if experiment:
             choices["experiment"] = experiment
         if not experiment and not any(map(_is_hydra, typed)):
-            yield {key: axis for key, axis in typed.items() if key != "experiment"}, multirun, ()
+            yield (
+                {key: axis for key, axis in typed.items() if key != "experiment"},
+                multirun,
+                (),
+                {},
+            )
             continue
-        overrides = hydra_overrides(typed, choices)
-        config = composer.compose(overrides)
-        picked = config.hydra.runtime.choices
-        if picked["hydra/sweeper"] != "basic":
-            raise InputError("hydra/sweeper cannot be changed. To search with Optuna, use tune.")
-        launcher = () if picked["hydra/launcher"] == "basic" else tuple(overrides)
+        config = composer.compose(hydra_overrides(typed, choices))
         declared = plain(config.hydra.sweeper).get("params") or {}
         cases = check_value("cases", plain(config).get("cases"), list[dict[str, Any]] | None)
         sweeping = multirun or bool(declared or cases) or config.hydra.mode == RunMode.MULTIRUN
@@ -121,12 +158,33 @@ def _blocks(
             common = _common_choices(own, given)
             if all(axis.values for axis in common.values()):
                 found = True
-                yield axes | own | given | common, sweeping, launcher
+                axes = {**axes, **own, **given, **common}
+                yield axes, sweeping, *_hydra_settings(composer, hydra_overrides(axes, choices))
         if not found:
             raise InputError(
                 f"experiment={experiment} has no case for that algorithm and problem. "
                 "Leave them out, or leave the experiment out."
             )
+
+
+def _hydra_settings(
+    composer: Composer, overrides: list[str]
+) -> tuple[tuple[str, ...], dict[str, Any]]:
+    """The overrides that give the launcher, unless it is the basic one, and ``env_set``."""
+    for override in (each for each in overrides if each.lstrip("+~").startswith("hydra")):
+        if parse_axis(override, composer).sweeps:
+            raise InputError(f"{override.partition('=')[0]} cannot be swept. Give it one value.")
+    hydra = composer.compose(overrides).hydra
+    if hydra.runtime.choices["hydra/sweeper"] != "basic":
+        raise InputError("hydra/sweeper cannot be changed. To search with Optuna, use tune.")
+    if hydra.job.chdir:
+        raise InputError("hydra.job.chdir is not supported, since runs have no folders. Remove it.")
+    launcher = plain(hydra).get("launcher")
+    target = launcher.get("_target_") if isinstance(launcher, dict) else None
+    if not target:
+        raise InputError("hydra.launcher names no launcher. Write hydra/launcher=NAME.")
+    basic = target.endswith(".BasicLauncher")
+    return () if basic else tuple(overrides), plain(hydra.job)["env_set"]
 
 
 def _declared_axes(declared: Mapping[Any, Any], composer: Composer) -> dict[str, Axis]:

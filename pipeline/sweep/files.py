@@ -1,6 +1,7 @@
 """Reads YAML as people save it, and offers it to Hydra."""
 
 import codecs
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,12 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_ODD = "[\xa0\u2000-\u200b\u202f\u3000\ufeff]"
+_UNQUOTED = r"""^(?! *about:)[^#'"\n]*"""
+# In the indentation, or beside one of YAML's colons, dashes, commas or brackets.
+_ODD_SPACE = re.compile(
+    rf"^[ -]*{_ODD}|{_UNQUOTED}(?:[:,\[{{] *{_ODD}|{_ODD} *(?:[:,\]}}#]|$))", re.MULTILINE
+)
 _GLOBAL_GROUPS = ("experiment/", "pair/")
 
 
@@ -43,6 +50,15 @@ def _decode(path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path} is UTF-16 with no byte-order mark. Save the file as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _check_spaces(path: Path, text: str) -> None:
+    """Text that is pasted from a web page may look indented, and yet be read as part of a name."""
+    if found := _ODD_SPACE.search(text):
+        line = text.count("\n", 0, found.end()) + 1
+        raise InputError(
+            f"{path}, line {line}: a no-break or other special space. Replace it with a plain one."
+        )
 
 
 def _check_shape(path: Path, text: str) -> None:
@@ -72,6 +88,7 @@ def _check_shape(path: Path, text: str) -> None:
 @lru_cache(maxsize=256)
 def _parse(path: Path, text: str) -> Any:
     try:
+        _check_spaces(path, text)
         _check_shape(path, text)
         return OmegaConf.to_container(OmegaConf.create(text))
     except InputError:

@@ -2,10 +2,12 @@
 
 import base64
 import contextlib
+import copy
 import json
 import math
 import multiprocessing
 import os
+import re
 import shutil
 import tempfile
 import threading
@@ -17,14 +19,17 @@ from typing import Any
 from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
+from omegaconf import open_dict, read_write
 
-from pipeline.run.coordinator import Outcome, Pending, Progress, find_pending, run_jobs
+from pipeline.run.coordinator import Outcome, Progress, run_jobs
+from pipeline.run.pending import Pending, find_pending
 from pipeline.run.shards import Shards, mark_finished
 from pipeline.spec import Configurator, Job
 from pipeline.store.catalogue import count_ended
 from pipeline.store.database import Database
 from pipeline.sweep.axes import quoted
-from pipeline.sweep.composer import Composer, hydra_errors
+from pipeline.sweep.composer import Composer, hydra_errors, plain
+from pipeline.sweep.interpolation import unmasked
 from pipeline.sweep.plan import Options
 from problems.custom.errors import describe_exception
 
@@ -43,7 +48,7 @@ def run_packet(config: Any) -> None:
         os.chdir(packet["folder"])
     multiprocessing.set_start_method("forkserver", force=True)  # children do not know joblib's
     configure = Configurator()
-    jobs = [Job(configure(settings), seeds, ()) for settings, _, seeds in packet["jobs"]]
+    jobs = [Job(configure(unmasked(settings)), seeds, ()) for settings, _, seeds in packet["jobs"]]
     if [job.configuration.key for job in jobs] != [key for _, key, _ in packet["jobs"]]:
         raise RuntimeError("This host has other code or library versions than the launching one")
     database = Database(packet["db"], writable=True)
@@ -79,14 +84,14 @@ class Executor:
             self._shards.gather_all()
         if not self._options.launcher:
             return run_jobs(self.database, jobs, self._options.cores, report)
-        ids, pending = find_pending(self.database, jobs)
+        ids, pending, free_runs = find_pending(self.database, jobs)
         total = sum(len(each.seeds) for each in pending)
         if total:
             report(Progress(total, 0, 0.0))
             for each in pending:  # into the cache, for the jobs that share it
                 each.configuration.compile()
             self._launch(pending, total, report)
-        return Outcome(ids, total)
+        return Outcome(ids, total + free_runs)
 
     def _ended(self, pending: Sequence[Pending]) -> int:
         with self.database.reading() as connection:
@@ -136,7 +141,7 @@ class Executor:
             "db": location,
             "folder": str(Path.cwd()),
             "workers": self._options.workers or 1,
-            "jobs": [(c.settings, c.key, list(seeds)) for c, _, seeds in job],
+            "jobs": [(c.stored_settings, c.key, list(seeds)) for c, _, seeds in job],
         }
         return base64.b64encode(zlib.compress(json.dumps(packet).encode())).decode()
 
@@ -145,9 +150,17 @@ class Executor:
         os.environ.update(RAY_USAGE_STATS_ENABLED="0")
         if self.database.password:  # launchers write their arguments to disk, but not this
             os.environ["PGPASSWORD"] = self.database.password
-        config = self._composer.compose(
-            [*self._options.launcher, *_QUIET, f"hydra.sweep.dir={quoted(logs)}"]
-        )
+        # A launcher pickles its config, so the user's files, which may hold secrets, stay out.
+        chosen = self._composer.compose(
+            [*self._options.launcher, f"hydra.sweep.dir={quoted(logs)}"]
+        ).hydra
+        config = copy.deepcopy(self._composer.compose([*_QUIET, f"hydra.sweep.dir={quoted(logs)}"]))
+        with hydra_errors(), read_write(config.hydra), open_dict(config.hydra):
+            config.hydra.launcher = chosen.launcher
+            for key, value in plain(chosen.launcher).items():  # it may refer to the user's keys
+                if "${" in repr(value) and not re.search(r"\$\{(hydra|oc\.env)", repr(value)):
+                    config.hydra.launcher[key] = chosen.launcher[key]
+            os.environ.update({name: str(each) for name, each in chosen.job.env_set.items()})
         context = HydraContext(self._composer.loader, Callbacks(config))
         with hydra_errors():
             launcher = Plugins.instance().instantiate_launcher(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
-from pipeline.spec import RUN_KEYS, Configurator, Job, problem_defaults
+from pipeline.spec import HIDDEN, RUN_KEYS, Configurator, Job, problem_defaults
 from pipeline.sweep.composer import GROUPS, Composer
 from pipeline.sweep.expansion import Point, expand, parse_axes
 from problems.parameters import (
@@ -43,7 +43,7 @@ class Options(NamedTuple):
 
 
 _OPTIONS = "db", "workers", "job_size"
-_KEYS = {*RUN_KEYS, *_OPTIONS, *GROUPS, "seed", "reference", "about", "cases"}
+_KEYS = {*RUN_KEYS, HIDDEN, *_OPTIONS, *GROUPS, "seed", "reference", "about", "cases"}
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def _suggest_key(key: str, settings: Mapping[str, Any]) -> str:
     for group in ("algorithm", "problem"):
         if key in settings[group]:
             return f"Did you mean '{group}.{key}'?"
-    return suggestion(key, _KEYS - {"about", "cases", "pair"})
+    return suggestion(key, _KEYS - {"about", "cases", "pair", HIDDEN})
 
 
 def _job(point: Point, configure: Configurator) -> Job:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pipeline.analysis.metrics import Name
-from pipeline.spec import Configuration, Configurator, canonical
+from pipeline.identity import canonical
+from pipeline.spec import Configuration, Configurator
 from pipeline.store.studies import Study
 from pipeline.sweep.axes import MOST_CONFIGURATIONS
 from pipeline.sweep.composer import Composer
@@ -128,7 +128,7 @@ def _plan(points: list[Point], configure: Configurator, reference: list[float] |
 
     problems = list(dict.fromkeys(each.settings["problem"]["name"] for each in defaults))
     settings["problems"] = problems
-    key = digest([keys.kind, metric, str(keys.seeds), repr(settings), version("optuna"), *unique])
+    key = digest([keys.kind, metric, str(keys.seeds), repr(settings), *unique])
     algorithm = first["algorithm"]["name"]
     sign = {"final": int(defaults[0].problem.sign), "ecdf": -1, "hypervolume": -1}.get(metric, 1)
     study = Study(

@@ -56,15 +56,19 @@ class Sampler:
 
     def ask(self) -> dict[str, Any]:
         self._asked = self._optuna.ask(self._distributions)
-        return {  # few digits, for a config that people can read
+        self._params = {  # few digits, for a config that people can read
             name: float(f"{value:.10g}") if isinstance(value, float) else value
             for name, value in self._asked.params.items()
         }
+        return self._params
 
     def tell(self, trial: Trial) -> None:
         if not self.adaptive:
             return
         if trial.number == 0:
+            self._optuna.add_trial(frozen(self._study, trial, trial.loss))
+        elif trial.params != self._params:  # another version of Optuna drew the stored trial
+            self._optuna.tell(self._asked, state=TrialState.FAIL)
             self._optuna.add_trial(frozen(self._study, trial, trial.loss))
         elif trial.state == INVALID:
             self._optuna.tell(self._asked, state=TrialState.PRUNED)  # which TPE ranks last

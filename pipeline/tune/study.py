@@ -15,7 +15,6 @@ from pipeline.store.studies import (
     NEVER,
     Study,
     Trial,
-    enter_study,
     read_trials,
     save_outcome,
     save_trials,
@@ -23,7 +22,7 @@ from pipeline.store.studies import (
 from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import FIRST_FRESH_SEED, Plan
 from pipeline.tune.sampling import Sampler, importances
-from pipeline.tune.trials import Bench, RunFailed
+from pipeline.tune.trials import Bench, RunFailed, find_study
 from problems.contract import Array
 
 
@@ -55,7 +54,7 @@ def _trial(
 def run_study(run: Executor, plan: Plan, report: Report) -> Study:
     """Returns the study with its outcome."""
     database = run.database
-    study, seeds = enter_study(database, plan.study), range(plan.study.seeds)
+    study, seeds = find_study(database, plan), range(plan.study.seeds)
     total, sampler, bench = plan.keys.trials, Sampler(study), Bench(run, plan)
     trials = read_trials(database, study)[:total]
     stored = len(trials)

@@ -10,21 +10,20 @@ from pipeline.store.studies import (
     NEVER,
     Study,
     Trial,
-    enter_study,
     read_trials,
     save_trials,
 )
 from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import Plan
 from pipeline.tune.sampling import Sampler
-from pipeline.tune.trials import Bench
+from pipeline.tune.trials import Bench, find_study
 
 _RESAMPLES = 200  # enough for a standard error
 
 
 def run_surface(run: Executor, plan: Plan, report: Report) -> Study:
     database = run.database
-    study = enter_study(database, plan.study)
+    study = find_study(database, plan)
     if len(read_trials(database, study)) == plan.keys.trials:
         return study
     sampler = Sampler(study)

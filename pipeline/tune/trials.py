@@ -5,11 +5,14 @@ from typing import Any
 
 from pipeline.analysis.metrics import Metric
 from pipeline.analysis.pareto import reference_points
-from pipeline.analysis.samples import Sample, stored_configurations
+from pipeline.analysis.samples import Sample
+from pipeline.reuse.recognition import recognise
 from pipeline.run.recorder import blames_objective
 from pipeline.spec import Job
-from pipeline.store.catalogue import runs_of
+from pipeline.store.catalogue import runs_of, stored_configurations
+from pipeline.store.database import Database
 from pipeline.store.models import FAILED, Run
+from pipeline.store.studies import Study, Trial, enter_study, read_trials, studies_like
 from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import Plan
 from problems.contract import Array
@@ -18,6 +21,37 @@ from problems.parameters import InputError
 
 class RunFailed(OSError):
     """A study cannot go on until its problem is mended."""
+
+
+def find_study(database: Database, plan: Plan) -> Study:
+    """The stored study whose trials today's code still gives, or else a new one."""
+    for study in (alike := studies_like(database, plan.study)):
+        if study.key == plan.study.key:
+            return study
+    for study in alike:
+        trials = [each for each in read_trials(database, study) if each.configuration_ids]
+        # The first trial alone rules most studies out, and saves replaying the others.
+        if trials and all(
+            _still_hold(database, plan, study, part) for part in (trials[:1], trials)
+        ):
+            return study
+    return enter_study(database, plan.study)
+
+
+def _still_hold(database: Database, plan: Plan, study: Study, trials: Sequence[Trial]) -> bool:
+    try:
+        each_trials = [
+            plan.configurations(trial.params if trial.number or study.kind == "surface" else {})
+            for trial in trials
+        ]
+    except InputError:
+        return False
+    distinct = {each.key: each for own in each_trials for each in own}
+    ids = dict(zip(distinct, recognise(database, list(distinct.values())), strict=True))
+    return all(
+        {ids[each.key] for each in own} == set(trial.configuration_ids)
+        for own, trial in zip(each_trials, trials, strict=True)
+    )
 
 
 class Bench:
@@ -51,7 +85,7 @@ class Bench:
             keys.append([each.key for each in configurations])
             jobs |= {each.key: Job(each, seeds, ()) for each in configurations}
         ids = self._run(list(jobs.values()), report)[0]
-        stored = {row.key: row for row in stored_configurations(self._database, ids)}
+        stored = dict(zip(jobs, stored_configurations(self._database, ids), strict=True))
         for params, own in zip(settings, keys, strict=True):
             samples = [Sample(self._database, stored[key], seeds) for key in own]
             if broken := [each for each in samples if len(each) < len(seeds)]:

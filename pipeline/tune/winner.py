@@ -1,12 +1,14 @@
 """Writes a study's winner as an experiment."""
 
+import copy
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from pipeline.spec import RUN_KEYS
+from pipeline.spec import HIDDEN, RUN_KEYS
 from pipeline.store.studies import Study
 from pipeline.sweep.axes import quoted
 from pipeline.sweep.composer import Composer
@@ -16,7 +18,18 @@ from pipeline.tune.plans import Plan
 _PLAIN_WORD = re.compile(r"(?!(null|true|false|inf|nan)$)[a-z_][\w./:-]*", re.ASCII | re.IGNORECASE)
 
 
-def _case(composer: Composer, point: Point, parameters: dict[str, Any]) -> dict[str, Any]:
+def _with_expression(value: Any, place: Sequence[Any], expression: str) -> Any:
+    """The winner's file reads the environment again, and holds nothing from it."""
+    if not place:
+        return expression
+    value = copy.copy(value)
+    value[place[0]] = _with_expression(value[place[0]], place[1:], expression)
+    return value
+
+
+def _case(
+    composer: Composer, point: Point, parameters: dict[str, Any], tuned: set[str]
+) -> dict[str, Any]:
     """Every parameter, and whatever else differs from the files."""
     names = {group: point.settings[group]["name"] for group in ("algorithm", "problem")}
     usual = composer.settings(hydra_overrides({}, names), {})
@@ -29,6 +42,9 @@ def _case(composer: Composer, point: Point, parameters: dict[str, Any]) -> dict[
             case[key] = given
     if (function := point.settings["algorithm"]["function"]) != usual["algorithm"]["function"]:
         case["algorithm.function"] = function
+    for place, expression in point.settings.get(HIDDEN, ()):
+        if (key := ".".join(map(str, place[:2]))) in case and key not in tuned:
+            case[key] = _with_expression(case[key], place[2:], expression)
     return {
         key: quoted(value) if isinstance(value, str) and not _PLAIN_WORD.fullmatch(value) else value
         for key, value in case.items()
@@ -38,10 +54,11 @@ def _case(composer: Composer, point: Point, parameters: dict[str, Any]) -> dict[
 def write_winner(composer: Composer, plan: Plan, study: Study) -> Path:
     assert study.outcome
     tuned = plan.configurations(study.outcome["params"])
+    names = {f"algorithm.{name}" for name in study.outcome["params"]}
     content = {
         "about": f"{study.algorithm}, as tuned by the study {study.name}",
         "cases": [
-            _case(composer, point, dict(each.parameters))
+            _case(composer, point, dict(each.parameters), names)
             for point, each in zip(plan.points, tuned, strict=True)
         ],
     }

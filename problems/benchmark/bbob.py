@@ -1,6 +1,5 @@
 """The 24 noiseless BBOB functions, through ioh."""
 
-from importlib.metadata import version
 from typing import Annotated
 
 from problems.contract import Array, Problem
@@ -25,5 +24,5 @@ def bbob(
         compiled=False,
         optimum=function.optimum.y,
         solution=tuple(map(float, function.optimum.x)),
-        code=version("ioh"),
+        libraries=("ioh",),
     )

@@ -1,16 +1,17 @@
 """The problem that a user's YAML file describes. docs/problems.md explains each key."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from problems.benchmark.instances import Dimension
-from problems.contract import Problem
+from problems.contract import Problem, UserCode
+from problems.custom import format_1
+from problems.custom.files import input_files, inputs_digests
 from problems.custom.objective import Part, python_objective
 from problems.custom.program import Program
 from problems.custom.variables import space_of_bounds, space_of_variables
-from problems.custom.workspace import Workspace, file_digest
+from problems.custom.watch import Watch
+from problems.custom.workspace import Workspace
 from problems.parameters import InputError, Positive, Range, check_value
 from problems.source import digest
 from problems.space import Space
@@ -38,15 +39,37 @@ def assemble(
     space: Space,
     named: bool,
     on_error: str,
+    watch: Watch,
     **fields: Any,
 ) -> Problem:
     """A problem on Python functions; ``fields`` are those of ``Problem``."""
-    objective = python_objective(parts, space, named, on_error == "worst")
-    problem = Problem(space, objective, compiled=False, tolerant=on_error == "worst", **fields)
+    tolerant = on_error == "worst"
+    objective = python_objective(parts, space, named, tolerant, watch)
+    problem = Problem(space, objective, compiled=False, tolerant=tolerant, watch=watch, **fields)
     names = [variable.name for variable in space]
     for name in {"evaluation", *problem.outputs}.intersection(names):
         raise InputError(f"problem.variables.{name} has the name of a trace's column. Rename it.")
-    return replace(problem, code=digest([problem.code, *names]))  # their order matters
+    return problem
+
+
+def with_inputs(code: UserCode, inputs: Sequence[str], watch: Watch) -> UserCode:
+    """The code, together with the data that it is said to read."""
+    digests = inputs_digests(inputs)
+    watch.ignore(file for name in inputs for file in input_files(name).values())
+    watch.objective = key = digest([code.key, *sorted(digests.values())])
+    return code._replace(key=key, parts={**code.parts, **digests})
+
+
+def _in_format_1(code: UserCode, inputs: Sequence[str], space: Space) -> UserCode:
+    def whole() -> str:
+        files = digest([code.format_1(), *map(format_1.input_digest, inputs)])
+        return digest([files, *(variable.name for variable in space)])
+
+    def unchecked() -> list[str]:
+        linked = (n for n in inputs if len(input_files(n)) > len(format_1.files_of_input(n)))
+        return [*code.unchecked(), *(f"the linked folders in {name}" for name in linked)]
+
+    return code._replace(format_1=whole, unchecked=unchecked)
 
 
 def custom(
@@ -63,6 +86,7 @@ def custom(
     optimum: float | None = None,
     timeout: Positive | None = None,
     on_error: OnError = "fail",
+    environment: dict[str, Any] | None = None,
 ) -> Problem:
     if (function is None) == (command is None):
         raise InputError(
@@ -74,23 +98,24 @@ def custom(
         raise InputError("problem.timeout is for a problem.command. Remove it.")
     if not isinstance(args, Mapping):
         args = [] if args is None else args if isinstance(args, list) else [args]
-    space = _space(bounds, variables, dim)
+    space = space_of(bounds, variables, dim)
     maximize = maximized(direction)
     returned, references = _constraints(inequalities, equalities)
     outputs = len(maximize) + sum(returned.values())
 
-    with Workspace() as workspace:
+    with Workspace(_environment(environment or {})) as workspace:
         if command is None:
             assert function
             parts = [Part(function, workspace.load("problem.function", function), outputs, args)]
         else:
             program = Program(command, timeout, outputs)
-            workspace.files += program.files
+            workspace.add_program(program)
             parts = [Part("problem.command", program, outputs)]
         for key, listed in references.items():
             parts += [
                 Part(each, workspace.load(f"problem.{key}", each), 1, args) for each in listed
             ]
+    code = with_inputs(workspace.code(), inputs or [], workspace.watch)
     return assemble(
         parts,
         space,
@@ -98,13 +123,14 @@ def custom(
         on_error=on_error,
         maximize=maximize,
         optimum=optimum,
-        code=digest([workspace.digest(), *map(_input_digest, inputs or [])]),
+        watch=workspace.watch,
+        code=_in_format_1(code, inputs or [], space),
         prepare=workspace.activate,
         **{key: returned[key] + len(references[key]) for key in returned},
     )
 
 
-def _space(bounds: list[Any] | None, variables: dict[str, Any] | None, dim: int | None) -> Space:
+def space_of(bounds: list[Any] | None, variables: dict[str, Any] | None, dim: int | None) -> Space:
     if bounds is not None and variables is None:
         space = space_of_bounds(bounds * (dim or 1) if len(bounds) == 1 else bounds)
     elif variables is not None and bounds is None:
@@ -129,15 +155,8 @@ def _constraints(*given: Any) -> tuple[dict[str, int], dict[str, list[str]]]:
     return returned, references
 
 
-def _input_digest(name: str) -> str:
-    path = Path(name).expanduser()
-    if path.is_file():
-        return file_digest(path)
-    if not path.is_dir():
-        raise InputError(f"problem.inputs: there is no {name}. Paths start at the current folder.")
-    files = sorted(each for each in path.rglob("*") if each.is_file())
-    return digest(
-        f"{file.relative_to(path).as_posix()} {file_digest(file)}"
-        for file in files
-        if "__pycache__" not in file.parts
-    )
+def _environment(given: Mapping[str, Any]) -> dict[str, str]:
+    for name, value in given.items():
+        if not name or "=" in name or not isinstance(value, str | int | float):
+            raise InputError(f"problem.environment.{name} must be a name with text or a number.")
+    return {name: str(value) for name, value in given.items()}

@@ -5,6 +5,7 @@ import traceback
 from pathlib import Path
 
 from problems.parameters import InputError
+from problems.secrets import conceal
 from problems.source import is_library
 
 _LONGEST_MESSAGE = 1000
@@ -15,7 +16,7 @@ class ObjectiveError(RuntimeError):
 
 
 def one_line(text: str) -> str:
-    line = " ".join(text[: 10 * _LONGEST_MESSAGE].split())[:_LONGEST_MESSAGE]
+    line = " ".join(conceal(text[: 10 * _LONGEST_MESSAGE]).split())[:_LONGEST_MESSAGE]
     return line.encode(errors="replace").decode().replace("\0", "")
 
 

@@ -1,5 +1,6 @@
 """Calls a user's functions as they expect to be called, and checks what they return."""
 
+import copy
 import inspect
 import logging
 import math
@@ -7,13 +8,14 @@ import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from problems.contract import Array
 from problems.custom.errors import ObjectiveError, describe_exception
+from problems.custom.values import numbers_in, stands_for_all
+from problems.custom.watch import Watch
 from problems.parameters import InputError
 from problems.space import Scale, Space
 
+_NUMBER = (float, int)
 _log = logging.getLogger(__name__)
 
 
@@ -31,6 +33,7 @@ def keywords_of(space: Space) -> Callable[[Array], dict[str, Any]]:
     names = [variable.name for variable in space]
     integers = [i for i, variable in enumerate(space) if variable.integer]
     choices = [(i, each.options) for i, each in enumerate(space) if each.scale is Scale.CHOICE]
+    containers = [i for i, options in choices if any(isinstance(o, list | dict) for o in options)]
 
     def keywords(x: Array) -> dict[str, Any]:
         values = x.tolist()
@@ -38,7 +41,9 @@ def keywords_of(space: Space) -> Callable[[Array], dict[str, Any]]:
             values[i] = int(values[i])
         for i, options in choices:
             values[i] = options[int(values[i])]
-        return dict(zip(names, values, strict=False))
+        for i in containers:  # each call gets a copy, which the function may change
+            values[i] = copy.deepcopy(values[i])
+        return dict(zip(names, values))  # noqa: B905 - a keyword would slow each call
 
     return keywords
 
@@ -60,34 +65,34 @@ def _caller(part: Part, space: Space, named: bool) -> Callable[[Array], Any]:
         ) from None
     if named:
         keywords = keywords_of(space)
-        return lambda x: function(*extra, **keywords(x), **fixed)
+        if extra or fixed:
+            return lambda x: function(*extra, **keywords(x), **fixed)
+        return lambda x: function(**keywords(x))
     # Each call gets a copy, which the function may change or keep.
     if extra or fixed:
         return lambda x: function(x.copy(), *extra, **fixed)
     return lambda x: function(x.copy())
 
 
-def _numbers(part: Part, result: Any) -> Array:
+def _numbers(part: Part, result: Any) -> list[float]:
     try:
-        values = np.asarray(result)
-        if values.dtype.kind == "O":  # such as Decimal
-            values = np.array([float(each) for each in values.flat])
-        if values.dtype.kind not in "fiub":
-            raise TypeError
+        values = numbers_in(result)
     except (TypeError, ValueError, OverflowError):
         raise ObjectiveError(
             f"{part.label} returned {reprlib.repr(result)}, which is not a real number"
         ) from None
-    if values.size != part.size:
+    if stands_for_all(values):
+        return values * part.size
+    if len(values) != part.size:
         raise InputError(
-            f"{part.label} returned {values.size} values, not {part.size}. Return one for each "
+            f"{part.label} returned {len(values)} values, not {part.size}. Return one for each "
             "item of direction and for each constraint that is given as a count."
         )
-    return values.ravel()
+    return values
 
 
 def python_objective(
-    parts: Sequence[Part], space: Space, named: bool, tolerant: bool
+    parts: Sequence[Part], space: Space, named: bool, tolerant: bool, watch: Watch
 ) -> Callable[[Array, Array], None]:
     """The ``objective(x, out)`` of a problem. If ``tolerant``, a failure gives NaN."""
     steps, start = [], 0
@@ -98,14 +103,18 @@ def python_objective(
 
     def objective(x: Array, out: Array) -> None:
         nonlocal warned
+        watch.calling = True
         try:
             for call, part, start, single in steps:
                 result = call(x)
-                if single and isinstance(result, float | int):
+                if single and isinstance(result, _NUMBER):
                     out[start] = result
                 else:
                     out[start : start + part.size] = _numbers(part, result)
         except (Exception, SystemExit) as error:
+            watch.calling = False
+            if watch.settle():
+                return objective(x, out)
             if not tolerant or isinstance(error, InputError):
                 raise
             out.fill(math.nan)
@@ -114,5 +123,9 @@ def python_objective(
                 _log.warning(
                     "Counted as worst, like any later failure: %s", describe_exception(error)
                 )
+        watch.calling = False
+        if watch.acted and watch.settle():
+            objective(x, out)
+        return None
 
     return objective

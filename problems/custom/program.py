@@ -1,8 +1,8 @@
 """An external program as an objective: JSON in, numbers on the last line out."""
 
+import itertools
 import json
 import os
-import re
 import shutil
 import subprocess
 import tempfile
@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from problems.custom.errors import ObjectiveError, describe_exit, one_line
+from problems.custom.files import code_files, file_digest, local_imports
 from problems.custom.processes import kill_tree
-from problems.custom.workspace import local_imports
+from problems.custom.values import numbers_on, stands_for_all
+from problems.custom.watch import is_interpreter
 from problems.parameters import InputError
 
 # Another argument that names a file may well be an output, which must not rename the run.
@@ -21,6 +23,7 @@ _SCRIPTS = {
     ".awk", ".bash", ".jar", ".java", ".jl", ".js", ".lua", ".m", ".mjs", ".php", ".pl", ".ps1",
     ".py", ".r", ".rb", ".sh", ".tcl", ".ts",
 }  # fmt: skip
+_MODULE_ENDS = (".py", "/__main__.py")
 _TAIL_BYTES = 2**16
 
 
@@ -38,22 +41,42 @@ class Program:
         self._command = [str(word) for word in command]
         self._timeout, self._outputs = timeout, outputs
         name = self._command[0] if command else ""
-        if shutil.which(name) is None:
+        if (found := shutil.which(name)) is None:
             cure = "Give the program and each argument as an item of the list."
             if os.path.isfile(name):
                 cure = f"Write ./{name}." if os.sep not in name else "Make it executable."
             raise InputError(f"problem.command: cannot run '{name}'. {cure}")
-        code = [name] if os.sep in name else []
-        code += [word for word in self._command[1:] if Path(word).suffix.lower() in _SCRIPTS]
-        self.files = local_imports(Path(word).resolve() for word in code if os.path.isfile(word))
+        scripts = [w for w in self._command[1:] if Path(w).suffix.lower() in _SCRIPTS]
+        scripts += [f"{w.replace('.', '/')}{end}" for w in self._modules for end in _MODULE_ENDS]
+        code = {word: Path(word).resolve() for word in scripts if os.path.isfile(word)}
+        self.format_1_files = local_imports(
+            [Path(name).resolve()] * (os.sep in name)
+            + [file for word, file in code.items() if word in self._command]
+        )
+        if not is_interpreter(name):
+            code[name] = Path(found).resolve()
+        self.files = list(code.values())
+        # With its files' contents in place of their paths, so that it may be moved.
+        self.words = [file_digest(code[w]) if w in code else w for w in self._command]
+        if is_interpreter(name):
+            self.words[0] = os.path.basename(name).rstrip("0123456789.")
+        self._watched = code_files(self.files)
+        self._digests = list(map(file_digest, self._watched))
         self._stamps = self._stamp()
 
+    @property
+    def _modules(self) -> list[str]:
+        """As in ``python -m simulate``."""
+        return [word for flag, word in itertools.pairwise(self._command) if flag == "-m"]
+
     def _stamp(self) -> list[int]:
-        return [file.stat().st_mtime_ns if file.exists() else 0 for file in self.files]
+        return [file.stat().st_mtime_ns if file.exists() else 0 for file in self._watched]
 
     def __call__(self, vector: Any = None, /, **variables: Any) -> list[float]:
-        if self._stamp() != self._stamps:
-            raise InputError("The program's files changed during the sweep. Run it again.")
+        if (stamps := self._stamp()) != self._stamps:
+            if 0 in stamps or list(map(file_digest, self._watched)) != self._digests:
+                raise InputError("The program's files changed during the sweep. Run it again.")
+            self._stamps = stamps
         # Files and not pipes: no amount of output, and no orphan, can then block or fill us.
         with (
             tempfile.TemporaryFile() as given,
@@ -96,12 +119,8 @@ class Program:
         return code
 
     def _parse(self, line: str) -> list[float]:
-        words = re.split(r"[\s,;]+", line.strip("[] \t"))
-        try:
-            numbers = [float(re.sub(r"(?<=[\d.])[dD]", "e", word)) for word in words]  # Fortran's
-        except ValueError:
-            numbers = []
-        if len(numbers) != self._outputs:
+        numbers = numbers_on(line)
+        if len(numbers) != self._outputs and not stands_for_all(numbers):
             wanted = "one number" if self._outputs == 1 else f"{self._outputs} numbers"
             raise ObjectiveError(f"The program's last line must be {wanted}, not {line[:200]!r}")
         return numbers

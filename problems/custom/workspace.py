@@ -2,34 +2,35 @@
 
 import contextlib
 import functools
-import hashlib
 import importlib
 import importlib.util
+import itertools
+import json
+import os
 import sys
-from collections.abc import Callable, Iterable
-from importlib import metadata
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any, ClassVar
 
+from problems.contract import UserCode
+from problems.custom import format_1
 from problems.custom.errors import describe_exception
+from problems.custom.files import EMPTY, code_files, file_digest, local_imports
+from problems.custom.program import Program
+from problems.custom.watch import Watch, is_interpreter
+from problems.generators import seeded_generators
 from problems.parameters import InputError, suggestion
 from problems.source import (
     OWN_PACKAGES,
     digest,
     files_of,
-    imported_files,
     imports_in,
     is_library,
     source_of,
 )
 
-
-def file_digest(file: Path) -> str:
-    if file.suffix == ".py":
-        return digest([source_of(file)])
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+_MOST_PACKAGE_FILES = 200
 
 
 def _local_file(module: Any) -> Path | None:
@@ -37,21 +38,6 @@ def _local_file(module: Any) -> Path | None:
     if isinstance(name, str) and Path(name).is_file() and not is_library(Path(name)):
         return Path(name).resolve()
     return None
-
-
-def local_imports(files: Iterable[Path]) -> list[Path]:
-    """The files, and the user's own modules that they import from anywhere on the path."""
-    files = list(files)
-    folders = [Path(entry).resolve() for entry in sys.path] + [file.parent for file in files]
-    found = imported_files(
-        [file for file in files if file.suffix == ".py"], list(dict.fromkeys(folders)), local=True
-    )
-    return list(dict.fromkeys(files + found))
-
-
-def files_digest(files: Iterable[Path]) -> list[str]:
-    """By name and content, so that moving the whole folder changes nothing."""
-    return sorted({f"{file.name} {file_digest(file)}" for file in files})
 
 
 class Workspace:
@@ -63,11 +49,16 @@ class Workspace:
 
     _active: ClassVar[list["Workspace"]] = []
 
-    def __init__(self) -> None:
-        self.files: list[Path] = []
-        self._libraries: list[str] = []
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        self.watch = Watch()
+        self._environment = dict(environment or {})
+        self._entries: list[tuple[str, Path | None]] = []  # what is called, and the file it is in
+        self._files: list[Path] = []
+        self._format_1_files: list[Path] = []
+        self._installed: list[ModuleType] = []
         self._modules: dict[str, ModuleType] = {}
         self._path: list[str] = []
+        self._usual_environment: dict[str, str | None] = {}
 
     def __enter__(self) -> "Workspace":
         while self._active:
@@ -76,6 +67,7 @@ class Workspace:
         # Python would miss an edit within the second that leaves the size unchanged.
         sys.dont_write_bytecode = True
         sys.path.insert(0, str(Path.cwd()))
+        self._set_environment()
         importlib.invalidate_caches()
         return self
 
@@ -84,15 +76,22 @@ class Workspace:
         for name in sys.modules.keys() - modules:
             module = sys.modules[name]
             if file := _local_file(module):
-                self.files.append(file)
+                self._format_1_files.append(file)
             if file or _is_local_namespace(module):
                 self._modules[name] = module
-        self.files = local_imports(self.files)
+        self._format_1_files = local_imports(self._format_1_files)
+        loaded = [file for file in self._format_1_files if not is_interpreter(file.name)]
+        self._files = code_files([*self._files, *loaded, *self.watch.libraries])
+        self.watch.ignore(self._files)
         self._path = list(sys.path)
         for entry in path:
             with contextlib.suppress(ValueError):
                 self._path.remove(entry)
         self._set_aside()
+
+    def _set_environment(self) -> None:
+        self._usual_environment = {name: os.environ.get(name) for name in self._environment}
+        os.environ.update(self._environment)
 
     def _set_aside(self) -> None:
         for name in self._modules:
@@ -100,6 +99,9 @@ class Workspace:
         for entry in self._path:
             with contextlib.suppress(ValueError):
                 sys.path.remove(entry)
+        for name, value in self._usual_environment.items():
+            os.environ.pop(name, None)
+            os.environ.update({} if value is None else {name: value})
 
     def activate(self) -> None:
         """Before its functions are called, since they may import more."""
@@ -107,9 +109,43 @@ class Workspace:
             self._active.append(self)
             sys.modules.update(self._modules)
             sys.path[:0] = self._path
+            self._set_environment()
 
-    def digest(self) -> str:
-        return digest(files_digest(self.files) + self._libraries)
+    def code(self) -> UserCode:
+        """By content, so that the file that a reference names may be moved or renamed."""
+        digests = {file: file_digest(file) for file in self._files}
+        entries = [f"{name} {digests.get(file) if file else ''}" for name, file in self._entries]
+        named = {file for _, file in self._entries}
+        # An empty file, as __init__.py often is, comes and goes with a move.
+        others = {f"{f.name} {d}" for f, d in digests.items() if f not in named and d != EMPTY}
+        parts: dict[str, str] = {}
+        for file, own in sorted(digests.items()):
+            parts[file.name] = digest([parts.get(file.name, ""), own])
+        unchecked = [f.name for f in digests if f not in self._format_1_files and not is_library(f)]
+        return UserCode(
+            digest([*entries, *sorted(others)]),
+            parts,
+            lambda: format_1.code_digest(self._format_1_files, self._installed),
+            lambda: unchecked,
+        )
+
+    def add_program(self, program: Program) -> None:
+        self._files += program.files
+        self._format_1_files += program.format_1_files
+        self._entries += [(json.dumps(program.words), None)]
+        self._entries += [("", file) for file in program.files]
+
+    @contextlib.contextmanager
+    def _as_a_script(self, place: str) -> Iterator[None]:
+        """An import sees none of our arguments, and cannot move us or seed our generators."""
+        arguments, sys.argv = sys.argv, [place]
+        try:
+            with seeded_generators(0), self.watch():
+                self.watch.calling = True
+                yield
+                self.watch.folder = os.getcwd()  # a module that moves expects to be called there
+        finally:
+            sys.argv = arguments
 
     def load(self, key: str, reference: str) -> Callable[..., Any]:
         """The function that ``file.py:name`` or ``package.module:name`` names."""
@@ -117,13 +153,19 @@ class Workspace:
         if not place or not name:
             raise InputError(f"{key} must be FILE.py:NAME or MODULE:NAME, not '{reference}'.")
         try:
-            module = (
-                self._import_file(key, place) if place.endswith(".py") else self._import(key, place)
-            )
+            if place.endswith(".py"):
+                module = self._import_file(key, place)
+            else:
+                module = self._import(key, place)
         except (Exception, SystemExit) as error:
             if isinstance(error, InputError):
                 raise
             reason = describe_exception(error)
+            if isinstance(error, SystemExit):
+                reason += (
+                    ". It is imported with no command-line arguments: give them defaults, or "
+                    "parse them under if __name__ == '__main__'"
+                )
             raise InputError(f"{key}: importing {place} failed with {reason}.") from error
         try:
             function = functools.reduce(getattr, name.split("."), module)
@@ -133,6 +175,10 @@ class Workspace:
             raise InputError(f"{key}: {place} has no function '{name}'. {advice}") from None
         if not callable(function):
             raise InputError(f"{key}: {reference} cannot be called. Name a function.")
+        file = _local_file(module)
+        self._entries.append((name, file) if file else (reference, None))
+        if not file:
+            self._files += _installed_files(module, function)
         return function
 
     def _import(self, key: str, name: str) -> ModuleType:
@@ -143,14 +189,12 @@ class Workspace:
                 f"{key}: there is no module '{name}'. Install it, or give FILE.py:NAME."
             )
         self._check_imports(key, list(files_of(name, Path.cwd())))
-        module = importlib.import_module(name)
+        with self._as_a_script(name):
+            module = importlib.import_module(name)
         if file := _local_file(module):
-            self.files.append(file)
+            self._format_1_files.append(file)
         else:
-            owners = sorted(set(metadata.packages_distributions().get(top, [])))
-            self._libraries += [f"{owner} {metadata.version(owner)}" for owner in owners]
-            if installed := getattr(module, "__file__", None):
-                self._libraries.append(file_digest(Path(installed)))
+            self._installed.append(module)
         return module
 
     def _import_file(self, key: str, place: str) -> ModuleType:
@@ -159,14 +203,15 @@ class Workspace:
             advice = suggestion(file.name, [each.name for each in file.parent.glob("*.py")])
             advice = advice if advice.startswith("Did") else "Paths start at the current folder."
             raise InputError(f"{key}: there is no file {place}. {advice}")
-        self.files.append(file)
+        self._format_1_files.append(file)
         sys.path.insert(0, str(file.parent))
         self._check_imports(key, [file])
         root = next(each for each in file.parents if not (each / "__init__.py").is_file())
         parts = file.relative_to(root).with_suffix("").parts
         if len(parts) > 1 and parts[0] not in OWN_PACKAGES and all(map(str.isidentifier, parts)):
             sys.path.insert(0, str(root))  # it may use relative imports
-            return importlib.import_module(".".join(parts))
+            with self._as_a_script(place):
+                return importlib.import_module(".".join(parts))
         name = file.stem
         while name in sys.modules:
             if _local_file(sys.modules[name]) == file and name not in self._before[0]:
@@ -176,7 +221,8 @@ class Workspace:
         assert spec
         module = sys.modules[name] = importlib.util.module_from_spec(spec)
         assert spec.loader
-        spec.loader.exec_module(module)
+        with self._as_a_script(place):
+            spec.loader.exec_module(module)
         return module
 
     @staticmethod
@@ -188,6 +234,21 @@ class Workspace:
                     raise InputError(f"{key}: Python cannot read {file.name}. Save it as UTF-8.")
                 absolute = [name for level, name in imports_in(source) if not level]
                 _refuse_shadowed(key, absolute, [Path.cwd(), file.parent])
+
+
+def _installed_files(module: ModuleType, function: Any) -> list[Path]:
+    """The code of an objective that is installed. Its version number alone says nothing."""
+    home = sys.modules.get(getattr(function, "__module__", None) or "", module)
+    if not getattr(home, "__file__", None):
+        return []
+    file, top = Path(str(home.__file__)), home.__name__.split(".")[0]
+    package = Path(getattr(sys.modules[top], "__file__", None) or file)
+    if package.name != "__init__.py":
+        return [file]
+    code = (each for each in package.parent.rglob("*") if each.suffix in (".py", ".so"))
+    files = list(itertools.islice(code, _MOST_PACKAGE_FILES + 1))
+    # Nearly all of a large library, and of its changes, has nothing to do with one function.
+    return [file] if len(files) > _MOST_PACKAGE_FILES else files
 
 
 def _is_local_namespace(module: Any) -> bool:

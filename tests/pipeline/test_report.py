@@ -9,11 +9,12 @@ from scipy import stats
 from pipeline import Results
 from pipeline.analysis import statistics
 from pipeline.analysis.labels import differences
-from pipeline.analysis.samples import Sample, stored_configurations
+from pipeline.analysis.samples import Sample
 from pipeline.report.comparisons import mean_ranks
 from pipeline.report.figures.fronts import attainment_surface
 from pipeline.report.groups import tasks_of
 from pipeline.scorecard.claims import Claim, verdict
+from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import Database
 from tests.harness import DB, sql
 

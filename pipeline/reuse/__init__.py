@@ -1,0 +1,1 @@
+"""Decides which stored work still holds, so that none is paid for twice and none is stale."""

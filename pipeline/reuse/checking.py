@@ -1,0 +1,116 @@
+"""Whether today's code gives the runs that a stored configuration holds."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import xxhash
+from sqlalchemy import exists, select
+
+from pipeline.reuse import format_1
+from pipeline.reuse.notices import say
+from pipeline.reuse.replay import Replay
+from pipeline.spec import Configuration
+from pipeline.store.database import Database
+from pipeline.store.identities import Identity
+from pipeline.store.models import DONE, Chunk, PaidValues, Run, RunFronts
+from pipeline.store.paid_values import stored_values
+from pipeline.store.statements import BATCH
+from pipeline.store.traces import Layout
+from pipeline.store.writer import Delivery
+
+_OUTCOME = "evaluations", "checksum", "best_value", "hit_at"
+_SLOW_EVALUATIONS = 10**7  # replaying more than this is worth a word
+
+
+def _runs(database: Database, configuration_id: int) -> Iterator[Any]:
+    """No lock is held while the caller works on them."""
+    kept = exists().where(Chunk.run_id == Run.id)
+    if database.format >= 2:
+        kept |= exists().where(PaidValues.run_id == Run.id)  # type: ignore[assignment]
+    query = select(Run, kept.label("kept")).filter_by(configuration_id=configuration_id)
+    after = -1
+    while True:
+        with database.reading() as connection:
+            runs = connection.execute(
+                query.where(Run.seed > after).order_by(Run.seed).limit(BATCH)
+            ).all()
+        if sum(run.evaluations for run in runs) > _SLOW_EVALUATIONS:
+            say(database, "The code has changed, so the stored runs are replayed once.")
+        yield from runs
+        if len(runs) < BATCH:
+            return
+        after = runs[-1].seed
+
+
+class Check:
+    """Replays runs of one configuration: a user's on their stored values, a built-in one anew."""
+
+    def __init__(self, database: Database, configuration: Configuration) -> None:
+        self._database, self._configuration = database, configuration
+        self._layout = Layout.of(configuration.problem)
+        self._paid = configuration.problem.code is not None
+        with_rows = replace(configuration, settings={**configuration.settings, "trace": "full"})
+        self._replay = Replay(with_rows, on_stored_values=self._paid)
+
+    def passes(self, row: Any, identity: Identity) -> bool:
+        """Every run is replayed, since an edit may show with one seed alone."""
+        if Layout.parse(row.layout).columns != self._layout.columns:
+            return False
+        problem = self._configuration.problem
+        if (row.optimum, row.target) != (problem.optimum, self._configuration.rules.target):
+            return False
+        code = self._configuration.algorithm.code
+        unedited = code is not None and identity.sources.method.items() >= code.parts.items()
+        doubt = ""
+        for run in _runs(self._database, row.id):
+            if run.status != DONE and not run.kept:
+                continue  # it starts again in any case
+            if self._paid and not run.kept:
+                if not doubt and not (unedited or format_1.behaves_as_then(self._configuration)):
+                    return False
+                doubt = "format 1 kept no values under trace=improvements"
+            elif not self._gives(run):
+                if not (unedited and self._is_erratic(run)):
+                    return False
+                doubt = "the algorithm draws random numbers from elsewhere than its rng"
+        if doubt:
+            say(
+                self._database,
+                f"The runs of {row.algorithm} on {row.problem} cannot be replayed, since {doubt}. "
+                "They are kept, as nothing shows that the method has changed.",
+            )
+        return True
+
+    def _run(self, run: Any, global_seed: int | None = None) -> tuple[Delivery, str]:
+        """The last delivery, and the checksum of as many evaluations as the run has."""
+        checksum, left = xxhash.xxh3_128(), 8 * len(self._layout.columns) * run.evaluations
+
+        def take(delivery: Delivery) -> None:
+            nonlocal left
+            checksum.update(memoryview(delivery.data)[: max(left, 0)])
+            if (left := left - len(delivery.data)) < 0:
+                self._replay.stop()
+
+        values = stored_values(self._database, run.id, self._layout) if self._paid else None
+        last = self._replay.run(run.seed, values, take, global_seed)
+        take(last)
+        return last, checksum.hexdigest()
+
+    def _gives(self, run: Any) -> bool:
+        last, checksum = self._run(run)
+        if run.status != DONE or last.status != DONE:
+            return bool(run.status != DONE and checksum == run.checksum)
+        if any(getattr(run, name) != getattr(last.standing, name) for name in _OUTCOME):
+            return False
+        if last.fronts is None:
+            return True
+        with self._database.reading() as connection:
+            final = connection.scalar(select(RunFronts.final).filter_by(run_id=run.id))
+        return final == last.fronts.final
+
+    def _is_erratic(self, run: Any) -> bool:
+        """Whether the algorithm's path depends on more than its ``rng``."""
+        last_point = self._replay.ledger.current[: self._configuration.problem.dim]
+        outcomes = {(self._run(run, seed)[1], last_point.tobytes()) for seed in range(3)}
+        return len(outcomes) > 1

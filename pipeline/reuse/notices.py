@@ -1,0 +1,114 @@
+"""Tells the user what is paid for again, and what may be out of date."""
+
+import contextlib
+import json
+import logging
+import weakref
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pipeline.identity import REFERENCES, Settings
+from pipeline.loading import EVALUATOR
+from pipeline.spec import Configuration
+from pipeline.store.database import Database
+from pipeline.store.identities import Identity, read_data_files
+from problems.custom.watch import data_digest
+from problems.secrets import conceal
+
+_MOST_LINES = 20
+_MOST_NAMED = 4
+_log = logging.getLogger(__name__)
+_said: weakref.WeakKeyDictionary[Database, set[str]] = weakref.WeakKeyDictionary()
+_changed: weakref.WeakKeyDictionary[Database, dict[str, list[str]]] = weakref.WeakKeyDictionary()
+
+
+def say(database: Database, line: str) -> None:
+    """Once in a command, however many trials or configurations it concerns."""
+    said = _said.setdefault(database, set())
+    if line not in said:
+        said.add(line)
+        if len(said) <= _MOST_LINES:
+            _log.warning("%s", "".join(c if c.isprintable() else " " for c in conceal(line)))
+        elif len(said) == _MOST_LINES + 1:
+            _log.warning("Further notes of this kind are left out.")
+
+
+def listed(items: list[str]) -> str:
+    more = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+
+
+def changed_data_files(database: Database, configuration: Configuration) -> list[str]:
+    """Files that the objective once read without listing them, and that are now different."""
+    known = _changed.setdefault(database, {})
+    if (key := configuration.problem_key) not in known:
+        with database.reading() as connection:
+            files = read_data_files(connection, key)
+        known[key] = []
+        for name, digest in sorted(files.items()):
+            with contextlib.suppress(OSError):  # it is gone, or this is another folder
+                if digest is not None and data_digest(Path(name)) != digest:
+                    known[key].append(name)
+    return known[key]
+
+
+def warn_of_stale_values(database: Database, configuration: Configuration) -> None:
+    if files := changed_data_files(database, configuration):
+        problem = configuration.settings["problem"]
+        key = "problem.inputs" if problem["builder"] else "inputs="
+        say(
+            database,
+            f"Warning: {listed(files)} changed after the stored runs of {problem['name']} read it, "
+            f"so their values may be out of date. To get new runs, list it under {key}.",
+        )
+
+
+def _leaves(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _leaves(value, f"{prefix}{key}.")
+        elif value is not None:
+            yield prefix + key, value
+
+
+def _differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    return [key for key in {**old, **new} if old.get(key) != new.get(key)]
+
+
+def changed_settings(old: Settings, new: Settings) -> list[str]:
+    return _differing(dict(_leaves(old)), dict(_leaves(new)))
+
+
+def _edits(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+    """A part that only one has was renamed, or follows from an edit or a setting."""
+    both = [name for name in _differing(old, new) if name in old and name in new]
+    names = both or [name for name in _differing(old, new) if name in new]
+    return [
+        f"{name} was edited" if "." in name or name.endswith("()") else f"{name} has changed"
+        for name in names
+    ]
+
+
+def what_changed(row: Any, identity: Identity | None, configuration: Configuration) -> list[str]:
+    """Between a stored configuration and this one, in a few words each."""
+    settings = json.loads((identity and identity.moved_settings) or row.settings)
+    keys = changed_settings(settings, configuration.stored_settings)
+    if identity is None:
+        unknown = "the code has changed, in a way that format 1 did not record"
+        return [f"{key} differs" for key in keys] or [unknown]
+    old, new = identity.sources, configuration.sources
+    if identity.problem_key != configuration.problem_key:
+        return [f"{key} differs" for key in keys] + _edits(old.objective, new.objective) or [
+            "the objective has changed"
+        ]
+    if keys := [key for key in keys if key.rpartition(".")[2] not in REFERENCES]:
+        return [f"{key} differs" for key in keys]
+    edits = _edits(old.method, new.method)
+    edits = [each for each in edits if not each.startswith(EVALUATOR)] or edits
+    upgrades = [
+        f"{name} went from {version} to {new.libraries[name]}"
+        for name, version in old.libraries.items()
+        if new.libraries.get(name, version) != version
+    ]
+    return edits + upgrades

@@ -1,0 +1,74 @@
+"""Runs a method again without storing anything, and if need be without calling its objective."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from algorithms.evaluation.state import Halt, Ledger
+from pipeline.run.recorder import Recorder
+from pipeline.spec import Configuration
+from pipeline.store.database import StorageError
+from pipeline.store.paid_values import point_hash
+from pipeline.store.writer import Delivery, Ticket
+from problems.contract import Array
+from problems.custom.errors import describe_exception
+
+Values = Iterator[tuple[int, Array]]  # the hash of each point, and its outputs
+
+
+class _NotStored(Exception):
+    """The method asks for another point than the next stored one, or none is left."""
+
+
+class _StoredObjective:
+    def __init__(self) -> None:
+        self.values: Values = iter(())
+
+    def __call__(self, x: Array, out: Array) -> None:
+        stored = next(self.values, None)
+        if stored is None or stored[0] != point_hash(x.data):
+            raise _NotStored
+        out[:] = stored[1][: len(out)]  # the evaluator works out the violation again
+
+
+class Replay:
+    """For the seeds of one configuration. With ``on_stored_values`` no call is paid for."""
+
+    def __init__(self, configuration: Configuration, on_stored_values: bool) -> None:
+        self._objective = _StoredObjective()
+        self.ledger = Ledger(configuration.problem.width)
+        self._recorder = Recorder(configuration, self.ledger, lambda delivery: None)
+        if on_stored_values:
+            problem = replace(
+                configuration.problem,
+                objective=self._objective,
+                compiled=False,
+                watch=None,
+                prepare=None,
+            )
+            configuration = replace(configuration, problem=problem)
+        self._runner = configuration.runner(self.ledger, self._recorder.turn_page)
+
+    def run(
+        self,
+        seed: int,
+        values: Values | None = None,
+        deliver: Callable[[Delivery], None] = lambda delivery: None,
+        global_seed: int | None = None,
+    ) -> Delivery:
+        """Returns the last delivery. The run is unfinished if it came to the end of the values."""
+        self._objective.values, self._recorder.deliver = values or iter(()), deliver
+        self._recorder.begin(Ticket(0, seed))
+        self._runner.reset()
+        error = population = None
+        try:
+            population = self._runner.run(seed, global_seed)
+        except _NotStored:
+            self.stop()
+        except StorageError:
+            raise
+        except (Exception, SystemExit) as caught:
+            error = describe_exception(caught)
+        return self._recorder.finish(error, population)
+
+    def stop(self) -> None:
+        self.ledger.halt(Halt.INTERRUPTED)

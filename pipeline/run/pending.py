@@ -1,0 +1,54 @@
+"""Works out which runs of a sweep are still to be made, after all stored work has been used."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pipeline.reuse.borrowing import borrow
+from pipeline.reuse.notices import say
+from pipeline.reuse.recognition import recognise
+from pipeline.run.capacity import check_room
+from pipeline.run.recorder import PARTED
+from pipeline.spec import Configuration, Job
+from pipeline.store.catalogue import register, set_aside, unfinished
+from pipeline.store.database import Database
+
+
+class Pending(NamedTuple):
+    configuration: Configuration
+    configuration_id: int
+    seeds: Sequence[int]
+
+
+class Work(NamedTuple):
+    configuration_ids: list[int]  # one for each job
+    pending: list[Pending]
+    free_runs: int  # new runs that other runs' values were enough for
+
+
+def _unfinished(
+    database: Database, jobs: Sequence[tuple[Job, int]]
+) -> tuple[list[tuple[Job, int]], int]:
+    """The jobs with only their unfinished seeds, and how many bytes are stored of those."""
+    left, begun = [], 0
+    with database.reading() as connection:
+        for job, number in jobs:
+            seeds, evaluations = unfinished(connection, number, job.seeds)
+            left += [(job._replace(seeds=seeds), number)] if len(seeds) else []
+            begun += 8 * job.configuration.problem.width * evaluations
+    return left, begun
+
+
+def find_pending(database: Database, jobs: Sequence[Job]) -> Work:
+    ids = register(database, jobs, recognise(database, [job.configuration for job in jobs]))
+    left, begun = _unfinished(database, list(zip(jobs, ids, strict=True)))
+    if database.path:
+        check_room(database.path, [(job.configuration, len(job.seeds)) for job, _ in left], begun)
+    for run in set_aside(database, {n: job.seeds for job, n in left}, PARTED) if begun else ():
+        say(
+            database,
+            f"{run.algorithm} on {run.problem}, seed {run.seed}: {run.error} It goes on from "
+            f"there as a new run, and run {run.id} keeps what was stored.",
+        )
+    if free := borrow(database, left, ids):
+        left = _unfinished(database, left)[0]
+    return Work(ids, [Pending(job.configuration, number, job.seeds) for job, number in left], free)
