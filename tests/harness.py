@@ -1,6 +1,7 @@
 """Ways to run the product: one search in memory, a command in this process, a real process."""
 
 import os
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -116,6 +117,11 @@ def contents(db=DB):
 STARTED = []  # ended after each test, even a failed one
 
 
+def _heed_ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*words, root=ROOT, **options):
     process = subprocess.Popen(
         [sys.executable, "-m", "pipeline", *words],
@@ -123,7 +129,7 @@ def start(*words, root=ROOT, **options):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        **options,
+        **{"preexec_fn": _heed_ctrl_c} | options,
     )
     STARTED.append(process)
     return process
@@ -148,3 +154,17 @@ def stored(query, db=DB):
 
 def single_objective_algorithms():
     return [name for name in names("algorithm") if name not in PARETO_ALGORITHMS]
+
+
+def paid():
+    """How many calls an objective has logged in the file ``calls`` since this was last asked."""
+    log = Path("calls")
+    count = log.stat().st_size if log.exists() else 0
+    log.unlink(missing_ok=True)
+    return count
+
+
+def load_dump(dump, db):
+    Path(db).parent.mkdir(exist_ok=True)
+    with closing(sqlite3.connect(db)) as connection:
+        connection.executescript(dump.read_text())

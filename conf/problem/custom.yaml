@@ -9,6 +9,7 @@ args: null # fixed extra arguments: a list, or a mapping of keywords
 inequalities: null # met at or below zero
 equalities: null
 inputs: null # files whose change makes new runs
+environment: null # a mapping of environment variables
 optimum: null
 timeout: null # seconds for one call of a program
 on_error: fail # or worst

@@ -80,9 +80,8 @@ class Verifier:
                 run, self._configuration, "damaged", "; ".join(filter(None, (fault, difference)))
             )
         if difference and isinstance(replayer, Replayer):
-            return Mismatch(
-                run, self._configuration, _cause(run, replayer, self._identity), difference
-            )
+            cause, also = _cause(run, replayer, self._identity)
+            return Mismatch(run, self._configuration, cause, difference + also)
         return None
 
     def _prepared(self) -> Replayer | str:
@@ -104,7 +103,8 @@ class Verifier:
         return self._replayer
 
 
-def _cause(run: Any, replayer: Replayer, identity: Identity | None) -> str:
+def _cause(run: Any, replayer: Replayer, identity: Identity | None) -> tuple[str, str]:
+    """The likeliest cause of a mismatch, and a remark on any other."""
     then = {"platform": run.platform, **json.loads(run.versions or "{}")}
     then |= identity.sources.libraries if identity else {}
     now = {"platform": this_platform(), **versions(), **replayer.libraries}
@@ -114,18 +114,13 @@ def _cause(run: Any, replayer: Replayer, identity: Identity | None) -> str:
         if then.get(key, now[key]) != now[key]
     }
     listed = "; ".join(changes.values())
+    also = f". Besides: {listed}" * bool(changes)
     if identity is None:
-        return (
-            f"an earlier release made it, and recorded too little to tell why ({listed})".replace(
-                " ()", ""
-            )
-        )
+        return "an earlier release made it, whose code cannot be compared with this one's", also
     if not replayer.same_code:
-        return "its code has changed" + f", and so has its platform or a library ({listed})" * bool(
-            changes
-        )
+        return "its code has changed", also
     if "platform" in changes:
-        return f"made on another platform ({listed})"
+        return f"made on another platform ({listed})", ""
     if changes:
-        return f"made with another version of a library ({listed})"
-    return "same code and platform, so it is damaged or not deterministic"
+        return f"made with another version of a library ({listed})", ""
+    return "same code and platform, so it is damaged or not deterministic", ""

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeline.identity import REFERENCES, Settings
+from pipeline.identity import REFERENCES, Settings, value_settings
 from pipeline.loading import EVALUATOR
 from pipeline.spec import Configuration
 from pipeline.store.database import Database
@@ -82,8 +82,7 @@ def changed_settings(old: Settings, new: Settings) -> list[str]:
 
 def _edits(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     """A part that only one has was renamed, or follows from an edit or a setting."""
-    both = [name for name in _differing(old, new) if name in old and name in new]
-    names = both or [name for name in _differing(old, new) if name in new]
+    names = [name for name in _differing(old, new) if name in old and name in new]
     return [
         f"{name} was edited" if "." in name or name.endswith("()") else f"{name} has changed"
         for name in names
@@ -96,7 +95,9 @@ def what_changed(row: Any, identity: Identity | None, configuration: Configurati
     keys = changed_settings(settings, configuration.stored_settings)
     if identity is None:
         unknown = "the code has changed, in a way that format 1 did not record"
-        return [f"{key} differs" for key in keys] or [unknown]
+        if value_settings(settings["problem"]) == value_settings(configuration.settings["problem"]):
+            return [unknown]
+        return [f"{key} differs" for key in keys]
     old, new = identity.sources, configuration.sources
     if identity.problem_key != configuration.problem_key:
         return [f"{key} differs" for key in keys] + _edits(old.objective, new.objective) or [

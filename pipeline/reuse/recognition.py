@@ -73,7 +73,9 @@ def _that_pass(
         return []
     query = select(Run.configuration_id, func.count()).where(Run.configuration_id.in_(candidates))
     with database.reading() as connection:
-        counts = dict(connection.execute(query.group_by(Run.configuration_id)).tuples().all())
+        counts = {
+            row[0]: row[1] for row in connection.execute(query.group_by(Run.configuration_id))
+        }
     rows = stored_configurations(database, sorted(candidates, key=lambda n: -counts.get(n, 0)))
     check = Check(database, configuration)
     return [row.id for row in rows if check.passes(row, candidates[row.id])]

@@ -45,6 +45,11 @@ def hydra_errors() -> Iterator[None]:
             r"find 'hydra/launcher/(joblib|submitit|ray)(_local|_slurm)?'", str(cause)
         ):
             require(f"hydra_plugins.hydra_{absent[1]}_launcher", absent[1], "hydra/launcher")
+        if "BasicLauncherConf" in str(cause):
+            raise InputError(
+                "hydra.launcher: no launcher is chosen. Add hydra/launcher=NAME to the command, or "
+                "'hydra/launcher: NAME' to hydra.sweeper.params."
+            ) from None
         key = getattr(cause, "full_key", None)
         lines = str(cause).split("Config search path")[0].split("full_key")[0].split()
         raise InputError(f"{key}: " * bool(key) + " ".join(lines)) from None

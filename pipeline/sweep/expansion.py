@@ -44,6 +44,12 @@ def parse_axes(arguments: Sequence[str], composer: Composer) -> dict[str, Axis]:
     """A key that is given twice has its last value, as in Hydra."""
     check_words(arguments)
     axes = [parse_axis(argument, composer) for argument in arguments]
+    return _by_key(axes)
+
+
+def _by_key(axes: Sequence[Axis]) -> dict[str, Axis]:
+    for axis in (each for each in axes if each.sweeps and _is_hydra(each.key)):
+        raise InputError(f"{axis.key} cannot be swept. Give it one value.")
     return {axis.key: axis for axis in axes}
 
 
@@ -171,9 +177,6 @@ def _hydra_settings(
     composer: Composer, overrides: list[str]
 ) -> tuple[tuple[str, ...], dict[str, Any]]:
     """The overrides that give the launcher, unless it is the basic one, and ``env_set``."""
-    for override in (each for each in overrides if each.lstrip("+~").startswith("hydra")):
-        if parse_axis(override, composer).sweeps:
-            raise InputError(f"{override.partition('=')[0]} cannot be swept. Give it one value.")
     hydra = composer.compose(overrides).hydra
     if hydra.runtime.choices["hydra/sweeper"] != "basic":
         raise InputError("hydra/sweeper cannot be changed. To search with Optuna, use tune.")
@@ -195,7 +198,7 @@ def _declared_axes(declared: Mapping[Any, Any], composer: Composer) -> dict[str,
         else Axis(str(key).lstrip("+"), [value], f"{key}={value}")
         for key, value in declared.items()
     ]
-    return {axis.key: axis for axis in axes}
+    return _by_key(axes)
 
 
 def _common_choices(case: Axes, typed: Axes) -> dict[str, Axis]:

@@ -176,6 +176,7 @@ class Content:
         return [kind, *recipe]
 
     def _state(self, state: Any, own: bool) -> Any:
+        state = {} if state is None else state  # it has no attributes yet
         if not (isinstance(state, dict) and all(isinstance(name, str) for name in state)):
             return state
         if own:

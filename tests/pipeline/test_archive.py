@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from pipeline import Results
-from tests.harness import DB, ROOT, contents, sql
+from tests.harness import DB, ROOT, contents, load_dump, sql
 
 
 def change_a_value(evaluation):
@@ -138,8 +138,7 @@ def test_merging_is_idempotent_and_reports_conflicts(command, folder):
 
 @pytest.mark.parametrize("released", sorted((ROOT / "tests/formats").glob("*.sql")), ids=str)
 def test_a_database_of_each_released_format_opens_whole(command, folder, released):
-    with closing(sqlite3.connect("old.db")) as connection:
-        connection.executescript(released.read_text())
+    load_dump(released, "old.db")
     results = Results("old.db")
     runs = results.runs()
     assert list(runs.problem[:3]) == ["rastrigin", "pressure_vessel", "sch"]

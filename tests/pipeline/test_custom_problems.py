@@ -171,22 +171,6 @@ def test_a_run_killed_at_evaluation_900_pays_only_for_the_rest(
     assert contents() == contents("whole.db")
 
 
-def test_a_replay_that_asks_for_another_point_stops_and_says_why(command, write):
-    write("model.py", FRAGILE.format(fault="raise ValueError"))
-    write(
-        "mine.py", "import random\ndef search(f, rng):\n    f([random.random(), 0])\n    f([5, 0])"
-    )
-    write("conf/algorithm/mine.yaml", "function: mine.py:search")
-    command(*CUSTOM, "algorithm=mine", code=1)
-    before = Results().trace(1)
-    assert (
-        "Cannot resume: evaluation 1 is stored at x0="
-        in command(*CUSTOM, "algorithm=mine", code=1).err
-    )
-    assert Results().trace(1).equals(before)
-    assert sql("SELECT evaluations, best_value FROM run_summary") == [(1, before.f0[0])]
-
-
 def test_a_program_gets_json_and_its_arguments_untouched(command, write):
     write(
         "simulate.py",

@@ -104,7 +104,9 @@ def test_an_ended_run_resumes_without_repeating_a_call(folder, error):
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_real_ctrl_c_is_never_swallowed():
+def test_a_real_ctrl_c_is_never_swallowed(request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     minimize(np.sum, BOX, budget=5)
     for delay in np.linspace(0.05, 0.08, 8):
         with pytest.raises(KeyboardInterrupt):

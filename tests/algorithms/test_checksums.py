@@ -1,0 +1,35 @@
+"""Stored runs are recognised only while each method gives the traces that it gave.
+
+A change that is meant to alter a trace updates its checksum, and says why in its commit.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xxhash
+
+from pipeline.reuse import format_1
+from tests.harness import configuration, names, trace_of
+
+CHECKSUMS = json.loads(Path(__file__).with_name("checksums.json").read_text())
+
+
+def checksum(algorithm, case):
+    words = f"algorithm={algorithm}", *case.split()
+    compiled = configuration(*words).algorithm.compiled
+    run = trace_of(configuration(*words, f"budget={3000 if compiled else 150}"), seed=1)
+    # The libraries' linear algebra rounds otherwise on other processors.
+    rows = np.hstack([run.x, run.outputs]) if compiled else np.round(run.x, 3) + 0.0
+    return xxhash.xxh3_64_hexdigest(rows.tobytes())
+
+
+@pytest.mark.parametrize("algorithm", names("algorithm"))
+def test_a_method_gives_its_recorded_traces(algorithm):
+    assert {case: checksum(algorithm, case) for case in CHECKSUMS[algorithm]} == CHECKSUMS[
+        algorithm
+    ]
+    chosen = configuration(f"algorithm={algorithm}", *next(iter(CHECKSUMS[algorithm])).split())
+    if chosen.settings["algorithm"]["function"] in format_1._release()["methods"]:
+        assert format_1.behaves_as_then(chosen)

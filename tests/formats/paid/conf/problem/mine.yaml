@@ -1,0 +1,3 @@
+function: model.py:loss
+bounds: [[-5, 5], [-5, 5]]
+budget: 12
