@@ -6,15 +6,15 @@ stages:
       deps:
         - algorithms
         - problems
+        - rwbs_core
         - conf/algorithm
         - conf/config.yaml
         - conf/experiment/${key}.yaml
         - conf/pair
         - conf/problem
-        - pipeline/indicators.py
-        - pipeline/loading.py
+        - pipeline/configuration
+        - pipeline/reuse
         - pipeline/run
-        - pipeline/spec.py
         - pipeline/store
         - pipeline/sweep
       outs:
@@ -28,15 +28,15 @@ stages:
       deps:
         - algorithms
         - problems
+        - rwbs_core
         - conf/algorithm
         - conf/config.yaml
         - conf/experiment/${key}.yaml
         - conf/pair
         - conf/problem
-        - pipeline/indicators.py
-        - pipeline/loading.py
+        - pipeline/configuration
+        - pipeline/reuse
         - pipeline/run
-        - pipeline/spec.py
         - pipeline/store
         - pipeline/sweep
         - conf/tune
@@ -53,7 +53,9 @@ stages:
       deps:
         - archive/databases/${key}.db
         - pipeline/analysis
+        - pipeline/export/files.py
         - pipeline/report
+        - rwbs_core/indicators.py
       outs:
         - archive/reports/${key}
 
@@ -84,6 +86,7 @@ stages:
       - conf/claims
       - pipeline/analysis
       - pipeline/scorecard
+      - rwbs_core/indicators.py
     outs:
       - docs/reproduction.md:
           cache: false

@@ -1,1 +1,1 @@
-"""Optimisers, a module each, and the evaluator that they all call."""
+"""The catalogue of methods. Each is named by a file in conf/algorithm/."""

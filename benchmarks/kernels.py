@@ -7,7 +7,7 @@ import pygmo
 
 from benchmarks.measuring import configuration, heading, nanoseconds, row
 from benchmarks.peers import BUDGET, POPULATION, pygmo_nanoseconds, pymoo_nanoseconds
-from problems.contract import Pointer
+from rwbs_core.problem import Pointer
 
 
 def with_library_cosine(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from algorithms.evaluation.runner import Runner
-from algorithms.evaluation.state import Ledger
-from pipeline.spec import Configuration
+from pipeline.configuration.spec import Configuration
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
+from rwbs_core.evaluation.runner import Runner
+from rwbs_core.evaluation.state import Ledger
 
 REPEATS = 3
 

@@ -5,7 +5,7 @@ import pygmo
 from benchmarks.measuring import configuration, heading, nanoseconds, row
 from benchmarks.peers import BUDGET, PYGMO, pygmo_nanoseconds
 from pipeline.sweep.composer import Composer
-from problems.parameters import Unsuitable
+from rwbs_core.errors import Unsuitable
 
 DIMS = 2, 10
 

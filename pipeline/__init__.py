@@ -6,20 +6,20 @@ The names in ``__all__`` are the Python interface. Everything else may change.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from pipeline.shadowing import import_own_packages
+from pipeline.api.shadowing import import_own_packages
 
 if TYPE_CHECKING:
-    from pipeline.interactive.minimize import minimize
-    from pipeline.results import Results
-    from problems.parameters import InputError
+    from pipeline.api.minimize import minimize
+    from pipeline.api.results import Results
+    from rwbs_core.errors import InputError
 
 __all__ = ["InputError", "Results", "minimize"]
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "InputError": "problems.parameters",
-    "Results": "pipeline.results",
-    "minimize": "pipeline.interactive.minimize",
+    "InputError": "rwbs_core.errors",
+    "Results": "pipeline.api.results",
+    "minimize": "pipeline.api.minimize",
 }
 
 import_own_packages()

@@ -1,1 +1,1 @@
-"""Search spaces and objectives."""
+"""The catalogue of problems. Each is named by a file in conf/problem/."""

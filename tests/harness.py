@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.evaluation.runner import Rules, Runner
-from algorithms.evaluation.state import Ledger
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
+from rwbs_core.evaluation.runner import Rules, Runner
+from rwbs_core.evaluation.state import Ledger
 
 ROOT = Path(__file__).resolve().parent.parent
 PARETO_ALGORITHMS = ["nsga2", "pareto_rwbs", "selective_rwbs"]

@@ -28,7 +28,7 @@ def test_repro_push_and_pull(tmp_path):
     pytest.importorskip("dvc", reason="needs the extra 'archive'")
     copy = tmp_path / "copy"
     ignored = shutil.ignore_patterns("__pycache__")
-    for name in ("algorithms", "conf", "pipeline", "problems"):
+    for name in ("algorithms", "conf", "pipeline", "problems", "rwbs_core"):
         shutil.copytree(ROOT / name, copy / name, ignore=ignored)
     (copy / ".dvc").mkdir()
     for name in (".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", "dvc.yaml"):

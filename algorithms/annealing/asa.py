@@ -11,13 +11,13 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.annealing.thermal import accepts, calibrate
-from algorithms.contract import Restarts, kernel, may_start
-from algorithms.evaluation.coordinates import box, copy
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Count, Range
+from rwbs_core.algorithm import Restarts, kernel, may_start
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, copy
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, Range
+from rwbs_core.problem import Array
 
 FROZEN = 1e-18  # most steps are then below the precision of a double
 _PROBE = 1e-3  # in sides of the box

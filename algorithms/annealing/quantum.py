@@ -4,11 +4,11 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.annealing.thermal import anneal
-from algorithms.contract import Restarts, Share, kernel, may_start
-from algorithms.evaluation.coordinates import sample
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from problems.parameters import Count
+from rwbs_core.algorithm import Restarts, Share, kernel, may_start
+from rwbs_core.evaluation.coordinates import sample
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count
 
 
 @kernel()

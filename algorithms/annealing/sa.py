@@ -4,9 +4,9 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.annealing.thermal import Cooling, anneal, calibrate
-from algorithms.contract import Restarts, Share, kernel, may_start
-from algorithms.evaluation.state import Evaluator
-from problems.parameters import Count, NotNegative
+from rwbs_core.algorithm import Restarts, Share, kernel, may_start
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, NotNegative
 
 
 @kernel()

@@ -5,11 +5,11 @@ from enum import IntEnum
 
 from numpy.random import Generator
 
-from algorithms.evaluation.coordinates import box, copy, reflect, sample
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, copy, reflect, sample
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.problem import Array
 
 CALIBRATION_POINTS = 10
 

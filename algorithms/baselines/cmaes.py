@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import PopulationSize, Restarts, Share, wrapper
-from algorithms.evaluation.objective import Objective
-from algorithms.library import SIDE, Cube, starts
-from problems.parameters import Range
+from algorithms.baselines.library import SIDE, Cube, starts
+from rwbs_core.algorithm import PopulationSize, Restarts, Share, wrapper
+from rwbs_core.evaluation.objective import Objective
+from rwbs_core.parameters import Range
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # of the plots that it cannot draw without matplotlib

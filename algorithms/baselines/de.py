@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 from numpy.random import Generator
 from scipy.optimize import differential_evolution
 
-from algorithms.contract import Restarts, wrapper
-from algorithms.evaluation.objective import Objective
-from algorithms.library import Cube, UsualUnit, starts
-from problems.parameters import Fraction, NotNegative, Range
+from algorithms.baselines.library import Cube, UsualUnit, starts
+from rwbs_core.algorithm import Restarts, wrapper
+from rwbs_core.evaluation.objective import Objective
+from rwbs_core.parameters import Fraction, NotNegative, Range
 
 
 @wrapper("scipy", most_variables=1000)

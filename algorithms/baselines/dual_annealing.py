@@ -5,10 +5,10 @@ from typing import Annotated
 from numpy.random import Generator
 from scipy import optimize
 
-from algorithms.contract import Restarts, wrapper
-from algorithms.evaluation.objective import Objective
-from algorithms.library import Cube, UsualUnit, starts
-from problems.parameters import Count, Range
+from algorithms.baselines.library import Cube, UsualUnit, starts
+from rwbs_core.algorithm import Restarts, wrapper
+from rwbs_core.evaluation.objective import Objective
+from rwbs_core.parameters import Count, Range
 
 
 @wrapper("scipy")

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize
 
-from algorithms.contract import Restarts, wrapper
-from algorithms.evaluation.objective import Objective
-from algorithms.library import SIDE, Cube, UsualUnit, starts
-from problems.contract import Array
-from problems.parameters import Count, NotNegative
+from algorithms.baselines.library import SIDE, Cube, UsualUnit, starts
+from rwbs_core.algorithm import Restarts, wrapper
+from rwbs_core.evaluation.objective import Objective
+from rwbs_core.parameters import Count, NotNegative
+from rwbs_core.problem import Array
 
 _LARGEST_USUAL = 1e25  # the line search fails on larger costs
 _STEP = 2.0**-26  # the square root of the precision, as in SciPy

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize
 
-from algorithms.contract import Restarts, Share, wrapper
-from algorithms.evaluation.objective import Objective
-from algorithms.library import SIDE, Cube, starts
-from problems.contract import Array
-from problems.parameters import Range
+from algorithms.baselines.library import SIDE, Cube, starts
+from rwbs_core.algorithm import Restarts, Share, wrapper
+from rwbs_core.evaluation.objective import Objective
+from rwbs_core.parameters import Range
+from rwbs_core.problem import Array
 
 
 class _NoValue(Exception):

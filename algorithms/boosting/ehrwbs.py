@@ -9,14 +9,14 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.boosting.rwbs import Boundary, converged, start_generation, update
-from algorithms.contract import PopulationSize, at_most_variables, kernel, within
-from algorithms.evaluation.coordinates import copy
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import best_of, same, worst_of
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Count, NotNegative
+from rwbs_core.algorithm import PopulationSize, at_most_variables, kernel, within
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import copy
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, NotNegative
+from rwbs_core.population import best_of, same, worst_of
+from rwbs_core.problem import Array
 
 
 @lean

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.boosting.weights import boost, combine
-from algorithms.contract import PopulationSize, kernel, within
-from algorithms.evaluation.coordinates import box, copy, inside, sample, snap
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import best_of, worst_of
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Count, NotNegative
+from rwbs_core.algorithm import PopulationSize, kernel, within
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, copy, inside, sample, snap
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, NotNegative
+from rwbs_core.population import best_of, worst_of
+from rwbs_core.problem import Array
 
 RELATIVE_ACCURACY = 0.002  # the paper's 0.02 on its Rastrigin box, whose sides are 10 long
 

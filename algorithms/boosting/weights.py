@@ -2,8 +2,8 @@
 
 import math
 
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.problem import Array
 
 _SMALLEST_ERROR = 1e-300
 _LARGEST_ERROR = 1.0 - 2.0**-53

@@ -5,14 +5,15 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import Parameters, Restarts, at_most_variables, kernel, may_start
 from algorithms.direct.history import new_history, revisits
 from algorithms.direct.sessions import Decoding, exhaustive_session, univariate_session
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import pick
-from problems.compiler import compiled
-from problems.contract import Problem
-from problems.parameters import InputError, Range
+from rwbs_core.algorithm import Parameters, Restarts, at_most_variables, kernel, may_start
+from rwbs_core.compiler import compiled
+from rwbs_core.errors import InputError
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Range
+from rwbs_core.population import pick
+from rwbs_core.problem import Problem
 
 Length = Annotated[int, Range(1, 52)]
 

@@ -5,12 +5,12 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import Restarts, Share, kernel, may_start
 from algorithms.direct.polling import GeneratingSet, Polling, generating_set_search
-from algorithms.evaluation.coordinates import sample
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from problems.parameters import LARGEST_WHOLE, NotNegative, Range
+from rwbs_core.algorithm import Restarts, Share, kernel, may_start
+from rwbs_core.evaluation.coordinates import sample
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import LARGEST_WHOLE, NotNegative, Range
 
 
 @kernel()

@@ -5,8 +5,8 @@ The paper joins the rows into one integer, which outgrows 64 bits. Here whole ro
 
 import numpy as np
 
-from algorithms.population import Indices
-from problems.compiler import compiled, lean
+from rwbs_core.compiler import compiled, lean
+from rwbs_core.population import Indices
 
 _MOST_WORDS = 2**21
 

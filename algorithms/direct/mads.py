@@ -9,15 +9,15 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import Restarts, Share, at_most_variables, kernel, may_start
 from algorithms.direct.polling import GeneratingSet, Polling, probe, set_size
-from algorithms.evaluation.coordinates import copy, sample
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import Indices, pick, shuffle
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Range
+from rwbs_core.algorithm import Restarts, Share, at_most_variables, kernel, may_start
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import copy, sample
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Range
+from rwbs_core.population import Indices, pick, shuffle
+from rwbs_core.problem import Array
 
 _LEVELS = 51  # 2^-50 is below the lowest tolerance
 

@@ -2,11 +2,11 @@
 
 from enum import IntEnum
 
-from algorithms.evaluation.coordinates import box, clip, copy
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, clip, copy
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.problem import Array
 
 FINEST_STEP = 1e-12
 

@@ -6,12 +6,12 @@ A row is held as the integer that it spells.
 import math
 from enum import IntEnum
 
-from algorithms.evaluation.coordinates import box, copy
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import Indices
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, copy
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.population import Indices
+from rwbs_core.problem import Array
 
 
 class Decoding(IntEnum):

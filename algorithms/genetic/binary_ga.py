@@ -6,16 +6,16 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import PopulationSize, Restarts, kernel, may_start
-from algorithms.evaluation.coordinates import box, copy
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
 from algorithms.genetic.bits import Crossover, Mutation, crossover_mask, mutate
 from algorithms.genetic.selection import build_wheel, spin, tournament
-from algorithms.population import Indices, best_of, check_elites, pick, rank
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Count, Fraction, Range, Whole
+from rwbs_core.algorithm import PopulationSize, Restarts, kernel, may_start
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, copy
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, Fraction, Range, Whole
+from rwbs_core.population import Indices, best_of, check_elites, pick, rank
+from rwbs_core.problem import Array
 
 
 class Selection(IntEnum):

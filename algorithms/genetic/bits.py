@@ -6,8 +6,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.population import Indices, pick
-from problems.compiler import lean
+from rwbs_core.compiler import lean
+from rwbs_core.population import Indices, pick
 
 
 class Crossover(IntEnum):

@@ -5,15 +5,15 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import PopulationSize, Restarts, kernel, may_start
-from algorithms.evaluation.coordinates import box, copy, reflect
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
 from algorithms.genetic.selection import scale_by_rank, select_stochastic_uniform
-from algorithms.population import Indices, check_elites, populate, rank
-from problems.compiler import compiled, inlined, lean
-from problems.contract import Array
-from problems.parameters import Count, Fraction, NotNegative, Whole
+from rwbs_core.algorithm import PopulationSize, Restarts, kernel, may_start
+from rwbs_core.compiler import compiled, inlined, lean
+from rwbs_core.evaluation.coordinates import box, copy, reflect
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, Fraction, NotNegative, Whole
+from rwbs_core.population import Indices, check_elites, populate, rank
+from rwbs_core.problem import Array
 
 Generation = tuple[Array, Array]  # points and costs
 Scratch = tuple[Array, Indices, Indices]

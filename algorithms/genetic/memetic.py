@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import PopulationSize, Restarts, Share, kernel, may_start
 from algorithms.direct.polling import compass_search
-from algorithms.evaluation.state import Evaluator
 from algorithms.genetic.ga import allocate, breed
-from algorithms.population import best_of, check_elites, populate
-from problems.parameters import Count, Fraction, Whole
+from rwbs_core.algorithm import PopulationSize, Restarts, Share, kernel, may_start
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, Fraction, Whole
+from rwbs_core.population import best_of, check_elites, populate
 
 
 @kernel(check_elites)

@@ -4,9 +4,9 @@ import math
 
 from numpy.random import Generator
 
-from algorithms.population import Indices, pick, shuffle
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.population import Indices, pick, shuffle
+from rwbs_core.problem import Array
 
 
 @lean

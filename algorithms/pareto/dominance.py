@@ -2,9 +2,9 @@
 
 import math
 
-from algorithms.population import Indices, sort_by
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.population import Indices, sort_by
+from rwbs_core.problem import Array
 
 
 @lean

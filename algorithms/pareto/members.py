@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.evaluation.coordinates import copy, sample, snap
-from algorithms.evaluation.evaluator import evaluate_several
-from algorithms.evaluation.state import Evaluator
-from problems.compiler import compiled, lean
-from problems.contract import Array
+from rwbs_core.compiler import compiled, lean
+from rwbs_core.evaluation.coordinates import copy, sample, snap
+from rwbs_core.evaluation.evaluator import evaluate_several
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.problem import Array
 
 # Points, costs and receipts: a row of each for each member, as ``evaluate_several`` fills them.
 Members = tuple[Array, Array, Array]

@@ -5,16 +5,16 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import PopulationSize, kernel
-from algorithms.evaluation.coordinates import box, copy, snap
-from algorithms.evaluation.state import Evaluator
 from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.variation import polynomial, simulated_binary
-from algorithms.population import Indices, pick, same, sort_by
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Fraction, Range
+from rwbs_core.algorithm import PopulationSize, kernel
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, copy, snap
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Fraction, Range
+from rwbs_core.population import Indices, pick, same, sort_by
+from rwbs_core.problem import Array
 
 Index = Annotated[float, Range(0, 1000)]
 

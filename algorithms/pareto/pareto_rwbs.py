@@ -7,14 +7,14 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.boosting.weights import boost, combine
-from algorithms.contract import kernel, within
-from algorithms.evaluation.state import Evaluator
 from algorithms.pareto.dominance import sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
-from algorithms.population import Indices, best_of, check_elites, worst_of
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Count, Positive, Range, Whole
+from rwbs_core.algorithm import kernel, within
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, Positive, Range, Whole
+from rwbs_core.population import Indices, best_of, check_elites, worst_of
+from rwbs_core.problem import Array
 
 Scratch = tuple[Array, Indices, Indices]  # adjusted costs, ranks, and what sorting needs
 

@@ -12,15 +12,16 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.boosting.weights import boost, combine
-from algorithms.contract import Parameters, kernel
-from algorithms.evaluation.coordinates import box, copy
-from algorithms.evaluation.state import Evaluator
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.thinning import Survival, least_missed, measure_spans
-from algorithms.population import Indices, best_of, pick, rank, worst_of
-from problems.compiler import lean
-from problems.contract import Array, Problem
-from problems.parameters import Fraction, InputError, Range, Whole
+from rwbs_core.algorithm import Parameters, kernel
+from rwbs_core.compiler import lean
+from rwbs_core.errors import InputError
+from rwbs_core.evaluation.coordinates import box, copy
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Fraction, Range, Whole
+from rwbs_core.population import Indices, best_of, pick, rank, worst_of
+from rwbs_core.problem import Array, Problem
 
 Size = Annotated[int, Range(2, 2000)]
 Scratch = tuple[Indices, Array, Indices]

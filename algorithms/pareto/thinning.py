@@ -4,9 +4,9 @@ import math
 from enum import IntEnum
 
 from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
-from algorithms.population import Indices, sort_by
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.population import Indices, sort_by
+from rwbs_core.problem import Array
 
 
 class Survival(IntEnum):

@@ -2,8 +2,8 @@
 
 from numpy.random import Generator
 
-from algorithms.evaluation.coordinates import clip
-from problems.compiler import lean
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import clip
 
 
 @lean

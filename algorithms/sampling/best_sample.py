@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import Restarts, Share, kernel, may_start
 from algorithms.direct.polling import compass_search
-from algorithms.evaluation.coordinates import copy
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import Indices
 from algorithms.sampling.points import Points, next_point, sobol_table
-from problems.parameters import LARGEST_WHOLE
+from rwbs_core.algorithm import Restarts, Share, kernel, may_start
+from rwbs_core.evaluation.coordinates import copy
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import LARGEST_WHOLE
+from rwbs_core.population import Indices
 
 
 @kernel(table=sobol_table)

@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import Parameters
-from algorithms.evaluation.coordinates import box, sample
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import Indices, pick
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.algorithm import Parameters
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, sample
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.population import Indices, pick
+from rwbs_core.problem import Array
 
 BITS = 52
 

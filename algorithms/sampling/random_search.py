@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import kernel
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import Indices
 from algorithms.sampling.points import Points, next_point, sobol_table
+from rwbs_core.algorithm import kernel
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.population import Indices
 
 
 @kernel(table=sobol_table, pareto=True)

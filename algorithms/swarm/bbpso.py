@@ -7,14 +7,14 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import PopulationSize, Restarts, kernel, may_start
-from algorithms.evaluation.coordinates import box, copy, reflect
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import best_of, populate
-from problems.compiler import lean
-from problems.contract import Array
-from problems.parameters import Range
+from rwbs_core.algorithm import PopulationSize, Restarts, kernel, may_start
+from rwbs_core.compiler import lean
+from rwbs_core.evaluation.coordinates import box, copy, reflect
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Range
+from rwbs_core.population import best_of, populate
+from rwbs_core.problem import Array
 
 
 class Spread(IntEnum):

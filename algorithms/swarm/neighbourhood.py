@@ -2,8 +2,8 @@
 
 from enum import IntEnum
 
-from problems.compiler import lean
-from problems.contract import Array
+from rwbs_core.compiler import lean
+from rwbs_core.problem import Array
 
 
 class Neighbourhood(IntEnum):

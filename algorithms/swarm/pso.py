@@ -5,15 +5,15 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.contract import PopulationSize, Restarts, Share, kernel, may_start
-from algorithms.evaluation.coordinates import box, clip, copy, reflect
-from algorithms.evaluation.evaluator import evaluate
-from algorithms.evaluation.state import Evaluator
-from algorithms.population import best_of, populate
 from algorithms.swarm.neighbourhood import Neighbourhood, ring_leader
-from problems.compiler import inlined, lean
-from problems.contract import Array
-from problems.parameters import Count, Range
+from rwbs_core.algorithm import PopulationSize, Restarts, Share, kernel, may_start
+from rwbs_core.compiler import inlined, lean
+from rwbs_core.evaluation.coordinates import box, clip, copy, reflect
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.parameters import Count, Range
+from rwbs_core.population import best_of, populate
+from rwbs_core.problem import Array
 
 Weight = Annotated[float, Range(0, 100)]
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from pipeline.analysis.versions import Version
-from problems.source import digest
+from rwbs_core.code.source import digest
 
 _LONGEST_VALUE = 40
 _MOST_NAMED = 3

@@ -8,8 +8,8 @@ import numpy as np
 from pipeline.analysis import statistics
 from pipeline.analysis.pareto import front_costs, fronts_of
 from pipeline.analysis.samples import Draws, Sample, everyone
-from pipeline.indicators import hypervolume
-from problems.contract import Array
+from rwbs_core.indicators import hypervolume
+from rwbs_core.problem import Array
 
 Name = Literal["ert", "crossing", "final", "ecdf", "hypervolume"]
 

@@ -9,15 +9,15 @@ from sqlalchemy import select
 
 from pipeline.analysis.samples import Seeds
 from pipeline.analysis.versions import objective_versions, problem_of
-from pipeline.indicators import Measures, hypervolume, measure, reference_for
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
 from pipeline.store.fronts import checkpoints, costs_of, unpack_rows, unpack_true_front
 from pipeline.store.models import DONE, Run, RunFronts
 from pipeline.store.statements import batches
 from pipeline.store.traces import DOUBLE, Layout
-from problems.contract import Array
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
+from rwbs_core.indicators import Measures, hypervolume, measure, reference_for
+from rwbs_core.problem import Array
 
 
 class Measured(NamedTuple):

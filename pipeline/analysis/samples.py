@@ -15,7 +15,7 @@ from pipeline.store.database import Database
 from pipeline.store.models import DONE, FAILED, Improvement, Run
 from pipeline.store.statements import batches
 from pipeline.store.traces import Layout
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 Seeds = Mapping[int, Sequence[int] | None]  # for each configuration id; None stands for all
 Draws = NDArray[np.int64]  # a row of indices of runs for each resample

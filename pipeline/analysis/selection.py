@@ -8,7 +8,8 @@ from sqlalchemy import exists, select
 from pipeline.store.database import Database
 from pipeline.store.models import ExperimentMember, Run, StoredConfiguration
 from pipeline.store.studies import Study, read_studies
-from problems.parameters import InputError, suggestion
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import suggestion
 
 
 class Selection(NamedTuple):

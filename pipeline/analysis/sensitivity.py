@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pipeline.analysis.statistics import holm
 from pipeline.store.studies import COMPLETE, Study, Trial
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 _SIGNIFICANCE = 0.05
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from pipeline.analysis.kinds import has_several_objectives, is_simo
 from pipeline.analysis.selection import Selection, select_from
-from pipeline.loading import is_builtin_problem
+from pipeline.configuration.loading import is_builtin_problem
 from pipeline.reuse.twins import match_twins
 from pipeline.store.database import Database
 from pipeline.store.merging import merge
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 
 def _is_drawn(configuration: Any) -> bool:

@@ -11,7 +11,7 @@ from sqlalchemy import bindparam, func, select
 from pipeline.analysis.samples import Draws, Sample
 from pipeline.store.models import Improvement, Run
 from pipeline.store.statements import batches
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 Statistic = Callable[[Draws], Array]
 

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import select
 
-from pipeline.identity import REFERENCES, canonical, value_settings
-from pipeline.loading import build_problem, is_builtin_problem
+from pipeline.configuration.identity import REFERENCES, canonical, value_settings
+from pipeline.configuration.loading import build_problem, is_builtin_problem
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity, read_identities
 from pipeline.store.models import Run
 from pipeline.store.traces import Layout, read_chunks
-from problems.compiler import call_compiled
-from problems.parameters import InputError
-from problems.source import digest
+from rwbs_core.code.source import digest
+from rwbs_core.compiler import call_compiled
+from rwbs_core.errors import InputError
 
 
 class Version(NamedTuple):

@@ -9,7 +9,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from problems.parameters import InputError, check_arguments, kind_of, parameters_of, suggestion
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import check_arguments, kind_of, parameters_of, suggestion
 
 
 class Arguments(NamedTuple):

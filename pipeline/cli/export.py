@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Literal
 
 from pipeline.analysis.selection import Selection, select_from
-from pipeline.archive.evaluations import WRITERS, Evaluations
-from pipeline.archive.ioh_format import write_ioh
+from pipeline.api.results import Results
 from pipeline.cli.arguments import Arguments, command_keys
-from pipeline.files import replacing, spreadsheet_text
-from pipeline.results import Results
+from pipeline.export.evaluations import WRITERS, Evaluations
+from pipeline.export.files import replacing, spreadsheet_text
+from pipeline.export.ioh_format import write_ioh
 from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.studies import read_trials
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 
 def _keys(
@@ -68,7 +68,7 @@ def execute(arguments: Arguments) -> int:
 
 
 def _export_studies(chosen: Selection, path: Path) -> None:
-    from pipeline.tune.export import write_optuna  # slow to import
+    from pipeline.export.optuna_format import write_optuna  # slow to import
 
     if not chosen.studies:
         raise InputError(f"{chosen.database.name} holds no study. Make one with tune.")

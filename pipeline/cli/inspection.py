@@ -9,12 +9,12 @@ from hydra._internal.utils import get_args_parser
 from omegaconf import OmegaConf
 
 from pipeline.cli.arguments import Arguments
-from pipeline.spec import HIDDEN
+from pipeline.configuration.spec import HIDDEN
 from pipeline.sweep.composer import GROUPS, Composer, hydra_errors
 from pipeline.sweep.expansion import expand, hydra_overrides, parse_axes
 from pipeline.sweep.files import PRIMARY
-from problems.parameters import InputError
-from problems.secrets import hide_passwords, masked
+from rwbs_core.errors import InputError
+from rwbs_core.secrets import hide_passwords, masked
 
 
 def inspect_config(arguments: Arguments, composer: Composer) -> bool:

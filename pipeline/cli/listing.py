@@ -3,7 +3,7 @@
 from pipeline.cli.arguments import Arguments, command_keys
 from pipeline.cli.tables import print_table
 from pipeline.sweep.composer import Composer
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 
 def _keys(db: str = "") -> None:

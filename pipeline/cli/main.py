@@ -10,8 +10,8 @@ from importlib import metadata
 from pathlib import Path
 
 from pipeline.cli.arguments import parse_arguments
-from problems.parameters import InputError
-from problems.secrets import hide_passwords
+from rwbs_core.errors import InputError
+from rwbs_core.secrets import hide_passwords
 
 # Each module has ``execute(arguments) -> int``, and is imported only if it is chosen.
 COMMANDS = {"list": "listing"} | {

@@ -7,7 +7,7 @@ from pipeline.cli.tables import printable
 from pipeline.reuse.twins import match_twins
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.merging import merge
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 _CONFLICTS_SHOWN = 20
 

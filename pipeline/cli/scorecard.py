@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pipeline.analysis.sources import joined
 from pipeline.cli.arguments import Arguments, command_keys, locations
-from pipeline.files import replacing
+from pipeline.export.files import replacing
 from pipeline.scorecard.claims import judge, read_claims
 from pipeline.scorecard.document import as_markdown, as_metrics, tally_line
 from pipeline.store.database import DEFAULT_LOCATION, Database

@@ -2,12 +2,12 @@
 
 import sys
 
-from pipeline.archive.verification import Verifier
 from pipeline.cli.arguments import Arguments, command_keys
 from pipeline.cli.progress import Meter
 from pipeline.cli.tables import printable
 from pipeline.store.database import DEFAULT_LOCATION, Database
-from problems.parameters import Whole
+from pipeline.verify.verification import Verifier
+from rwbs_core.parameters import Whole
 
 _MISMATCHES_SHOWN = 20
 

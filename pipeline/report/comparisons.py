@@ -12,9 +12,9 @@ from scipy import stats
 from pipeline.analysis import statistics
 from pipeline.analysis.labels import differences, flatten
 from pipeline.analysis.samples import everyone
-from pipeline.identity import canonical
+from pipeline.configuration.identity import canonical
 from pipeline.report.groups import Entry, Task
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 
 def scores(task: Task, entries: Sequence[Entry]) -> tuple[str, list[Array]]:

@@ -17,7 +17,7 @@ from pipeline.report.style import Chart, Style, theme
 from pipeline.report.tables import Table, summary_tables
 from pipeline.store.catalogue import stored_configurations
 from pipeline.store.studies import Study, read_trials
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 MOST_TASKS = 12  # settings of one problem that get figures
 _MOST_BLOCKS = 4

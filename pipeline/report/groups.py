@@ -14,11 +14,11 @@ from pipeline.analysis.kinds import is_scalar
 from pipeline.analysis.labels import differences, flatten, variant_labels
 from pipeline.analysis.samples import Sample
 from pipeline.analysis.versions import objective_versions, problem_of
-from pipeline.identity import REFERENCES, canonical
-from pipeline.loading import build_problem, is_builtin_problem
+from pipeline.configuration.identity import REFERENCES, canonical
+from pipeline.configuration.loading import build_problem, is_builtin_problem
 from pipeline.store.database import Database
-from problems.contract import Array, Problem
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
+from rwbs_core.problem import Array, Problem
 
 MOST_ENTRIES = 24  # in one panel, or in one table of tests
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from pipeline.files import replacing, slug
+from pipeline.export.files import replacing, slug
 from pipeline.report.style import Chart, tidy_ticks
 from pipeline.report.tables import Table, write_table
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 _MANIFEST = ".report.json"  # the files of the last report here, which the next may delete
 _MOST_ROWS = 300  # of a table on the page

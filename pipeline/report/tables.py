@@ -13,7 +13,7 @@ import pandas as pd
 from pipeline.analysis import statistics
 from pipeline.analysis.pareto import medians
 from pipeline.analysis.samples import everyone
-from pipeline.files import spreadsheet_text
+from pipeline.export.files import spreadsheet_text
 from pipeline.report.groups import Entry, Task
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import select
 
-from pipeline.identity import canonical
+from pipeline.configuration.identity import canonical
+from pipeline.configuration.spec import Configuration, Job
 from pipeline.reuse.notices import changed_data_files, listed, say, what_changed
 from pipeline.reuse.replay import Replay, Values
-from pipeline.spec import Configuration, Job
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity, read_identities

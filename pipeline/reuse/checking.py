@@ -7,10 +7,10 @@ from typing import Any
 import xxhash
 from sqlalchemy import exists, select
 
+from pipeline.configuration.spec import Configuration
 from pipeline.reuse import format_1
 from pipeline.reuse.notices import say
 from pipeline.reuse.replay import Replay
-from pipeline.spec import Configuration
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity
 from pipeline.store.models import DONE, Chunk, PaidValues, Run, RunFronts

@@ -13,15 +13,15 @@ from typing import Any
 
 from sqlalchemy import select
 
-from pipeline.identity import Sources, family_key, problem_key, value_settings
-from pipeline.loading import is_builtin_problem, library_version
+from pipeline.configuration.identity import Sources, family_key, problem_key, value_settings
+from pipeline.configuration.loading import is_builtin_problem, library_version
+from pipeline.configuration.spec import Configuration
 from pipeline.reuse.sample_run import sample_run
-from pipeline.spec import Configuration
 from pipeline.store.database import Database
 from pipeline.store.identities import UNCHECKED, Identity
 from pipeline.store.models import Launch, StoredConfiguration, StoredIdentity
 from pipeline.store.statements import batches
-from problems.source import digest
+from rwbs_core.code.source import digest
 
 # It did not record which pycma it used.
 _PYCMA = [f"4.{minor}.{patch}" for minor, patch in itertools.product(range(12), repeat=2)]

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeline.identity import REFERENCES, Settings, value_settings
-from pipeline.loading import EVALUATOR
-from pipeline.spec import Configuration
+from pipeline.configuration.identity import REFERENCES, Settings, value_settings
+from pipeline.configuration.loading import EVALUATOR
+from pipeline.configuration.spec import Configuration
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity, read_data_files
-from problems.custom.watch import data_digest
-from problems.secrets import conceal
+from rwbs_core.secrets import conceal
+from rwbs_core.surroundings.watch import data_digest
 
 _MOST_LINES = 20
 _MOST_NAMED = 4

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 from sqlalchemy import func, select
 
+from pipeline.configuration.spec import Configuration
 from pipeline.reuse import format_1
 from pipeline.reuse.checking import Check
 from pipeline.reuse.notices import say, warn_of_stale_values
-from pipeline.spec import Configuration
 from pipeline.store.catalogue import move_runs, stored_configurations
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity, read_families, save_identities
 from pipeline.store.models import Run
-from problems.secrets import conceal
+from rwbs_core.secrets import conceal
 
 
 def identify_format_1(database: Database, configurations: Sequence[Configuration]) -> set[int]:

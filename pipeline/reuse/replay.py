@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from algorithms.evaluation.state import Halt, Ledger
-from pipeline.run.recorder import Recorder
-from pipeline.spec import Configuration
+from pipeline.configuration.spec import Configuration
 from pipeline.store.database import StorageError
 from pipeline.store.paid_values import point_hash
+from pipeline.store.recorder import Recorder
 from pipeline.store.writer import Delivery, Ticket
-from problems.contract import Array
-from problems.custom.errors import describe_exception
+from rwbs_core.errors import describe_exception
+from rwbs_core.evaluation.state import Halt, Ledger
+from rwbs_core.problem import Array
 
 Values = Iterator[tuple[int, Array]]  # the hash of each point, and its outputs
 

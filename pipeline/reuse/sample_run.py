@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.contract import Algorithm
-from algorithms.evaluation.runner import Rules, Runner
-from algorithms.evaluation.state import Ledger
-from problems.contract import Array, Problem
-from problems.source import digest
-from problems.space import box
+from rwbs_core.algorithm import Algorithm
+from rwbs_core.code.source import digest
+from rwbs_core.evaluation.runner import Rules, Runner
+from rwbs_core.evaluation.state import Ledger
+from rwbs_core.problem import Array, Problem
+from rwbs_core.space import box
 
 
 def _objective(x: Array, out: Array) -> None:

@@ -7,19 +7,19 @@ from typing import Any
 
 from sqlalchemy import select
 
-from pipeline.loading import BuiltProblem, is_builtin_algorithm, is_builtin_problem
+from pipeline.configuration.loading import BuiltProblem, is_builtin_algorithm, is_builtin_problem
+from pipeline.configuration.spec import Configuration, Configurator
 from pipeline.reuse import format_1
 from pipeline.reuse.checking import Check
-from pipeline.spec import Configuration, Configurator
 from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity, read_families, read_identities, save_identities
 from pipeline.store.models import StoredConfiguration
 from pipeline.store.traces import Layout
-from problems.contract import Problem, UserCode
 from problems.custom.builder import space_of
-from problems.parameters import InputError
-from problems.space import on_grid
+from rwbs_core.errors import InputError
+from rwbs_core.problem import Problem, UserCode
+from rwbs_core.space import on_grid
 
 
 def _outline(row: Any, problem: Mapping[str, Any]) -> Problem:

@@ -4,8 +4,8 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipeline.spec import Configuration
-from problems.parameters import InputError
+from pipeline.configuration.spec import Configuration
+from rwbs_core.errors import InputError
 
 _RUN_BYTES = 300  # the least that a run's row and improvements take
 

@@ -11,15 +11,14 @@ from multiprocessing import forkserver, resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
-from algorithms.evaluation.state import LEDGER_DOUBLES, Ledger
-from pipeline.identity import Settings
-from pipeline.spec import Configuration, Configurator
-from problems.contract import Array
-from problems.custom.errors import describe_exception, describe_exit
-from problems.custom.processes import kill_tree
-from problems.custom.watch import DataFiles
-from problems.parameters import InputError
-from problems.secrets import FROM_ENVIRONMENT
+from pipeline.configuration.identity import Settings
+from pipeline.configuration.spec import Configuration, Configurator
+from rwbs_core.errors import InputError, describe_exception, describe_exit
+from rwbs_core.evaluation.state import LEDGER_DOUBLES, Ledger
+from rwbs_core.problem import Array
+from rwbs_core.secrets import FROM_ENVIRONMENT
+from rwbs_core.surroundings.processes import kill_tree
+from rwbs_core.surroundings.watch import DataFiles
 
 # A plain fork would copy other threads' locks, and a spawn would take seconds after each crash.
 _CONTEXT = multiprocessing.get_context("forkserver")

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from pipeline.configuration.spec import Configuration, Job
 from pipeline.run.child import start_server
 from pipeline.run.interruption import Interruption
 from pipeline.run.pending import Pending, find_pending
 from pipeline.run.pool import Batch, Pool
-from pipeline.run.recorder import PARTED
 from pipeline.run.worker import Task
-from pipeline.spec import Configuration, Job
 from pipeline.store.database import Database
 from pipeline.store.identities import note_code
 from pipeline.store.launches import HEARTBEAT_SECONDS
 from pipeline.store.models import RUNNING
+from pipeline.store.recorder import PARTED
 from pipeline.store.writer import Writer
 
 _CYCLE_SECONDS = 0.25  # the longest that a delivery waits for its transaction

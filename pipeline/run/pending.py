@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pipeline.configuration.spec import Configuration, Job
 from pipeline.reuse.borrowing import borrow
 from pipeline.reuse.notices import say
 from pipeline.reuse.recognition import recognise
 from pipeline.run.capacity import check_room
-from pipeline.run.recorder import PARTED
-from pipeline.spec import Configuration, Job
 from pipeline.store.catalogue import register, set_aside, unfinished
 from pipeline.store.database import Database
+from pipeline.store.recorder import PARTED
 
 
 class Pending(NamedTuple):

@@ -14,7 +14,7 @@ from pipeline.store.database import Database
 from pipeline.store.launches import is_alive
 from pipeline.store.merging import merge
 from pipeline.store.models import Launch, Run
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 _STARTING_SECONDS = 600  # a shard that no job has begun by then is given up
 

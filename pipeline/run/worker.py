@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.evaluation.runner import Runner
-from algorithms.evaluation.state import LEDGER_DOUBLES, Halt, Ledger
+from pipeline.configuration.spec import Configuration
 from pipeline.run.child import Child, Ended, FilesRead, PageFull
-from pipeline.run.recorder import FLUSH_SECONDS, Recorder
-from pipeline.spec import Configuration
 from pipeline.store.database import Database, StorageError
+from pipeline.store.recorder import FLUSH_SECONDS, Recorder
 from pipeline.store.traces import read_chunks
 from pipeline.store.writer import Delivery, Ticket
-from problems.custom.errors import describe_exception
+from rwbs_core.errors import describe_exception
+from rwbs_core.evaluation.runner import Runner
+from rwbs_core.evaluation.state import LEDGER_DOUBLES, Halt, Ledger
 
 _POLL_SECONDS = 0.05
 

@@ -11,7 +11,8 @@ from pipeline.analysis.statistics import interval
 from pipeline.scorecard.estimates import STATISTICS, Estimate, NoData, estimate
 from pipeline.sweep.composer import plain
 from pipeline.sweep.files import read_yaml
-from problems.parameters import InputError, check_arguments, suggestion
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import check_arguments, suggestion
 
 REPRODUCED, DIFFERS, NOT_TESTABLE, NO_DATA = "reproduced", "differs", "not testable", "no data"
 VERDICTS = REPRODUCED, DIFFERS, NOT_TESTABLE, NO_DATA

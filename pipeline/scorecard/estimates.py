@@ -17,7 +17,7 @@ from pipeline.analysis.sensitivity import Surface, variance_shares
 from pipeline.store.catalogue import stored_configurations
 from pipeline.store.models import ExperimentMember
 from pipeline.store.studies import read_trials
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 _SURFACE_RESAMPLES = 200
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from pipeline.identity import Settings, canonical, configuration_key
-from pipeline.spec import Configuration, Job
+from pipeline.configuration.identity import Settings, canonical, configuration_key
+from pipeline.configuration.spec import Configuration, Job
 from pipeline.store.database import Database
 from pipeline.store.fronts import pack_true_front
 from pipeline.store.identities import UNCHECKED, Identity, read_families, save_identities
@@ -26,7 +26,7 @@ from pipeline.store.models import (
 )
 from pipeline.store.statements import BATCH, batches, next_id
 from pipeline.store.traces import Layout
-from problems.source import digest
+from rwbs_core.code.source import digest
 
 _ID_OF_KEY = select(StoredConfiguration.id).filter_by(key=bindparam("key"))
 

@@ -11,8 +11,8 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from pipeline.store.postgres import Postgres
 from pipeline.store.schema import FORMAT, migrate, stored_format
 from pipeline.store.sqlite import SqliteFile
-from problems.custom.folder_events import DATABASES
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
+from rwbs_core.surroundings.folder_events import DATABASES
 
 DEFAULT_LOCATION = "results/results.db"
 

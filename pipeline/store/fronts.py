@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.store.traces import DOUBLE, Layout
-from problems.contract import Array, Front
+from rwbs_core.problem import Array, Front
 
 
 class Fronts(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from pipeline.identity import Sources, canonical
-from pipeline.spec import Configuration
+from pipeline.configuration.identity import Sources, canonical
+from pipeline.configuration.spec import Configuration
 from pipeline.store.database import Database
 from pipeline.store.models import DataFile, StoredIdentity
 from pipeline.store.statements import batches
-from problems.secrets import conceal, unconceal
+from rwbs_core.secrets import conceal, unconceal
 
 UNCHECKED = ""  # no one version of the code is known to give all of the runs
 

@@ -10,7 +10,7 @@ from importlib import metadata
 import psutil
 from sqlalchemy import Connection, insert, select, update
 
-from pipeline.identity import canonical
+from pipeline.configuration.identity import canonical
 from pipeline.store.models import Launch
 from pipeline.store.statements import next_id
 

@@ -13,7 +13,7 @@ from xxhash import xxh3_64_intdigest as point_hash
 from pipeline.store.database import Database
 from pipeline.store.models import Chunk, PaidValues
 from pipeline.store.traces import DOUBLE, Layout, read_chunks
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 _HASH = np.dtype("<u8")
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from sqlalchemy import URL, Connection, create_engine, func, select
 
-from problems.extras import require
+from rwbs_core.extras import require
 
 _WRITE_LOCK = int.from_bytes(b"RWBS")
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
 
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 FORMAT = 2  # the revision of the newest migration
 

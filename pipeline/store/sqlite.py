@@ -15,7 +15,7 @@ from sqlalchemy import Connection, Engine, NullPool, create_engine
 from sqlalchemy.exc import OperationalError
 
 from pipeline.store.schema import not_ours
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
 
 APPLICATION_ID = b"RWBS"  # at byte 68 of the header
 

@@ -8,9 +8,9 @@ import numpy as np
 from sqlalchemy import select
 
 from pipeline.store.database import Database
-from pipeline.store.models import Chunk, PaidValues
-from problems.contract import Array, Problem
-from problems.space import Scale
+from pipeline.store.models import Chunk, Improvement, PaidValues
+from rwbs_core.problem import Array, Problem
+from rwbs_core.space import Scale
 
 DOUBLE = np.dtype("<f8")
 
@@ -82,3 +82,11 @@ def read_chunks(
         if len(found) < _CHUNKS_AT_ONCE:
             return
         after = found[-1].first_evaluation
+
+
+def stored_improvements(database: Database, run_id: int) -> Array:
+    """A row for each new best point of a run: its evaluation and its value."""
+    query = select(Improvement.evaluation, Improvement.value).filter_by(run_id=run_id)
+    with database.reading() as connection:
+        rows = connection.execute(query.order_by(Improvement.evaluation)).all()
+    return np.array([tuple(row) for row in rows], dtype=float).reshape(-1, 2)

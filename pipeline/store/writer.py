@@ -17,8 +17,8 @@ from pipeline.store.launches import beat, is_alive, start_launch
 from pipeline.store.models import DONE, RUNNING, Chunk, Improvement, Run, RunFronts
 from pipeline.store.paid_values import keep_only_values
 from pipeline.store.statements import batches, insert_flat, next_id
-from problems.contract import Array
-from problems.custom.watch import DataFiles
+from rwbs_core.problem import Array
+from rwbs_core.surroundings.watch import DataFiles
 
 
 class Ticket(NamedTuple):

@@ -13,8 +13,8 @@ from hydra.errors import HydraException
 
 from pipeline.sweep.composer import DELETE, GROUPS, Composer
 from pipeline.sweep.files import DEEPEST_NESTING
-from problems.parameters import InputError
-from problems.secrets import hide_passwords
+from rwbs_core.errors import InputError
+from rwbs_core.secrets import hide_passwords
 
 MOST_CONFIGURATIONS = 100_000
 

@@ -20,11 +20,12 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from pipeline.loading import is_builtin_problem
+from pipeline.configuration.loading import is_builtin_problem
 from pipeline.sweep.files import OWN_CONF, PRIMARY, ConfFolder, read_yaml
 from pipeline.sweep.interpolation import resolved
-from problems.extras import require
-from problems.parameters import InputError, suggestion
+from rwbs_core.errors import InputError
+from rwbs_core.extras import require
+from rwbs_core.parameters import suggestion
 
 GROUPS = ("algorithm", "problem", "pair", "tune", "experiment")
 ENVIRONMENT = "hydra.job.env_set"

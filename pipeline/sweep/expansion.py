@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from hydra.types import RunMode
 
-from pipeline.spec import HIDDEN, RUN_KEYS, problem_defaults
+from pipeline.configuration.spec import HIDDEN, RUN_KEYS, problem_defaults
 from pipeline.sweep.axes import (
     MOST_CONFIGURATIONS,
     Axis,
@@ -19,7 +19,8 @@ from pipeline.sweep.axes import (
 )
 from pipeline.sweep.composer import ENVIRONMENT, GROUPS, Composer, plain
 from pipeline.sweep.interpolation import NeedsSeed
-from problems.parameters import InputError, Whole, check_value
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import Whole, check_value
 
 Axes = Mapping[str, Axis]
 

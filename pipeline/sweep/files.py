@@ -12,8 +12,8 @@ from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from problems.parameters import InputError
-from problems.source import INSTALL_FOLDER
+from rwbs_core.code.source import INSTALL_FOLDER
+from rwbs_core.errors import InputError
 
 OWN_CONF = INSTALL_FOLDER / "conf"
 PRIMARY = "config"

@@ -15,9 +15,9 @@ from omegaconf import OmegaConf
 from omegaconf.errors import InterpolationResolutionError
 from omegaconf.resolvers import oc
 
-from pipeline.spec import HIDDEN, ProblemDefaults
-from problems.parameters import InputError
-from problems.secrets import FROM_ENVIRONMENT, MASKED, Place, mask
+from pipeline.configuration.spec import HIDDEN, ProblemDefaults
+from rwbs_core.errors import InputError
+from rwbs_core.secrets import FROM_ENVIRONMENT, MASKED, Place, mask
 
 _OURS = re.compile(r"(?<!\\)\$\{\s*(hydra|oc\.env)\s*:")
 _RUN_DEFAULTS = ("budget", "tolerance", "target", "reference")

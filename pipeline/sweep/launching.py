@@ -21,17 +21,17 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import open_dict, read_write
 
+from pipeline.configuration.spec import Configurator, Job
 from pipeline.run.coordinator import Outcome, Progress, run_jobs
 from pipeline.run.pending import Pending, find_pending
 from pipeline.run.shards import Shards, mark_finished
-from pipeline.spec import Configurator, Job
 from pipeline.store.catalogue import count_ended
 from pipeline.store.database import Database
 from pipeline.sweep.axes import quoted
 from pipeline.sweep.composer import Composer, hydra_errors, plain
 from pipeline.sweep.interpolation import unmasked
 from pipeline.sweep.plan import Options
-from problems.custom.errors import describe_exception
+from rwbs_core.errors import describe_exception
 
 Report = Callable[[Progress], None]
 

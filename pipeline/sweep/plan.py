@@ -6,19 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
-from pipeline.spec import HIDDEN, RUN_KEYS, Configurator, Job, problem_defaults
+from pipeline.configuration.spec import HIDDEN, RUN_KEYS, Configurator, Job, problem_defaults
 from pipeline.sweep.composer import GROUPS, Composer
 from pipeline.sweep.expansion import Point, expand, parse_axes
-from problems.parameters import (
-    Count,
-    InputError,
-    Range,
-    Unsuitable,
-    Whole,
-    check_arguments,
-    check_value,
-    suggestion,
-)
+from rwbs_core.errors import InputError, Unsuitable
+from rwbs_core.parameters import Count, Range, Whole, check_arguments, check_value, suggestion
 
 MOST_RUNS = 10_000_000
 

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pipeline.analysis.metrics import Name
-from pipeline.identity import canonical
-from pipeline.spec import Configuration, Configurator
+from pipeline.configuration.identity import canonical
+from pipeline.configuration.spec import Configuration, Configurator
 from pipeline.store.studies import Study
 from pipeline.sweep.axes import MOST_CONFIGURATIONS
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import Point, expand, parse_axes
 from pipeline.sweep.plan import MOST_RUNS, Options, validate
 from pipeline.tune.space import distribution_of, levels_of, search_space, variables_of
-from problems.parameters import InputError, Range, check_arguments, suggestion
-from problems.source import digest
+from rwbs_core.code.source import digest
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import Range, check_arguments, suggestion
 
 FIRST_FRESH_SEED = 1_000_000
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from optuna import distributions
 
-from problems.custom.variables import space_of_variables
-from problems.parameters import InputError, check_value, suggestion
-from problems.space import Scale, Variable
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import check_value, suggestion
+from rwbs_core.space import Scale, Variable
+from rwbs_core.variables import space_of_variables
 
 MOST_WHOLE_LEVELS = 64  # a grid has every value of a discrete parameter with no more than this
 

@@ -23,7 +23,7 @@ from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import FIRST_FRESH_SEED, Plan
 from pipeline.tune.sampling import Sampler, importances
 from pipeline.tune.trials import Bench, RunFailed, find_study
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 
 def _losses(metrics: Sequence[Metric], defaults: Sequence[Metric], draws: Draws) -> Array:

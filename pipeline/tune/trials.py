@@ -6,17 +6,17 @@ from typing import Any
 from pipeline.analysis.metrics import Metric
 from pipeline.analysis.pareto import reference_points
 from pipeline.analysis.samples import Sample
+from pipeline.configuration.spec import Job
 from pipeline.reuse.recognition import recognise
-from pipeline.run.recorder import blames_objective
-from pipeline.spec import Job
 from pipeline.store.catalogue import runs_of, stored_configurations
 from pipeline.store.database import Database
 from pipeline.store.models import FAILED, Run
+from pipeline.store.recorder import blames_objective
 from pipeline.store.studies import Study, Trial, enter_study, read_trials, studies_like
 from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import Plan
-from problems.contract import Array
-from problems.parameters import InputError
+from rwbs_core.errors import InputError
+from rwbs_core.problem import Array
 
 
 class RunFailed(OSError):

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from pipeline.spec import HIDDEN, RUN_KEYS
+from pipeline.configuration.spec import HIDDEN, RUN_KEYS
 from pipeline.store.studies import Study
 from pipeline.sweep.axes import quoted
 from pipeline.sweep.composer import Composer

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from problems.contract import Array, Problem
-from problems.extras import require
-from problems.parameters import Range
-from problems.space import box
+from rwbs_core.extras import require
+from rwbs_core.parameters import Range
+from rwbs_core.problem import Array, Problem
+from rwbs_core.space import box
 
 
 def bbob(

@@ -1,7 +1,7 @@
 """G06 of the CEC 2006 constrained problems. Both inequalities are active at the optimum."""
 
-from problems.contract import Pointer, Problem
-from problems.space import box
+from rwbs_core.problem import Pointer, Problem
+from rwbs_core.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

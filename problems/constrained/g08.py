@@ -2,8 +2,8 @@
 
 import math
 
-from problems.contract import Pointer, Problem
-from problems.space import box
+from rwbs_core.problem import Pointer, Problem
+from rwbs_core.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

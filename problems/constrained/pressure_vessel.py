@@ -2,8 +2,8 @@
 
 import math
 
-from problems.contract import Pointer, Problem
-from problems.space import Scale, Variable
+from rwbs_core.problem import Pointer, Problem
+from rwbs_core.space import Scale, Variable
 
 _VOLUME = 1_296_000.0
 

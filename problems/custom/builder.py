@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from problems.benchmark.instances import Dimension
-from problems.contract import Problem, UserCode
-from problems.custom import format_1
-from problems.custom.files import input_files, inputs_digests
 from problems.custom.objective import Part, python_objective
 from problems.custom.program import Program
-from problems.custom.variables import space_of_bounds, space_of_variables
-from problems.custom.watch import Watch
-from problems.custom.workspace import Workspace
-from problems.parameters import InputError, Positive, Range, check_value
-from problems.source import digest
-from problems.space import Space
+from rwbs_core.code import format_1
+from rwbs_core.code.files import input_files, inputs_digests
+from rwbs_core.code.source import digest
+from rwbs_core.code.workspace import Workspace
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import Positive, Range, check_value
+from rwbs_core.problem import Problem, UserCode
+from rwbs_core.space import Space
+from rwbs_core.surroundings.watch import Watch
+from rwbs_core.variables import space_of_bounds, space_of_variables
 
 Direction = Literal["minimize", "maximize"]
 OnError = Literal["fail", "worst"]
@@ -109,7 +110,7 @@ def custom(
             parts = [Part(function, workspace.load("problem.function", function), outputs, args)]
         else:
             program = Program(command, timeout, outputs)
-            workspace.add_program(program)
+            workspace.add_program(program.words, program.files, program.format_1_files)
             parts = [Part("problem.command", program, outputs)]
         for key, listed in references.items():
             parts += [

@@ -8,12 +8,11 @@ import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from problems.contract import Array
-from problems.custom.errors import ObjectiveError, describe_exception
 from problems.custom.values import numbers_in, stands_for_all
-from problems.custom.watch import Watch
-from problems.parameters import InputError
-from problems.space import Scale, Space
+from rwbs_core.errors import InputError, ObjectiveError, describe_exception
+from rwbs_core.problem import Array
+from rwbs_core.space import Scale, Space
+from rwbs_core.surroundings.watch import Watch
 
 _NUMBER = (float, int)
 _log = logging.getLogger(__name__)

@@ -11,12 +11,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from problems.custom.errors import ObjectiveError, describe_exit, one_line
-from problems.custom.files import code_files, file_digest, local_imports
-from problems.custom.processes import kill_tree
 from problems.custom.values import numbers_on, stands_for_all
-from problems.custom.watch import is_interpreter
-from problems.parameters import InputError
+from rwbs_core.code.files import code_files, file_digest, local_imports
+from rwbs_core.errors import InputError, ObjectiveError, describe_exit, one_line
+from rwbs_core.surroundings.processes import kill_tree
+from rwbs_core.surroundings.watch import is_interpreter
 
 # Another argument that names a file may well be an output, which must not rename the run.
 _SCRIPTS = {

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from problems.contract import Front, Pointer, Problem
 from problems.pareto.fronts import dense, front_of
-from problems.space import box
+from rwbs_core.problem import Front, Pointer, Problem
+from rwbs_core.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

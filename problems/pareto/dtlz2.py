@@ -6,10 +6,10 @@ from typing import Annotated
 
 import numpy as np
 
-from problems.contract import Front, Pointer, Problem
-from problems.parameters import Range
 from problems.pareto.fronts import REFERENCE
-from problems.space import MOST_VARIABLES, box
+from rwbs_core.parameters import Range
+from rwbs_core.problem import Front, Pointer, Problem
+from rwbs_core.space import MOST_VARIABLES, box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

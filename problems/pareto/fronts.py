@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from problems.contract import Array, Front
-
-REFERENCE = 1.1  # in each objective, once the ideal is at 0 and the nadir at 1
+from rwbs_core.problem import REFERENCE, Array, Front
 
 _SAMPLE = 1000
 _GAP = 0.02  # between two pieces of a scaled front

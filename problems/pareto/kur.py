@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from problems.contract import Array, Front, Pointer, Problem
 from problems.pareto.fronts import front_of, non_dominated
-from problems.space import box
+from rwbs_core.problem import Array, Front, Pointer, Problem
+from rwbs_core.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import numpy as np
 
-from problems.contract import Front, Pointer, Problem
-from problems.parameters import Range
 from problems.pareto.fronts import dense, front_of
-from problems.space import MOST_VARIABLES, box
+from rwbs_core.parameters import Range
+from rwbs_core.problem import Front, Pointer, Problem
+from rwbs_core.space import MOST_VARIABLES, box
 
 Dimension = Annotated[int, Range(2, MOST_VARIABLES)]
 

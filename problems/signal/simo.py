@@ -9,10 +9,10 @@ from typing import Annotated
 
 import numpy as np
 
-from problems.compiler import call_compiled, lean
-from problems.contract import Array, Pointer, Problem
-from problems.parameters import Range, Whole
-from problems.space import Variable
+from rwbs_core.compiler import call_compiled, lean
+from rwbs_core.parameters import Range, Whole
+from rwbs_core.problem import Array, Pointer, Problem
+from rwbs_core.space import Variable
 
 CHANNEL = np.array(  # Table 1
     [

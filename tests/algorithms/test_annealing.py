@@ -6,8 +6,8 @@ from scipy import stats
 
 from algorithms.annealing.asa import clock_at, generate, reanneal, temperature_at, tick
 from algorithms.annealing.thermal import accepts, cooled
-from problems.contract import Problem
-from problems.space import box
+from rwbs_core.problem import Problem
+from rwbs_core.space import box
 from tests.harness import trace, with_evaluator
 
 

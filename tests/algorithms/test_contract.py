@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from problems.parameters import Unsuitable
+from rwbs_core.errors import Unsuitable
 from tests.harness import (
     PARETO_ALGORITHMS,
     builtin_problems,

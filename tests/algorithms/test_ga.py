@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms.evaluation.coordinates import reflect
 from algorithms.genetic.ga import cross_scattered
 from algorithms.genetic.selection import scale_by_rank, select_stochastic_uniform
-from algorithms.population import rank
+from rwbs_core.evaluation.coordinates import reflect
+from rwbs_core.population import rank
 from tests.harness import trace
 
 

@@ -11,8 +11,8 @@ from pipeline.report.groups import Entry, Task, runs_in
 from pipeline.report.style import Chart, Style, add_legend, literal, panels, rows_height
 from pipeline.store.statements import batches
 from pipeline.store.traces import Layout, read_chunks
-from problems.contract import Array
 from problems.signal.simo import tap_error
+from rwbs_core.problem import Array
 
 _MOST_TRACES = 50
 

@@ -12,7 +12,7 @@ from pipeline.analysis.samples import Sample
 from pipeline.report.groups import Task, runs_in
 from pipeline.report.style import ROW_LABEL, Chart, Style, add_legend, literal, panels, rows_height
 from pipeline.store.statements import batches
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 FLOOR = 1e-12  # of a distance to the optimum, on a logarithmic axis
 MOST_BANDS = 8

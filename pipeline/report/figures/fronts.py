@@ -18,7 +18,7 @@ from pipeline.report.style import FAINT, Chart, Style, add_legend, literal, pane
 from pipeline.store.fronts import costs_of, unpack_rows, unpack_true_front
 from pipeline.store.models import RunFronts
 from pipeline.store.traces import Layout, read_chunks
-from problems.contract import Array
+from rwbs_core.problem import Array
 
 _CLOUD = 20_000
 _MOST_RUNS = 100  # behind an attainment surface or a curve

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from pipeline.report.groups import Task, runs_in
 from pipeline.report.style import Chart, Style, add_legend, literal, panels
 from pipeline.store.traces import Layout
-from problems.compiler import call_compiled
-from problems.contract import Array, Problem
+from rwbs_core.compiler import call_compiled
+from rwbs_core.problem import Array, Problem
 
 _SIDE = 150  # points of a contour plot
 _MOST_POINTS = 500

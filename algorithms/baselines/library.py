@@ -1,0 +1,65 @@
+"""What the methods that wrap a library share."""
+
+import itertools
+import math
+import sys
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from rwbs_core.evaluation.objective import Objective
+from rwbs_core.problem import Array
+
+SIDE = 10.0
+_SMALLEST_USUAL = 0.125  # for a cost at a random point; SciPy's results worsen below this
+_TYPICAL_EXPONENT = 6  # a cost of unusual size is brought to about 2**6
+
+
+class Cube:
+    """The objective on [0, SIDE] in each variable that is free to move.
+
+    Libraries have absolute steps and tolerances that suit sides of about this length, and
+    most of them refuse a side of no length.
+    """
+
+    def __init__(self, objective: Objective) -> None:
+        self._objective = objective
+        self._free = np.flatnonzero(objective.high > objective.low)
+        if not len(self._free):
+            self._free = np.arange(1)
+        self._low = objective.low[self._free]
+        self._unit = (objective.high - objective.low)[self._free] / SIDE
+        self._point = objective.low.copy()
+        self.dim = len(self._free)
+        self.bounds = [(0.0, SIDE)] * self.dim
+
+    def __call__(self, x: Array) -> float:
+        self._point[self._free] = self._low + x * self._unit
+        return self._objective(self._point)
+
+
+class UsualUnit:
+    """The cost for one start, in a unit that suits a library's absolute tolerances.
+
+    The first cost that is finite and not zero shows the unit. If its size is usual, the library
+    gets the costs as they are. The factor is a power of two, so it rounds nothing.
+    """
+
+    def __init__(self, cost: Callable[[Array], float], largest: float = math.inf) -> None:
+        self._cost, self._largest = cost, largest
+        self._factor = 0.0
+
+    def __call__(self, x: Array) -> float:
+        cost = self._cost(x)
+        if not self._factor:
+            if cost == 0 or cost == math.inf:
+                return cost
+            exponent = min(_TYPICAL_EXPONENT - math.frexp(cost)[1], 1000)
+            self._factor = 1.0 if _SMALLEST_USUAL <= abs(cost) <= self._largest else 2.0**exponent
+        return max(cost * self._factor, -sys.float_info.max)
+
+
+def starts(objective: Objective, restarts: int | None) -> Iterator[int]:
+    """Counts starts from 0 until the run is over or the restarts are used up."""
+    numbers = itertools.count() if restarts is None else range(restarts + 1)
+    return itertools.takewhile(lambda _: not objective.over, numbers)

@@ -1,0 +1,1 @@
+"""The Python interface: ``minimize`` and ``Results``."""

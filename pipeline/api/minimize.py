@@ -1,0 +1,176 @@
+"""``minimize``: one run on a live Python function."""
+
+import math
+import os
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from pipeline.api.conventions import (
+    constraint_part,
+    listed_constraints,
+    plain,
+    refuse_scipy_keywords,
+    space_of,
+)
+from pipeline.api.live_code import live_code
+from pipeline.configuration.loading import BuiltProblem
+from pipeline.configuration.spec import HIDDEN, RUN_KEYS, Configuration, Configurator
+from pipeline.run.single import run_stored, run_unstored
+from pipeline.store.database import Database, Location
+from pipeline.store.fronts import unpack_rows
+from pipeline.store.traces import DOUBLE, Layout
+from pipeline.store.writer import Standing
+from pipeline.sweep.axes import quoted
+from pipeline.sweep.composer import Composer
+from problems.custom.builder import OnError, assemble, maximized, with_inputs
+from problems.custom.objective import Part, keywords_of
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import Whole, check_value
+from rwbs_core.surroundings.watch import Watch
+
+_NOTHING_FOUND = 2, "No feasible point with a finite value was found."
+
+
+def minimize(
+    f: Callable[..., Any],
+    bounds: Any,
+    algorithm: str = "rwbs",
+    budget: int = 2000,
+    seed: int | None = 0,
+    db: Location | None = None,
+    *,
+    args: Any = (),
+    constraints: Any = (),
+    integrality: Any = None,
+    direction: Any = "minimize",
+    weights: Any = None,
+    target: float | None = None,
+    stop_at_target: bool = False,
+    handling: str | Mapping[str, Any] | None = None,
+    on_error: str = "fail",
+    trace: str = "full",
+    name: str | None = None,
+    inputs: Sequence[str | os.PathLike[str]] = (),
+    **params: Any,
+) -> OptimizeResult:
+    """Minimise ``f(x, *args)`` with at most ``budget`` calls.
+
+    ``bounds``, ``args``, ``constraints`` and ``integrality`` are as in SciPy. ``bounds`` may
+    also be a dict of variables, as in a problem's YAML file; ``f`` is then given keywords.
+    ``params`` are the algorithm's parameters. ``handling`` is the command line's
+    ``constraints.handling``, or a dict of keys under ``constraints``. The other keywords mean
+    what they do on the command line.
+
+    With a list for ``direction``, ``x`` and ``fun`` have a row for each point of the front.
+
+    With ``db``, every evaluation is stored, an interrupted run resumes and a finished one is
+    read back. The run is identified by the code and data of ``f``, or by ``name`` if given;
+    and by ``args``, ``constraints`` and the files that ``inputs`` lists.
+    """
+    if not callable(f):
+        raise InputError(f"f must be a function, not {type(f).__name__}.")
+    seed = secrets.randbits(62) if seed is None else check_value("seed", seed, Whole)
+    args = args if isinstance(args, tuple) else (args,)
+    space, named = space_of(bounds, integrality), isinstance(bounds, Mapping)
+    maximize = maximized(direction)
+    constraints, watch = listed_constraints(given := constraints), Watch()
+    parts, inequalities, equalities = constraint_part(constraints, space, named)
+    problem = assemble(
+        [Part("f", f, len(maximize), args), *parts],
+        space,
+        named,
+        check_value("on_error", on_error, OnError),
+        watch,
+        maximize=maximize,
+        inequalities=inequalities,
+        equalities=equalities,
+    )
+    if db is not None:
+        code = live_code(f, args, given, constraints, check_value("name", name, str | None), space)
+        paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+        problem = replace(problem, code=with_inputs(code, [str(each) for each in paths], watch))
+    watch.objective = getattr(f, "__qualname__", "f") if db is None else watch.objective
+    described = {
+        "name": name or getattr(f, "__name__", type(f).__name__).strip("<>"),
+        "builder": None,  # there is no file from which to build it again
+        "variables": {each.name: list(each.options or (each.low, each.high)) for each in space},
+        "direction": plain(direction),
+        "on_error": on_error,
+    }
+    values = {f"algorithm.{key}": value for key, value in params.items()}
+    values |= {
+        "budget": budget,
+        "weights": weights,
+        "target": target,
+        "stop_at_target": stop_at_target,
+        "trace": trace,
+        "constraints": handling if isinstance(handling, Mapping) else {"handling": handling},
+    }
+    composed = _settings(algorithm, plain(values))
+    refuse_scipy_keywords(params.keys() - _settings(algorithm, {})["algorithm"].keys())
+    configuration = Configurator()(
+        composed, BuiltProblem(described, problem, problem.code.parts if problem.code else {})
+    )
+
+    if db is None:
+        finished = run_unstored(configuration, seed)
+    else:
+        finished = run_stored(Database(db, writable=True), configuration, seed)
+    standing = finished.standing
+    if finished.front is not None and configuration.rules.weights is None:
+        outcome = _front(configuration, finished.front, named)
+    else:
+        outcome = _best(configuration, standing, named)
+    return OptimizeResult(
+        **outcome,
+        success=outcome["status"] == 0,
+        nfev=standing.evaluations,
+        non_finite=standing.non_finite,
+        seed=seed,
+        run_id=finished.run_id,
+    )
+
+
+@lru_cache(maxsize=1)
+def _composer(folder: Path, edits: tuple[int, ...]) -> Composer:
+    """Composing takes longer than many a run, so it is repeated only after an edit."""
+    return Composer()
+
+
+def _settings(algorithm: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    edits = tuple(file.stat().st_mtime_ns for file in Path("conf/algorithm").rglob("*.yaml"))
+    composer = _composer(Path.cwd(), edits)
+    composer.check_option("algorithm", check_value("algorithm", algorithm, str))
+    composed = composer.settings([f"algorithm={quoted(algorithm)}", "problem=custom"], values)
+    return {key: composed[key] for key in (*RUN_KEYS, HIDDEN) if key in composed} | {"problem": {}}
+
+
+def _best(configuration: Configuration, standing: Standing, named: bool) -> dict[str, Any]:
+    problem = configuration.problem
+    x: Any = None if named else np.full(problem.dim, math.nan)
+    status, message = _NOTHING_FOUND
+    if standing.best_row:
+        x = np.frombuffer(standing.best_row, DOUBLE)[: problem.dim].copy()
+        x = keywords_of(problem.space)(x) if named else x
+        status, message = 0, "This is the best point found."
+        if configuration.rules.target is not None:
+            status = int(standing.hit_at is None)
+            message = "The target was not reached." if status else "The target was reached."
+    fun = math.nan if standing.best_value is None else standing.best_value
+    return {"x": x, "fun": fun, "status": status, "message": message}
+
+
+def _front(configuration: Configuration, packed: bytes, named: bool) -> dict[str, Any]:
+    problem = configuration.problem
+    rows = unpack_rows(packed, Layout.of(problem))[:, 1:].copy()
+    x, fun = rows[:, : problem.dim], rows[:, problem.dim : problem.dim + problem.objectives]
+    status, message = (0, "These are the non-dominated points.") if len(x) else _NOTHING_FOUND
+    points = [keywords_of(problem.space)(each) for each in x] if named else x
+    return {"x": points, "fun": fun, "status": status, "message": message}

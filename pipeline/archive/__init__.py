@@ -1,1 +1,0 @@
-"""Checks a database, and writes it out in other formats."""

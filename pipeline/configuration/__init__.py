@@ -1,0 +1,1 @@
+"""Turns plain settings into a validated configuration, and says when two are the same."""

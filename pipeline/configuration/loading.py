@@ -1,0 +1,104 @@
+"""Finds the code that settings name, ours or the user's, and hashes it."""
+
+import importlib
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from rwbs_core.algorithm import Algorithm
+from rwbs_core.code.source import INSTALL_FOLDER, fingerprint
+from rwbs_core.code.workspace import Workspace
+from rwbs_core.errors import InputError
+from rwbs_core.parameters import Positive, check_arguments, check_value, parameters_of
+from rwbs_core.problem import Problem
+from rwbs_core.space import on_grid
+
+CUSTOM = "problems.custom.builder:custom"
+_LATER_KEYS = {"environment"}  # stored only if set, so that older settings stay equal
+EVALUATOR = "the code that all methods share"
+
+
+class BuiltProblem(NamedTuple):
+    settings: dict[str, Any]
+    problem: Problem
+    sources: Mapping[str, str]  # a hash for each part of its code and data
+
+
+@cache
+def _shipped(group: str, key: str) -> set[str]:
+    """The references that our own YAML files give. No other code of ours is run by name."""
+    files = (INSTALL_FOLDER / "conf" / group).glob("*.yaml")
+    pattern = re.compile(rf"^{key}: ((?:algorithms|problems)\.\S+)", re.MULTILINE)
+    return {each for file in files for each in pattern.findall(file.read_text("utf-8", "replace"))}
+
+
+def is_builtin_problem(problem: Mapping[str, Any]) -> bool:
+    return isinstance(problem["builder"], str) and problem["builder"] in _shipped(
+        "problem", "builder"
+    )
+
+
+def is_builtin_algorithm(algorithm: Mapping[str, Any]) -> bool:
+    return algorithm["function"] in _shipped("algorithm", "function")
+
+
+def is_builtin(settings: Mapping[str, Any]) -> bool:
+    """Whether stored settings can be run without running any code but ours."""
+    return is_builtin_algorithm(settings["algorithm"]) and is_builtin_problem(settings["problem"])
+
+
+@cache
+def library_version(name: str) -> str:
+    return version(name)
+
+
+def _own(reference: str) -> Any:
+    module, _, name = reference.partition(":")
+    return getattr(importlib.import_module(module), name)
+
+
+def _sources(reference: str) -> dict[str, str]:
+    module, _, name = reference.partition(":")
+    return {f"the code of {name}": fingerprint(module)}
+
+
+def load_algorithm(reference: str) -> tuple[Algorithm, dict[str, str]]:
+    """The algorithm, and a hash for each part of its code."""
+    shared = {EVALUATOR: fingerprint("rwbs_core.algorithm")}
+    if is_builtin_algorithm({"function": reference}):
+        return _own(reference), _sources(reference) | shared
+    with Workspace() as workspace:
+        function = workspace.load("algorithm.function", reference)
+    if len(parameters_of(function)) < 2:
+        raise InputError(f"algorithm.function: {reference} must take (objective, rng, ...).")
+    code = workspace.code()
+    return Algorithm(function, prepare=workspace.activate, code=code), {**code.parts, **shared}
+
+
+def build_problem(given: dict[str, Any]) -> BuiltProblem:
+    settings = {"name": given.pop("name")}
+    settings["builder"] = check_value("problem.builder", given.pop("builder", CUSTOM), str)
+    if settings["builder"] != CUSTOM and not is_builtin_problem(settings):
+        raise InputError("problem.builder is for built-in problems. Give problem.function instead.")
+    builder = _own(settings["builder"])
+    grid = check_value("problem.grid", given.pop("grid", None), Positive | None)
+    # A sweep may give these to every problem, and to one that has no choice.
+    fixed: dict[str, Any] = {
+        key: given.pop(key)
+        for key in ("dim", "instance")
+        if key in given and key not in parameters_of(builder)
+    }
+    arguments = check_arguments(builder, given, "problem.")
+    problem = builder(**arguments)
+    for key, only in {"dim": problem.dim, "instance": 0}.items():
+        if fixed.get(key, only) != only:
+            raise InputError(f"problem.{key} must be {only} for {settings['name']}.")
+    settings |= {key: value for key, value in arguments.items() if value or key not in _LATER_KEYS}
+    if grid:
+        settings["grid"] = grid
+        problem = replace(problem, space=on_grid(problem.space, grid))
+    sources = problem.code.parts if problem.code else _sources(settings["builder"])
+    return BuiltProblem(settings, problem, sources)

@@ -1,0 +1,263 @@
+"""A configuration: all that decides a run but its seed, validated and named by its content."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pipeline.configuration.identity import Settings, Sources, canonical, family_key, problem_key
+from pipeline.configuration.loading import (
+    BuiltProblem,
+    build_problem,
+    library_version,
+    load_algorithm,
+)
+from rwbs_core.algorithm import Algorithm
+from rwbs_core.code.source import digest
+from rwbs_core.compiler import c_function
+from rwbs_core.errors import InputError, Unsuitable
+from rwbs_core.evaluation.runner import Rules, Runner
+from rwbs_core.evaluation.state import Handling, Ledger
+from rwbs_core.parameters import Count, NotNegative, Positive, Range, check_arguments, check_value
+from rwbs_core.problem import Problem
+from rwbs_core.secrets import Hidden, conceal, masked
+
+MOST_POPULATION_CELLS = 20_000_000  # members times variables
+MOST_FRONT_CELLS = 10**8  # every point may be on the front, which is stored as one value
+_NOTES = ("about", "search")  # keys of an algorithm's file that decide no run
+
+Budget = Annotated[int, Range(1, 10**12)]
+
+
+@dataclass(frozen=True, eq=False)
+class Configuration:
+    settings: Settings  # plain data, from which a ``Configurator`` makes this again
+    algorithm: Algorithm
+    parameters: Settings
+    problem: Problem
+    rules: Rules
+    sources: Sources
+    hidden: Hidden = ()  # settings that came from the environment
+
+    @cached_property
+    def problem_key(self) -> str:
+        problem = self.problem
+        if problem.code is None:
+            return problem_key(self.settings["problem"])
+        columns = [*(variable.name for variable in problem.space), *problem.outputs]
+        return problem_key(self.settings["problem"], digest([problem.code.key, *columns]))
+
+    @cached_property
+    def family(self) -> str:
+        return family_key(self.settings, self.problem_key)
+
+    @cached_property
+    def method_hash(self) -> str:
+        """Of the code that a family's runs depend on. While it stays, they need no replay."""
+        sources, own = self.sources, self.algorithm.code
+        builtin = {} if self.problem.code else sources.objective
+        return digest(
+            [canonical([sources.method, builtin, sources.libraries]), own.key if own else ""]
+        )
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for configurations that are sure to give the same runs."""
+        return digest([self.family, self.method_hash])
+
+    @cached_property
+    def stored_settings(self) -> Settings:
+        """With nothing from the environment, but for numbers that the results show anyway."""
+        groups = ("algorithm", "problem") if self.problem.code else ("algorithm",)
+        return masked(self.settings, (each for each in self.hidden if each[0][0] in groups))
+
+    @property
+    def stored_parameters(self) -> Settings:
+        return {name: self.stored_settings["algorithm"][name] for name in self.parameters}
+
+    @property
+    def compiled(self) -> bool:
+        """No Python runs between its evaluations, so threads can run seeds side by side."""
+        return self.algorithm.compiled and self.problem.compiled
+
+    @property
+    def full_trace(self) -> bool:
+        return bool(self.settings["trace"] == "full")
+
+    def compile(self) -> None:
+        """Do now what the first run would otherwise wait for."""
+        self.algorithm.bind(self.parameters, self.problem.dim)
+        if self.problem.compiled:
+            c_function(self.problem.objective)
+
+    def runner(self, ledger: Ledger, on_full: Callable[[], None]) -> Runner:
+        for prepare in filter(None, (self.problem.prepare, self.algorithm.prepare)):
+            prepare()
+        search = self.algorithm.bind(self.parameters, self.problem.dim)
+        return Runner(search, self.problem, self.rules, ledger, on_full, bool(self.algorithm.code))
+
+
+class Job(NamedTuple):
+    """The seeds to run of one configuration."""
+
+    configuration: Configuration
+    seeds: Sequence[int]
+    experiments: tuple[str, ...] = ("",)  # "" is a sweep of no experiment; a trial has none
+
+
+class ProblemDefaults(NamedTuple):
+    """The keys of a problem's file that say how it is usually run, and not what it is."""
+
+    about: str = ""
+    budget: Budget = 2000
+    tolerance: NotNegative = 1e-6
+    target: float | None = None
+    reference: list[float] | None = None
+    seeds: Count = 1
+
+
+class _Run(NamedTuple):
+    algorithm: dict[str, Any]
+    problem: dict[str, Any]
+    budget: Budget | None = None
+    tolerance: NotNegative | None = None
+    target: float | None = None
+    stop_at_target: bool = False
+    trace: Literal["full", "improvements"] = "full"
+    weights: list[NotNegative] | None = None
+    constraints: dict[str, Any] | None = None
+
+
+class _Constraints(NamedTuple):
+    """conf/config.yaml has the defaults. These stand for keys that the handling ignores."""
+
+    handling: Handling | None = None
+    weight: Positive = 1.0
+    final_weight: Positive = 1.0
+    repair_steps: Annotated[int, Range(1, 60)] = 1
+    equality_tolerance: NotNegative = 0.0
+
+
+_HANDLING_KEYS = {
+    "death": [],
+    "dominance": [],
+    "static": ["weight"],
+    "dynamic": ["weight", "final_weight"],
+    "repair": ["weight", "repair_steps"],
+}
+
+
+RUN_KEYS = _Run._fields
+HIDDEN = "from the environment"  # beside those: the settings that must not be stored in the clear
+
+
+def problem_defaults(problem: Settings) -> ProblemDefaults:
+    given = {key: problem[key] for key in ProblemDefaults._fields if key in problem}
+    return ProblemDefaults(**check_arguments(ProblemDefaults, given, "problem."))
+
+
+class Configurator:
+    """Validates composed settings. It loads each problem and algorithm once, so keep it briefly."""
+
+    def __init__(self) -> None:
+        self._algorithm = cache(load_algorithm)
+        self._problem = lru_cache(maxsize=256)(lambda settings: build_problem(json.loads(settings)))
+
+    def __call__(self, given: Settings, built: BuiltProblem | None = None) -> Configuration:
+        """``algorithm`` and ``problem`` each carry their ``name``."""
+        given = dict(given)
+        hidden = given.pop(HIDDEN, ())
+        run = _Run(**check_arguments(_Run, given, ""))
+        defaults = problem_defaults(run.problem)
+        defining = {key: value for key, value in run.problem.items() if key not in defaults._fields}
+        problem_settings, problem, problem_sources = built or self._problem(
+            _as_json("problem", defining)
+        )
+
+        parameters = {key: value for key, value in run.algorithm.items() if key not in _NOTES}
+        name = parameters.pop("name")
+        reference = check_value("algorithm.function", parameters.pop("function", None), str)
+        algorithm, method_sources = self._algorithm(reference)
+        _check_objectives(name, algorithm, problem, run.weights, run.budget or defaults.budget)
+        parameters = algorithm.checked(parameters, problem)
+        _as_json("algorithm", parameters)
+        size = parameters.get("population_size")
+        if isinstance(size, int) and size * problem.dim > MOST_POPULATION_CELLS:
+            raise InputError(
+                f"algorithm.population_size times the number of variables is past the limit of "
+                f"{MOST_POPULATION_CELLS:,}. Use a smaller population."
+            )
+
+        run = _resolve(run, defaults, problem)._replace(
+            algorithm={"name": name, "function": reference, **parameters}, problem=problem_settings
+        )
+        libraries = "numpy", "numba", *algorithm.libraries, *problem.libraries
+        sources = Sources(
+            {conceal(name): each for name, each in problem_sources.items()},
+            method_sources,
+            {name: library_version(name) for name in libraries},
+        )
+        rules = _rules(run, problem)
+        return Configuration(run._asdict(), algorithm, parameters, problem, rules, sources, hidden)
+
+
+def _check_objectives(
+    name: str, algorithm: Algorithm, problem: Problem, weights: list[float] | None, budget: int
+) -> None:
+    count = problem.objectives
+    if weights is not None and (count == 1 or len(weights) != count or not any(weights)):
+        cure = f"Give {count}, not all 0." if count > 1 else "It has one, so remove them."
+        raise InputError(f"weights must match the problem's objectives. {cure}")
+    if (count == 1 or weights) and not algorithm.scalar:
+        cure = "Remove weights." if weights else "Choose another algorithm, such as rwbs."
+        raise Unsuitable(f"{name} needs several objectives, and here there is one. {cure}")
+    if count > 1 and weights is None and not algorithm.pareto:
+        raise Unsuitable(
+            f"{name} minimises one objective, and this problem has {count}. Give "
+            f"'weights=[{','.join('1' * count)}]', or choose nsga2, pareto_rwbs or selective_rwbs."
+        )
+    if count > 1 and budget > (most := MOST_FRONT_CELLS // (problem.width + 1)):
+        raise InputError(f"budget is past the limit of {most:,} for this problem's fronts.")
+
+
+def _as_json(key: str, settings: Settings) -> str:
+    try:
+        return json.dumps(settings)
+    except TypeError as error:
+        raise InputError(f"{key}: {error}. Use numbers, text, lists and mappings.") from None
+
+
+def _resolve(run: _Run, defaults: ProblemDefaults, problem: Problem) -> _Run:
+    """Fill in the problem's defaults, and blank what has no effect, so that it renames no run."""
+    tolerance, target = None, defaults.target if run.target is None else run.target
+    if target is None and problem.optimum is not None:
+        tolerance = defaults.tolerance if run.tolerance is None else run.tolerance
+    elif target is None and problem.target is None and run.stop_at_target:
+        raise InputError("stop_at_target needs a known optimum. Give target=VALUE.")
+    constraints = check_arguments(_Constraints, run.constraints or {}, "constraints.")
+    scalar = problem.objectives == 1 or run.weights is not None
+    constraints["handling"] = constraints["handling"] or ("static" if scalar else "dominance")
+    if scalar and constraints["handling"] == "dominance":
+        raise InputError("constraints.handling=dominance is for several objectives. Use static.")
+    if not scalar and target is not None:
+        raise InputError("target needs one objective. Remove it, or give weights.")
+    used = ["handling", *_HANDLING_KEYS[constraints["handling"]]]
+    used += ["equality_tolerance"] if problem.equalities else []
+    return run._replace(
+        budget=run.budget or defaults.budget,
+        tolerance=tolerance,
+        target=target,
+        constraints={key: constraints[key] for key in used} if problem.constrained else None,
+    )
+
+
+def _rules(run: _Run, problem: Problem) -> Rules:
+    target = problem.target if run.target is None else run.target
+    if run.tolerance is not None and problem.optimum is not None:
+        target = problem.optimum + problem.sign * run.tolerance
+    constraints = dict(run.constraints or {"handling": "static"})
+    constraints["handling"] = Handling[constraints["handling"].upper()]
+    assert run.budget
+    weights = tuple(run.weights) if run.weights else None
+    return Rules(run.budget, target, run.stop_at_target, weights, **constraints)

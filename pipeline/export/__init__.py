@@ -1,0 +1,1 @@
+"""Writes results in other programs' formats."""

@@ -1,1 +1,0 @@
-"""``minimize``, for scripts and notebooks."""

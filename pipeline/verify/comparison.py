@@ -1,0 +1,98 @@
+"""Runs a stored run again from its settings, and compares every evaluation."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from sqlalchemy import select
+
+from pipeline.configuration.spec import Configurator
+from pipeline.reuse.replay import Replay
+from pipeline.store.database import Database
+from pipeline.store.fronts import Fronts
+from pipeline.store.identities import Identity
+from pipeline.store.models import RunFronts
+from pipeline.store.traces import Layout, read_chunks, stored_improvements
+from pipeline.store.writer import Delivery
+from pipeline.sweep.interpolation import unmasked
+from pipeline.verify.integrity import first_difference
+
+
+class Replayer:
+    """For the runs of one stored configuration. It imports whatever code their settings name."""
+
+    def __init__(
+        self, database: Database, stored: Any, identity: Identity | None, configure: Configurator
+    ) -> None:
+        self._database, self._layout = database, Layout.parse(stored.layout)
+        settings = json.loads((identity and identity.moved_settings) or stored.settings)
+        configuration = configure(unmasked(settings))
+        self.libraries = configuration.sources.libraries
+        self.same_code = identity is not None and (
+            (identity.problem_key, identity.sources.method)
+            == (configuration.problem_key, configuration.sources.method)
+            and bool(
+                configuration.problem.code
+                or identity.sources.objective == configuration.sources.objective
+            )
+        )
+        self._has_trace = configuration.full_trace
+        self._same_layout = Layout.of(configuration.problem).columns == self._layout.columns
+        everything = replace(configuration, settings={**configuration.settings, "trace": "full"})
+        self._replay = Replay(everything, on_stored_values=False)
+
+    def difference(self, run: Any) -> str | None:
+        """Where the replay first parts from the stored run, if it does."""
+        if not self._same_layout:
+            return "its problem now has other variables or outputs"
+        self._found: str | None = None
+        self._chunks, self._unread = read_chunks(self._database, run.id), b""
+        self._improvements: list[Any] = []
+        last = self._replay.run(run.seed, deliver=self._compare)
+        self._compare(last)
+        if self._found or last.error:
+            return self._found or f"the replay failed: {last.error}"
+        return self._summary_difference(run, last)
+
+    def _compare(self, delivery: Delivery) -> None:
+        self._improvements.append(delivery.improvements)
+        if self._found or not self._has_trace:
+            return
+        while len(self._unread) < len(delivery.data) and (chunk := next(self._chunks, None)):
+            self._unread += chunk if isinstance(chunk, bytes) else b""
+        stored, self._unread = (
+            self._unread[: len(delivery.data)],
+            self._unread[len(delivery.data) :],
+        )
+        if stored == delivery.data:
+            return
+        ours = self._layout.unpack(delivery.data)
+        theirs = self._layout.unpack(stored[: len(stored) - len(stored) % ours[0].nbytes])
+        unequal = np.argwhere(ours[: len(theirs)].view(np.int64) != theirs.view(np.int64))
+        if len(unequal):
+            row, column = unequal[0]
+            self._found = (
+                f"evaluation {delivery.first_evaluation + row} has {self._layout.columns[column]}="
+                f"{theirs[row, column].item()!r}, and the replay {ours[row, column].item()!r}"
+            )
+        else:
+            self._found = f"evaluation {delivery.first_evaluation + len(theirs)} is not stored"
+        self._replay.stop()
+
+    def _summary_difference(self, run: Any, last: Delivery) -> str | None:
+        assert last.standing
+        stored = stored_improvements(self._database, run.id)
+        if (evaluation := first_difference(np.concatenate(self._improvements), stored)) is not None:
+            return f"the replay's best value first differs at evaluation {evaluation}"
+        for name in ("evaluations", "checksum", "best_row", "hit_at", "non_finite"):
+            if getattr(run, name) != getattr(last.standing, name):
+                return f"the replay has another {name}"
+        if last.fronts:
+            query = select(*(getattr(RunFronts, name) for name in Fronts._fields))
+            with self._database.reading() as connection:
+                fronts = connection.execute(query.filter_by(run_id=run.id)).first()
+            ratios = np.array([run.hv_ratio, last.standing.hv_ratio], dtype=float)
+            if fronts != last.fronts or not np.isclose(ratios[0], ratios[1], equal_nan=True):
+                return "the replay has other fronts"
+        return None

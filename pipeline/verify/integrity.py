@@ -1,0 +1,90 @@
+"""Checks a finished run against itself. No code that the database names is run."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xxhash
+
+from pipeline.configuration.identity import canonical, configuration_key
+from pipeline.store.database import Database
+from pipeline.store.traces import Layout, read_chunks, stored_improvements
+from rwbs_core.problem import Array
+
+
+def first_difference(ours: Array, theirs: Array) -> int | None:
+    """The first evaluation at which two lists of improvements part."""
+    common = min(len(ours), len(theirs))
+    unequal = np.flatnonzero((ours[:common] != theirs[:common]).any(axis=1))
+    at = int(unequal[0]) if len(unequal) else common
+    candidates = [int(each[at, 0]) for each in (ours, theirs) if at < len(each)]
+    return min(candidates, default=None)
+
+
+def settings_damage(configuration: Any) -> str | None:
+    try:
+        settings = json.loads(configuration.settings)
+        Layout.parse(configuration.layout)
+        algorithm = dict(settings["algorithm"])
+        names = algorithm.pop("name"), settings["problem"]["name"], settings["budget"]
+        del algorithm["function"]
+    except (ValueError, TypeError, LookupError):
+        return "its settings cannot be read"
+    if configuration_key(settings, configuration.code_hash) != configuration.key:
+        return "its settings do not match their hash"
+    shown = configuration.algorithm, configuration.problem, configuration.budget
+    if shown != names or configuration.params != canonical(algorithm):
+        return "its names or params do not match its settings"
+    return None
+
+
+def damage(database: Database, configuration: Any, run: Any) -> str | None:
+    """What is wrong with the run, if anything is."""
+    improvements = stored_improvements(database, run.id)
+    settings = json.loads(configuration.settings)
+    if settings["trace"] == "full" and (
+        fault := _trace_damage(database, configuration, run, improvements)
+    ):
+        return fault
+    best = tuple(improvements[-1]) if len(improvements) else (None, None)
+    if (run.best_at, run.best_value) != best:
+        return "its best value is not its last improvement"
+    hits = []
+    if configuration.target is not None:
+        sign = configuration.sign
+        hits = improvements[sign * improvements[:, 1] <= sign * configuration.target, 0].tolist()
+    if run.hit_at != (hits[0] if hits else None):
+        return "its hit_at does not match its improvements"
+    return None
+
+
+def _trace_damage(
+    database: Database, configuration: Any, run: Any, improvements: Array
+) -> str | None:
+    layout = Layout.parse(configuration.layout)
+    weights = json.loads(configuration.settings)["weights"] or [1.0]
+    checksum, count, best, found = xxhash.xxh3_128(), 0, np.inf, [np.empty((0, 2))]
+    for chunk in read_chunks(database, run.id):
+        if not isinstance(chunk, bytes) or len(chunk) % (8 * len(layout.columns)):
+            return f"its trace is cut short after evaluation {count}"
+        checksum.update(chunk)
+        rows = layout.unpack(chunk)
+        if len(weights) == len(layout.signs):
+            costs = np.zeros(len(rows))
+            with np.errstate(all="ignore"):
+                for i, weight in enumerate(np.multiply(weights, layout.signs)):
+                    costs += weight * rows[:, len(layout.variables) + i]
+            feasible = rows[:, -1] == 0 if layout.outputs[-1] == "violation" else True
+            costs = np.where(np.isfinite(costs) & feasible, costs, np.inf)
+            before = np.minimum.accumulate(np.append(best, costs))
+            new = np.flatnonzero(costs < before[:-1])
+            found.append(np.column_stack([count + new + 1, configuration.sign * costs[new]]))
+            best = before[-1]
+        count += len(rows)
+    if count != run.evaluations:
+        return f"its trace has {count} of its {run.evaluations} evaluations"
+    if checksum.hexdigest() != run.checksum:
+        return "its trace does not match its checksum"
+    if (evaluation := first_difference(np.concatenate(found), improvements)) is not None:
+        return f"its improvements part from its trace at evaluation {evaluation}"
+    return None

@@ -1,0 +1,126 @@
+"""Checks every finished run, replays some or all, and says what a mismatch is due to."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import select
+
+from pipeline.configuration.loading import is_builtin
+from pipeline.configuration.spec import Configurator
+from pipeline.run.coordinator import Progress
+from pipeline.store.catalogue import stored_configurations
+from pipeline.store.database import Database
+from pipeline.store.identities import Identity, read_identities
+from pipeline.store.launches import this_platform, versions
+from pipeline.store.models import DONE, Launch, Run
+from pipeline.store.statements import batches
+from pipeline.verify.comparison import Replayer
+from pipeline.verify.integrity import damage, settings_damage
+from rwbs_core.errors import InputError
+
+
+class Mismatch(NamedTuple):
+    run: Any
+    configuration: Any
+    cause: str
+    detail: str
+
+
+class Verifier:
+    def __init__(self, database: Database, user_code: bool) -> None:
+        self._database, self._user_code = database, user_code
+        self._configure = Configurator()
+        self._configuration: Any = None
+        self.counts: Counter[str] = Counter()
+        self.skipped: Counter[str] = Counter()  # runs that were not replayed, by the reason
+
+    def mismatches(
+        self, sample: int | None, only: int | None, report: Callable[[Progress], None]
+    ) -> Iterator[Mismatch]:
+        query = select(Run.id).filter_by(status=DONE).order_by(Run.configuration_id, Run.id)
+        with self._database.reading() as connection:
+            ids = connection.scalars(query if only is None else query.filter_by(id=only)).all()
+        if only is not None and not ids:
+            raise InputError(f"run_id: {self._database.name} has no finished run {only}.")
+        replayed = set(np.random.default_rng(0).permutation(ids)[:sample].tolist())
+        for batch in batches(ids, 200):
+            rows = select(Run, Launch.platform, Launch.versions).where(Run.id.in_(batch))
+            rows = rows.outerjoin(Launch, Launch.id == Run.launch_id)
+            with self._database.reading() as connection:
+                runs = connection.execute(rows.order_by(Run.configuration_id, Run.id)).all()
+            for run in runs:
+                if mismatch := self._check(run, run.id in replayed):
+                    yield mismatch
+                self.counts["checked"] += 1
+                report(Progress(len(ids), self.counts["checked"], 0.0))
+
+    def _check(self, run: Any, replay: bool) -> Mismatch | None:
+        if self._configuration is None or self._configuration.id != run.configuration_id:
+            (self._configuration,) = stored_configurations(self._database, [run.configuration_id])
+            number = run.configuration_id
+            self._identity = read_identities(self._database, [number]).get(number)
+            self._fault = settings_damage(self._configuration)
+            self._replayer: Replayer | str | None = None
+        if self._fault:
+            return Mismatch(run, self._configuration, "damaged", self._fault)
+        fault = damage(self._database, self._configuration, run)
+        replayer = self._prepared() if replay or fault else None
+        difference = None
+        if isinstance(replayer, Replayer):
+            difference = replayer.difference(run)
+            self.counts["replayed"] += 1
+            self.counts["same after an edit"] += not (replayer.same_code or difference)
+        elif replayer:
+            self.skipped[replayer] += 1
+        if fault:
+            return Mismatch(
+                run, self._configuration, "damaged", "; ".join(filter(None, (fault, difference)))
+            )
+        if difference and isinstance(replayer, Replayer):
+            cause, also = _cause(run, replayer, self._identity)
+            return Mismatch(run, self._configuration, cause, difference + also)
+        return None
+
+    def _prepared(self) -> Replayer | str:
+        """A replayer, or why there is none."""
+        if self._replayer is None:
+            settings = json.loads(self._configuration.settings)
+            try:
+                if settings["problem"]["builder"] is None:
+                    self._replayer = "minimize() made them, and their function is in no file"
+                elif self._user_code or is_builtin(settings):
+                    self._replayer = Replayer(
+                        self._database, self._configuration, self._identity, self._configure
+                    )
+                else:
+                    self._replayer = "they name a user's code; if you trust it, add user_code=true"
+            except InputError as error:
+                self._replayer = str(error).rstrip(".")
+                self.counts["unable"] += 1
+        return self._replayer
+
+
+def _cause(run: Any, replayer: Replayer, identity: Identity | None) -> tuple[str, str]:
+    """The likeliest cause of a mismatch, and a remark on any other."""
+    then = {"platform": run.platform, **json.loads(run.versions or "{}")}
+    then |= identity.sources.libraries if identity else {}
+    now = {"platform": this_platform(), **versions(), **replayer.libraries}
+    changes = {
+        key: f"{key} {then[key]}, now {now[key]}"
+        for key in now
+        if then.get(key, now[key]) != now[key]
+    }
+    listed = "; ".join(changes.values())
+    also = f". Besides: {listed}" * bool(changes)
+    if identity is None:
+        return "an earlier release made it, whose code cannot be compared with this one's", also
+    if not replayer.same_code:
+        return "its code has changed", also
+    if "platform" in changes:
+        return f"made on another platform ({listed})", ""
+    if changes:
+        return f"made with another version of a library ({listed})", ""
+    return "same code and platform, so it is damaged or not deterministic", ""

@@ -1,0 +1,142 @@
+"""What an algorithm is to the rest of the project.
+
+It is a function of the evaluator, a NumPy generator and its parameters. The parameters' types
+and ranges are its annotations; their defaults are in its YAML file.
+"""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numba
+from numba import types
+from numpy.random import Generator
+
+from rwbs_core.compiler import entry_point, lean
+from rwbs_core.errors import Unsuitable
+from rwbs_core.evaluation.objective import Objective, RunOver, compile_evaluator
+from rwbs_core.evaluation.runner import Search
+from rwbs_core.evaluation.state import STATE, Evaluator
+from rwbs_core.parameters import (
+    Kind,
+    Range,
+    Whole,
+    check_arguments,
+    is_choice,
+    kind_of,
+    parameters_of,
+)
+from rwbs_core.problem import Problem, UserCode
+from rwbs_core.space import MOST_VARIABLES
+
+PopulationSize = Annotated[int, Range(2, 100_000)]
+Restarts = Whole | None
+Share = Annotated[float, Range(0, 1, above=True)]  # of a side of the box, or of another whole
+
+Parameters = Mapping[str, Any]
+Check = Callable[[Parameters, Problem], None]
+Table = Callable[[Parameters, int], Any]  # a matrix of int64, given the dimension
+
+_LEADING_TYPES = (
+    numba.from_dtype(STATE),
+    types.NumPyRandomGeneratorType("NumPyRandomGeneratorType"),
+    types.int64[:, ::1],
+)
+_NUMBA_TYPES = {int: types.int64, float: types.float64, bool: types.boolean}
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    function: Callable[..., Any]
+    compiled: bool = False
+    checks: tuple[Check, ...] = ()  # refuse parameters that suit neither each other nor the problem
+    libraries: tuple[str, ...] = ()  # distributions whose version decides the results
+    table: Table | None = None  # makes a kernel's third argument, which Python must prepare
+    scalar: bool = True  # it minimises one cost
+    pareto: bool = False  # it takes several objectives without weights
+    prepare: Callable[[], None] | None = None  # called before the function, in its process
+    code: UserCode | None = None  # a user's algorithm has this
+
+    @property
+    def _leading(self) -> int:
+        """How many of its arguments come before its parameters."""
+        return 3 if self.table else 2
+
+    def checked(self, given: Parameters, problem: Problem) -> dict[str, Any]:
+        parameters = check_arguments(self.function, given, "algorithm.", self._leading)
+        for check in self.checks:
+            check(parameters, problem)
+        return parameters
+
+    def bind(self, parameters: Parameters, dim: int) -> Search:
+        """The search with these checked parameters, compiled and ready to run."""
+        arguments = dict(parameters)
+        declared = parameters_of(self.function, self._leading)
+        kinds = {name: kind_of(parameter.annotation) for name, parameter in declared.items()}
+        for name, kind in kinds.items():
+            if is_choice(kind.base):
+                arguments[name] = kind.base[arguments[name].upper()]
+        if not self.compiled:
+            compile_evaluator()
+            return lambda evaluator, rng: self._run_in_python(evaluator, rng, arguments)
+        tables = [self.table(parameters, dim)] if self.table else []
+        signature = *_LEADING_TYPES[: self._leading], *map(_numba_type, kinds.values())
+        machine_code = entry_point(self.function, signature)
+        values = [*tables, *(arguments[name] for name in kinds)]
+        return lambda evaluator, rng: machine_code(evaluator, rng, *values)
+
+    def _run_in_python(self, evaluator: Evaluator, rng: Generator, arguments: Parameters) -> None:
+        with contextlib.suppress(RunOver), warnings.catch_warnings():
+            # Infinite costs are normal here, but a library warns of its arithmetic on them.
+            if self.libraries:
+                warnings.filterwarnings("ignore", module=r"(scipy|numpy|cma|algorithms)\b")
+            self.function(Objective(evaluator), rng, **arguments)
+
+
+def _numba_type(kind: Kind) -> Any:
+    scalar = types.int64 if is_choice(kind.base) else _NUMBA_TYPES[kind.base]
+    return types.Optional(scalar) if kind.optional else scalar
+
+
+def kernel(
+    *checks: Check, table: Table | None = None, scalar: bool = True, pareto: bool = False
+) -> Callable[[Callable[..., Any]], Algorithm]:
+    """Marks ``function(evaluator, rng, ...)`` as an algorithm that numba compiles."""
+    return lambda function: Algorithm(
+        function, compiled=True, checks=checks, table=table, scalar=scalar, pareto=pareto
+    )
+
+
+def wrapper(
+    library: str, most_variables: int = MOST_VARIABLES
+) -> Callable[[Callable[..., Any]], Algorithm]:
+    """Marks ``function(objective, rng, ...)`` as an algorithm in Python on a library."""
+    checks = (at_most_variables(most_variables),)
+    return lambda function: Algorithm(function, checks=checks, libraries=(library,))
+
+
+def at_most_variables(most: int, instead: str = "pso") -> Check:
+    """For a method whose work or memory grows faster than the dimension."""
+
+    def check(parameters: Parameters, problem: Problem) -> None:
+        if problem.dim > most:
+            raise Unsuitable(
+                f"This algorithm takes at most {most:,} variables, and problem.dim is "
+                f"{problem.dim:,}. Use another, such as {instead}."
+            )
+
+    return check
+
+
+@lean
+def within(done: int, cap: int | None) -> bool:
+    """Whether a count is still below its optional cap."""
+    return cap is None or done < cap
+
+
+@lean
+def may_start(evaluator: Evaluator, starts: int, restarts: int | None) -> bool:
+    """Whether a method that has made ``starts`` starts makes another."""
+    return not evaluator.over and within(starts - 1, restarts)

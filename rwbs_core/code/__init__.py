@@ -1,0 +1,1 @@
+"""Loads a user's code, and names code by its content."""

@@ -1,0 +1,85 @@
+"""Names code by its content: a file, and every file that it imports from given folders."""
+
+import ast
+import hashlib
+import sysconfig
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+
+INSTALL_FOLDER = Path(__file__).resolve().parents[2]
+OWN_PACKAGES = ("rwbs_core", "problems", "algorithms", "pipeline")
+
+_BLOCKS = "body", "orelse", "finalbody", "handlers", "cases"
+_LIBRARIES = [Path(sysconfig.get_path("stdlib")).resolve()]
+_LIBRARIES += [INSTALL_FOLDER / name for name in OWN_PACKAGES]
+
+
+def digest(parts: Iterable[str | bytes]) -> str:
+    whole = hashlib.sha256()
+    for part in parts:
+        whole.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
+    return whole.hexdigest()
+
+
+def source_of(file: Path) -> bytes:
+    """The same bytes from a Windows checkout as from any other."""
+    return file.read_bytes().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+
+
+@lru_cache(maxsize=1024)
+def imports_in(source: bytes) -> tuple[tuple[int, str], ...]:
+    """The level and dotted name of all that the source may import, in functions too."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return ()  # importing it reports the fault
+    found: list[tuple[int, str]] = []
+    nodes: list[ast.AST] = [tree]
+    for node in nodes:  # statements alone: walking expressions too would slow every command
+        nodes += [each for part in _BLOCKS for each in getattr(node, part, ())]
+        if isinstance(node, ast.Import):
+            found += [(0, alias.name) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            parent = f"{node.module}." if node.module else ""
+            found += [(node.level, parent + alias.name) for alias in node.names]
+    return tuple(found)
+
+
+def files_of(module: str, folder: Path) -> Iterator[Path]:
+    """The files under ``folder`` that importing the dotted name would run."""
+    for part in module.split("."):
+        folder = folder / part
+        for file in (folder / "__init__.py", folder.with_name(f"{part}.py")):
+            if file.is_file():
+                yield file
+                break
+
+
+def is_library(path: Path) -> bool:
+    """Whether the path is part of Python, of an installed package, or of this project."""
+    path = path.resolve()
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return installed or any(path.is_relative_to(folder) for folder in _LIBRARIES)
+
+
+def imported_files(start: Iterable[Path], folders: Sequence[Path], local: bool) -> list[Path]:
+    """``start`` and what it imports from ``folders``: the user's files, or else ours.
+
+    The code alone fixes the order.
+    """
+    files = list(dict.fromkeys(start))
+    for file in files:
+        for level, module in imports_in(source_of(file)):
+            if level or local or module.split(".")[0] in OWN_PACKAGES:
+                for folder in file.parents[level - 1 : level] if level else folders:
+                    new = (found for found in files_of(module, folder) if found not in files)
+                    files += [found for found in new if not (local and is_library(found))]
+    return files
+
+
+@cache
+def fingerprint(module: str) -> str:
+    """A hash of one of our modules and of all our modules that it imports."""
+    files = imported_files(files_of(module, INSTALL_FOLDER), [INSTALL_FOLDER], local=False)
+    return digest(source_of(file) for file in files)

@@ -1,0 +1,46 @@
+"""The errors that reach the user, and one line that says why their code failed."""
+
+import signal
+import traceback
+from pathlib import Path
+
+from rwbs_core.code.source import is_library
+from rwbs_core.secrets import conceal
+
+_LONGEST_MESSAGE = 1000
+
+
+class InputError(ValueError):
+    """Bad input. The message names the key and the cure."""
+
+
+class Unsuitable(InputError):
+    """An algorithm cannot take a problem. A sweep over ``glob()`` leaves such pairs out."""
+
+
+class ObjectiveError(RuntimeError):
+    """The objective gave no value at one point."""
+
+
+def one_line(text: str) -> str:
+    line = " ".join(conceal(text[: 10 * _LONGEST_MESSAGE]).split())[:_LONGEST_MESSAGE]
+    return line.encode(errors="replace").decode().replace("\0", "")
+
+
+def describe_exception(error: BaseException) -> str:
+    """The exception, and the deepest line of the user's own code that it passed."""
+    message = one_line(str(error))
+    if isinstance(error, InputError | ObjectiveError):
+        return message
+    frames = [
+        (Path(each.filename), each.lineno) for each in traceback.extract_tb(error.__traceback__)
+    ]
+    own = [(file, line) for file, line in frames if file.is_file() and not is_library(file)]
+    place = f" ({own[-1][0].name}, line {own[-1][1]})" if own else ""
+    return f"{type(error).__name__}: {message}".removesuffix(": ") + place
+
+
+def describe_exit(code: int) -> str:
+    if code < 0:
+        return f"was killed by signal {-code} ({signal.strsignal(-code)})"
+    return f"exited with code {code}"

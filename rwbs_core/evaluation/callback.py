@@ -1,0 +1,45 @@
+"""Python functions that compiled code can call."""
+
+import ctypes
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from rwbs_core.evaluation.state import Halt, Ledger
+
+_C_FUNCTION = ctypes.CFUNCTYPE(None)  # the arguments of a call are ignored
+
+
+def _serve(
+    ledger: Ledger, errors: list[BaseException], function: Callable[..., None], *arguments: Any
+) -> Iterator[None]:
+    # A generator resumes inside its ``try``. A function would meet a pending Ctrl-C on entry,
+    # before its own ``try``, and ctypes would drop it.
+    while True:
+        try:
+            while True:
+                yield
+                function(*arguments)
+        except GeneratorExit:
+            return
+        except BaseException as error:
+            errors.append(error)
+            ledger.halt(Halt.FAILED)
+
+
+class Callback:
+    """A C function that calls ``function(*arguments)``.
+
+    ctypes would swallow an exception, so it is added to ``errors`` and the run is halted.
+    """
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        errors: list[BaseException],
+        function: Callable[..., None],
+        *arguments: Any,
+    ) -> None:
+        calls = _serve(ledger, errors, function, *arguments)
+        next(calls)
+        self._c_function = _C_FUNCTION(calls.__next__)
+        self.address = ctypes.c_void_p.from_buffer(self._c_function).value

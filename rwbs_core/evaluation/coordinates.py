@@ -1,0 +1,133 @@
+"""Search coordinates: the box, points in it, and the values that they stand for."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from rwbs_core.compiler import inlined, lean
+from rwbs_core.evaluation.pointers import doubles
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.problem import Array, Pointer
+from rwbs_core.space import Scale, Space
+
+# A variable's row in the table that ``tabulate`` makes.
+_SCALE, _LOW, _HIGH, _STEP, _LAST, _UNIT, _FIRST_LISTED, _COLUMNS = range(8)
+
+
+def tabulate(space: Space) -> tuple[Array, Array]:
+    """The space as compiled code reads it: a row for each variable, and all listed values."""
+    table = np.zeros((len(space), _COLUMNS))
+    listed: list[float] = []
+    for row, variable in zip(table, space, strict=True):
+        row[[_SCALE, _LOW, _HIGH]] = variable.scale, variable.low, variable.high
+        if variable.options:
+            row[[_LAST, _FIRST_LISTED]] = len(variable.options) - 1, len(listed)
+            listed += variable.options if variable.scale is Scale.LISTED else []
+        elif variable.step:
+            row[[_STEP, _LAST, _UNIT]] = variable.step, variable.steps, variable.decimal_unit
+    return table, np.array(listed, dtype=np.float64)
+
+
+@inlined
+def box(evaluator: Evaluator) -> tuple[Pointer, Pointer]:
+    """The lower and the upper corner. A side may have no length."""
+    return doubles(evaluator.low), doubles(evaluator.high)
+
+
+@inlined
+def clip(value: float, low: float, high: float) -> float:
+    """The nearest number in the interval; ``low`` for NaN."""
+    value = value if value > low else low
+    return value if value < high else high
+
+
+@lean
+def _fold(value: float, low: float, high: float) -> float:
+    period = 2.0 * (high - low)
+    travelled = abs(value - low)
+    travelled -= period * np.floor(travelled / period)
+    return clip(low + min(travelled, period - travelled), low, high)
+
+
+@inlined
+def reflect(value: float, low: float, high: float) -> float:
+    """The value folded into the interval, as between two mirrors."""
+    return value if low <= value <= high else _fold(value, low, high)
+
+
+@lean
+def inside(evaluator: Evaluator, x: Array) -> bool:
+    low, high = box(evaluator)
+    for i in range(len(x)):  # noqa: SIM110 - numba compiles no generator expression
+        if not low[i] <= x[i] <= high[i]:
+            return False
+    return True
+
+
+@lean
+def sample(evaluator: Evaluator, rng: Generator, x: Array) -> None:
+    """Fill ``x`` with a uniform point of the box."""
+    low, high = box(evaluator)
+    for i in range(len(x)):
+        x[i] = low[i] + rng.random() * (high[i] - low[i])
+
+
+@inlined
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """``target[:] = source``, which numba is slow to compile and to run."""
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@lean
+def _nearest(row: Pointer, coordinate: float) -> float:
+    """The variable's value; for listed values and choices, the index."""
+    scale = int(row[_SCALE])
+    if scale == Scale.LINEAR:
+        return coordinate
+    if scale == Scale.LISTED or scale == Scale.CHOICE:
+        return clip(np.rint(coordinate), 0.0, row[_LAST])
+    value = coordinate if scale == Scale.STEPPED else math.exp(coordinate)
+    if scale != Scale.LOG:
+        steps = clip(np.rint((value - row[_LOW]) / row[_STEP]), 0.0, row[_LAST])
+        value = row[_LOW] + steps * row[_STEP]
+        if row[_UNIT]:
+            value = np.rint(value * row[_UNIT]) / row[_UNIT] + 0.0  # 0.3, not 0.30000000000000004
+    return clip(value, row[_LOW], row[_HIGH])
+
+
+@lean
+def snap(evaluator: Evaluator, x: Array) -> None:
+    """Move ``x`` to the nearest point of the space: into the box, then onto its grid."""
+    low, high = box(evaluator)
+    for i in range(len(x)):
+        x[i] = clip(x[i], low[i], high[i])
+    if not evaluator.linear:
+        for i in range(len(x)):
+            row = doubles(evaluator.variables + 8 * _COLUMNS * i)
+            if row[_SCALE] == Scale.LOG_STEPPED.value:
+                x[i] = math.log(_nearest(row, x[i]))
+            elif row[_SCALE] != Scale.LOG.value:
+                x[i] = _nearest(row, x[i])
+
+
+@lean
+def _decode_scales(evaluator: Evaluator, values: Pointer) -> None:
+    for i in range(evaluator.dim):
+        row = doubles(evaluator.variables + 8 * _COLUMNS * i)
+        values[i] = _nearest(row, values[i])
+        if row[_SCALE] == Scale.LISTED.value:
+            values[i] = doubles(evaluator.listed)[int(row[_FIRST_LISTED] + values[i])]
+
+
+@inlined
+def decode(evaluator: Evaluator, x: Pointer, values: Pointer) -> None:
+    """Fill ``values`` with what the objective sees at the point of the space nearest to ``x``."""
+    low, high = box(evaluator)
+    for i in range(evaluator.dim):
+        values[i] = clip(x[i], low[i], high[i])
+    if not evaluator.linear:
+        _decode_scales(evaluator, values)

@@ -1,0 +1,192 @@
+"""One evaluation, from search coordinates to a cost and a stored row."""
+
+import math
+
+from rwbs_core.compiler import inlined, lean
+from rwbs_core.evaluation.coordinates import decode
+from rwbs_core.evaluation.pointers import call, doubles, publish
+from rwbs_core.evaluation.state import Evaluator, Halt, Handling
+from rwbs_core.problem import Array, Pointer
+
+
+@lean
+def _violation(evaluator: Evaluator, constraints: Pointer) -> float:
+    total = 0.0
+    for i in range(evaluator.inequalities + evaluator.equalities):
+        excess = constraints[i]
+        if i >= evaluator.inequalities:
+            excess = abs(excess) - evaluator.equality_tolerance
+        if math.isnan(excess):
+            return math.inf
+        total += max(excess, 0.0)
+    return total
+
+
+@inlined
+def _fill_row(evaluator: Evaluator, x: Pointer, row: Pointer) -> None:
+    """Call the objective or, while replaying, check that the stored row is for this point."""
+    dim, current = evaluator.dim, doubles(evaluator.current)
+    decode(evaluator, x, current)
+    if evaluator.count < evaluator.stored:
+        for i in range(dim):
+            if row[i] != current[i]:
+                evaluator.halt = Halt.DIVERGED.value
+                evaluator.over = True
+                return
+        for i in range(dim, evaluator.width):
+            current[i] = row[i]
+        return
+    outputs = evaluator.current + 8 * dim
+    evaluator.calling = True
+    call(evaluator.objective, (evaluator.current, dim, evaluator.data, outputs))
+    evaluator.calling = False
+    if evaluator.inequalities + evaluator.equalities:
+        constraints = doubles(outputs + 8 * evaluator.objectives)
+        current[evaluator.width - 1] = _violation(evaluator, constraints)
+    for i in range(evaluator.width):
+        row[i] = current[i]
+
+
+@lean
+def _remember(evaluator: Evaluator, x: Pointer, number: int, memory: Pointer) -> None:
+    """Keep the search coordinates, the number and the row of the latest evaluation."""
+    for i in range(evaluator.dim):
+        memory[i] = x[i]
+    memory[evaluator.dim] = number
+    for i in range(evaluator.width):
+        memory[evaluator.dim + 1 + i] = doubles(evaluator.current)[i]
+
+
+@inlined
+def _cost_of(evaluator: Evaluator, row: Pointer) -> float:
+    cost, weights = 0.0, doubles(evaluator.weights)
+    for i in range(evaluator.objectives):
+        cost += weights[i] * row[evaluator.dim + i]
+    return cost
+
+
+@inlined
+def _measure(evaluator: Evaluator, x: Pointer) -> float:
+    """Count and record one evaluation. Returns the cost before any penalty."""
+    evaluator.violation = math.inf
+    if evaluator.count - evaluator.offset == evaluator.capacity and not evaluator.over:
+        call(evaluator.on_full, ())
+    if evaluator.over:
+        return math.inf
+    row = doubles(evaluator.rows + 8 * evaluator.width * (evaluator.count - evaluator.offset))
+    _fill_row(evaluator, x, row)
+    if evaluator.halt >= Halt.FAILED.value:
+        return math.inf
+
+    constrained = evaluator.inequalities + evaluator.equalities > 0
+    evaluator.violation = row[evaluator.width - 1] if constrained else 0.0
+    cost = _cost_of(evaluator, row)
+    number = evaluator.count + 1
+    if not math.isfinite(cost):
+        cost = math.inf
+        evaluator.non_finite += 1
+    elif cost < evaluator.best and evaluator.violation == 0.0 and evaluator.scalar:
+        evaluator.best = cost
+        improvement = doubles(evaluator.improvements + 16 * evaluator.improved)
+        improvement[0], improvement[1] = number, cost
+        publish()
+        evaluator.improved += 1
+        if cost <= evaluator.target and not evaluator.hit_at:
+            evaluator.hit_at = number
+            if evaluator.stop_at_target:
+                evaluator.over = True
+    # Repair heads for the best feasible point or, where none is best, for the latest.
+    leads = cost == evaluator.best or not evaluator.scalar
+    if constrained and leads and cost < math.inf and evaluator.violation == 0.0:
+        _remember(evaluator, x, number, doubles(evaluator.anchor))
+        evaluator.anchored = True
+    publish()
+    evaluator.count = number
+    if number == evaluator.budget:
+        evaluator.over = True
+    return cost
+
+
+@lean
+def _repair(evaluator: Evaluator, x: Pointer) -> int:
+    """Move ``x`` to the boundary by bisection towards the anchor.
+
+    Returns the address of the number and the row of the evaluation at which ``x`` ends.
+    """
+    dim, size = evaluator.dim, evaluator.dim + 1 + evaluator.width
+    feasible, middle = doubles(evaluator.anchor + 8 * size), doubles(evaluator.anchor + 16 * size)
+    for i in range(size):
+        feasible[i] = doubles(evaluator.anchor)[i]
+    for _ in range(evaluator.repair_steps):
+        for i in range(dim):
+            middle[i] = 0.5 * (feasible[i] + x[i])
+        if _measure(evaluator, middle) < math.inf and evaluator.violation == 0.0:
+            _remember(evaluator, middle, evaluator.count, feasible)
+        else:
+            for i in range(dim):
+                x[i] = middle[i]
+    for i in range(dim):
+        x[i] = feasible[i]
+    return int(evaluator.anchor + 8 * (size + dim))
+
+
+@lean
+def _needs_repair(evaluator: Evaluator) -> bool:
+    repairs = evaluator.handling == Handling.REPAIR.value and evaluator.anchored
+    return bool(repairs and evaluator.violation > 0.0 and not evaluator.over)
+
+
+@lean
+def _penalty(evaluator: Evaluator) -> float:
+    """What the latest point's violation adds to its cost."""
+    if evaluator.handling == Handling.DEATH.value:
+        return math.inf
+    weight = evaluator.weight
+    if evaluator.handling == Handling.DYNAMIC.value:
+        weight *= (evaluator.final_weight / weight) ** (evaluator.count / evaluator.budget)
+    return float(weight * evaluator.violation)
+
+
+@lean
+def evaluate(evaluator: Evaluator, x: Array) -> float:
+    """The cost of the point of the space nearest to the contiguous vector ``x``.
+
+    Lower is better. The cost is never NaN: whatever is not finite costs ``inf``, as does a call
+    after the run is over, which records nothing. Only repair of an infeasible point changes ``x``.
+    """
+    point = doubles(x.ctypes.data)
+    cost = _measure(evaluator, point)
+    if evaluator.violation == 0.0:
+        return cost
+    if _needs_repair(evaluator):
+        return _cost_of(evaluator, doubles(_repair(evaluator, point) + 8))
+    return cost + _penalty(evaluator)
+
+
+@lean
+def evaluate_several(evaluator: Evaluator, x: Array, costs: Array, receipt: Array) -> None:
+    """``evaluate`` for a method that compares by dominance.
+
+    ``costs`` gets a violation, to be compared first, and then a cost for each objective.
+    ``receipt`` gets the evaluation's number, or 0 if the run was over, and then its row.
+    """
+    point, before = doubles(x.ctypes.data), evaluator.count
+    finite = _measure(evaluator, point) < math.inf
+    violation, penalty = evaluator.violation, 0.0
+    receipt[0] = evaluator.count if evaluator.count > before else 0
+    for i in range(evaluator.width):
+        receipt[1 + i] = doubles(evaluator.current)[i]
+    if _needs_repair(evaluator):
+        repaired = doubles(_repair(evaluator, point))
+        for i in range(len(receipt)):
+            receipt[i] = repaired[i]
+        finite, violation = True, 0.0
+    elif violation > 0.0 and evaluator.handling != Handling.DOMINANCE.value:
+        violation, penalty = 0.0, _penalty(evaluator)
+    costs[0] = violation
+    for i in range(evaluator.objectives):
+        costs[1 + i] = doubles(evaluator.signs)[i] * receipt[1 + evaluator.dim + i] + penalty
+        finite &= math.isfinite(costs[1 + i])
+    if not finite:
+        for i in range(len(costs)):
+            costs[i] = math.inf

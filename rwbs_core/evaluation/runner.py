@@ -1,0 +1,134 @@
+"""Sets the evaluator up for a problem, and runs seeds on it."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import PCG64, Generator
+
+from rwbs_core.compiler import c_function
+from rwbs_core.evaluation.callback import Callback
+from rwbs_core.evaluation.coordinates import tabulate
+from rwbs_core.evaluation.seeding import seeded_calls
+from rwbs_core.evaluation.state import STATE, Evaluator, Handling, Ledger
+from rwbs_core.problem import Array, Problem
+from rwbs_core.space import Scale
+from rwbs_core.surroundings.generators import seeded_generators
+
+Search = Callable[[Evaluator, Generator], Array | None]  # it may return its final population
+
+
+@dataclass(frozen=True)
+class Rules:
+    """When a run ends, and how its points are compared."""
+
+    budget: int
+    target: float | None = None  # in the user's own sign
+    stop_at_target: bool = False
+    weights: tuple[float, ...] | None = None
+    handling: Handling = Handling.STATIC
+    weight: float = 1.0
+    final_weight: float = 1.0
+    repair_steps: int = 0
+    equality_tolerance: float = 0.0
+
+
+class Runner:
+    """Runs seeds of one search on one problem, one after another, in one ledger.
+
+    ``on_full`` must take the ledger's rows and move ``offset`` past them. ``users_search`` says
+    that the search is a user's, which may draw from the global random generators.
+    """
+
+    def __init__(
+        self,
+        search: Search,
+        problem: Problem,
+        rules: Rules,
+        ledger: Ledger,
+        on_full: Callable[[], None],
+        users_search: bool = False,
+    ) -> None:
+        self._search, self._ledger, self._problem = search, ledger, problem
+        self._users_search = users_search
+        low, high = np.array([variable.interval for variable in problem.space]).T.copy()
+        variables, listed = tabulate(problem.space)
+        signs = np.where(problem.maximize, -1.0, 1.0)
+        self._arrays = {  # kept alive here, since the state holds only their addresses
+            "low": low,
+            "high": high,
+            "variables": variables,
+            "listed": listed,
+            "signs": signs,
+            "weights": signs * (rules.weights or 1.0 / problem.objectives),
+            "anchor": np.zeros(3 * (problem.dim + 1 + problem.width)),
+            "data": np.array(problem.data, dtype=np.float64),
+            "current": ledger.current,
+            "rows": ledger.rows,
+            "improvements": ledger.improvements,
+        }
+        self._errors: list[BaseException] = []
+        self._callbacks = [Callback(ledger, self._errors, on_full)]
+        if problem.compiled:
+            objective = c_function(problem.objective).address
+        else:
+            self._callbacks.append(self._calling(problem.objective))
+            objective = self._callbacks[-1].address
+        fields = {name: array.ctypes.data for name, array in self._arrays.items()} | {
+            "objective": objective,
+            "on_full": self._callbacks[0].address,
+            "dim": problem.dim,
+            "objectives": problem.objectives,
+            "inequalities": problem.inequalities,
+            "equalities": problem.equalities,
+            "width": problem.width,
+            "capacity": len(ledger.rows),
+            "linear": all(variable.scale is Scale.LINEAR for variable in problem.space),
+            "scalar": problem.objectives == 1 or rules.weights is not None,
+            "best": math.inf,
+            "target": -math.inf if rules.target is None else problem.sign * rules.target,
+            "budget": rules.budget,
+            "stop_at_target": rules.stop_at_target,
+            "handling": rules.handling,
+            "weight": rules.weight,
+            "final_weight": rules.final_weight,
+            "repair_steps": rules.repair_steps,
+            "equality_tolerance": rules.equality_tolerance,
+        }
+        fresh = np.array([tuple(fields.get(name, 0) for name in STATE.names or ())], STATE)
+        self._fresh = fresh.view(np.int64)
+
+    def _calling(self, objective: Callable[..., None]) -> Callback:
+        problem, ledger = self._problem, self._ledger
+        x, out = np.split(ledger.current[: problem.width - problem.constrained], [problem.dim])
+        return Callback(ledger, self._errors, objective, x, out)
+
+    def reset(self, stored: int = 0) -> None:
+        """Get ready for a run whose first ``stored`` evaluations will be fed back."""
+        self._ledger.words[:] = self._fresh
+        self._ledger.state["stored"] = stored
+        self._errors.clear()
+
+    def run(self, seed: int, global_seed: int | None = None) -> Array | None:
+        """Run to the end, and raise whatever a callback raised."""
+        try:
+            if self._users_search or self._problem.watch:
+                return self._run_users_code(seed, seed if global_seed is None else global_seed)
+            return self._search(self._ledger.state, Generator(PCG64(seed)))
+        finally:
+            if self._errors:
+                raise self._errors[0]
+
+    def _run_users_code(self, seed: int, global_seed: int) -> Array | None:
+        problem, state = self._problem, self._ledger.state
+        with seeded_generators(global_seed) as seeded, (problem.watch or contextlib.nullcontext)():
+            if seeded:
+                objective = seeded_calls(
+                    problem.objective, self._ledger, global_seed, self._users_search
+                )
+                if problem.watch:
+                    callback = self._calling(objective)
+                    state["objective"] = callback.address
+            return self._search(state, Generator(PCG64(seed)))

@@ -1,0 +1,89 @@
+"""Gives each call of a user's objective global random numbers of its own.
+
+They depend on the run's seed and on the evaluation's number alone, so a resumed run, which skips
+the stored calls, draws what an unbroken one would. Seeding in the usual way takes ten times as
+long as all else that we do for a call, so the Mersenne Twisters' states are written in place.
+"""
+
+import ctypes
+import random
+from collections.abc import Callable
+
+import numba
+import numpy as np
+from numpy.random.mtrand import get_bit_generator, set_bit_generator
+
+from rwbs_core.compiler import entry_point, lean
+from rwbs_core.evaluation.pointers import words
+from rwbs_core.evaluation.state import Ledger
+from rwbs_core.problem import Array
+from rwbs_core.surroundings.generators import restore_generators, save_generators
+
+_STATE_WORDS = 624  # and a position, which no draw leaves at 0
+_PYTHON = random.random.__self__  # type: ignore[attr-defined]
+
+
+@lean
+def _mixed(value: np.uint64) -> np.uint64:
+    """The last step of SplitMix64."""
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@lean
+def _fill(address: int, key: np.uint64) -> None:
+    state, low, high = words(address), np.uint32(key), np.uint32(key >> np.uint64(32))
+    for i in range(_STATE_WORDS):  # in 32 bits, so that it compiles to vector instructions
+        word = np.uint32(low + np.uint32(i) * np.uint32(0x9E3779B9))
+        word = np.uint32((word ^ (word >> np.uint32(16))) * np.uint32(0x21F0AAAD))
+        word = np.uint32((word ^ (word >> np.uint32(15)) ^ high) * np.uint32(0x735A2D97))
+        state[i] = word ^ (word >> np.uint32(15))
+
+
+def _reseed(numpy_at: int, python_at: int, seed: int, number: int) -> bool:
+    """Returns whether either had been drawn from. NumPy's position is last, Python's first."""
+    drawn = words(numpy_at)[_STATE_WORDS] != 0 or words(python_at)[0] != 0
+    key = _mixed(_mixed(np.uint64(seed)) + np.uint64(number))
+    _fill(numpy_at, key)
+    _fill(python_at + 4, _mixed(key + np.uint64(1)))
+    words(numpy_at)[_STATE_WORDS] = words(python_at)[0] = 0
+    return bool(drawn)
+
+
+def compile_seeding() -> Callable[..., bool]:
+    return entry_point(_reseed, (numba.int64,) * 4)
+
+
+def seeded_calls(
+    objective: Callable[[Array, Array], None], ledger: Ledger, seed: int, shared: bool
+) -> Callable[[Array, Array], None]:
+    """The objective, for one run inside ``seeded_generators``.
+
+    With ``shared`` the algorithm may draw from the generators too, and keeps a stream of its own.
+    """
+    reseed, twister, count = compile_seeding(), get_bit_generator(), ledger.counter()
+    numpy_at, python_at = twister.ctypes.state_address, id(_PYTHON) + object.__basicsize__
+    numpy_position = ctypes.c_int.from_address(numpy_at + 4 * _STATE_WORDS)
+    python_position = ctypes.c_int.from_address(python_at)
+
+    def drop_spares() -> None:
+        """Each makes normal numbers in pairs, and keeps the second."""
+        set_bit_generator(twister)
+        _PYTHON.gauss_next = None
+
+    def call(x: Array, out: Array) -> None:
+        if reseed(numpy_at, python_at, seed, count[0] + 1):
+            drop_spares()
+        objective(x, out)
+
+    def call_apart(x: Array, out: Array) -> None:
+        saved = save_generators() if numpy_position.value or python_position.value else None
+        call(x, out)
+        if reseed(numpy_at, python_at, seed, 0):
+            drop_spares()
+        if saved:
+            restore_generators(saved)
+
+    reseed(numpy_at, python_at, seed, 0)
+    return call_apart if shared else call

@@ -1,0 +1,267 @@
+"""Objectives as people write them: generators, folders, pools, files and return values."""
+
+import math
+import os
+import random
+import signal
+import time
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+from pipeline import Results, minimize
+from problems.custom.values import numbers_in, numbers_on
+from rwbs_core.variables import space_of_variables
+from tests.harness import contents, paid, start, wait_until
+
+CUSTOM = "problem=custom", "problem.function=model.py:loss", "problem.bounds=[[-5,5]]"
+BOX = [(-5, 5)]
+
+NOISY = """
+import os, random
+import numpy as np
+np.random.seed(0)
+offset = random.random()
+def loss(x):
+    if os.path.exists("broken") and x[0] > 3:
+        raise ValueError
+    return offset + np.random.normal() + random.gauss(0, 1)
+"""
+CARELESS = """
+import random
+import numpy as np
+def walk(objective, rng):
+    np.random.seed(rng.integers(99))
+    while True:
+        objective([2 * np.random.normal() + random.random()])
+"""
+
+
+def test_global_noise_follows_the_seed_across_workers_and_a_resume(command, write, folder):
+    write("model.py", NOISY)
+    write("walk.py", CARELESS)
+    write("conf/algorithm/walk.yaml", "function: walk.py:walk")
+    words = *CUSTOM, "algorithm=random,walk", "seed=0,1,2", "budget=40", "-m"
+    write("broken", "")
+    command(*words, "workers=2", code=1)
+    (folder / "broken").unlink()
+    command(*words, "workers=3")
+    command(*words, "workers=1", "db=whole.db")
+    assert contents() == contents("whole.db")
+    assert len({value for run in (1, 2, 3) for value in Results().trace(run).f0}) == 120
+
+
+@pytest.mark.parametrize("draw", [np.random.random, random.random])
+def test_the_calls_numbers_are_uniform_and_independent(draw):
+    drawn = []
+    minimize(lambda x: drawn.append([draw() for _ in range(400)]) or 0, BOX, "random", 2000)
+    drawn = np.array(drawn)
+    for sample in (drawn[:, 0], drawn[0], drawn.ravel()):
+        assert stats.kstest(sample, "uniform").pvalue > 1e-3
+    for first, second in ((drawn[1:], drawn[:-1]), (drawn[:, 1:], drawn[:, :-1])):
+        assert abs(np.corrcoef(first.ravel(), second.ravel())[0, 1]) < 0.005
+
+
+def test_minimize_leaves_the_callers_generators_and_folder_alone(folder):
+    def wander(x):
+        os.chdir("..")
+        return np.random.normal() + random.gauss(0, 1)
+
+    def next_numbers(between):
+        np.random.seed(5)
+        random.seed(5)
+        np.random.normal(), random.gauss(0, 1)  # each now holds a spare
+        between()
+        return np.random.normal(size=3).tolist(), random.gauss(0, 1), random.random()
+
+    found = []
+    assert next_numbers(lambda: found.append(minimize(wander, BOX, budget=9).fun)) == next_numbers(
+        list
+    )
+    assert (
+        minimize(wander, BOX, budget=9).fun == found[0] != minimize(wander, BOX, "rwbs", 9, 1).fun
+    )
+    assert os.getcwd() == str(folder)
+
+
+POOL = "import multiprocessing\n{}\npool = multiprocessing.Pool(2)\n{}\n"
+POOL += "def loss(x):\n    return pool.map(same, list(x))[0]"
+SAME = "def same(value):\n    return value"
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import os\ndef loss(x):\n    os.chdir('case')\n    return x[0] + int(open('zero').read())",
+        "import os\nos.chdir('case')\ndef loss(x):\n    return x[0] + int(open('zero').read())",
+        "import argparse\ndef loss(x):\n    argparse.ArgumentParser().parse_args()\n"
+        "    return x[0]\nargparse.ArgumentParser().parse_args()",
+        POOL.format(SAME, ""),
+    ],
+    ids=["folder in a call", "folder at import", "argparse", "pool"],
+)
+def test_it_works(write, source):
+    write("case/zero", "0")
+    write("model.py", source)
+    process = start(*CUSTOM, "budget=5")
+    assert process.wait(120) == 0, process.stderr.read()
+    np.testing.assert_array_equal(Results().trace(1).f0, Results().trace(1).x0)
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        (POOL.format("", SAME), "Make the pool inside the function"),
+        (
+            "import argparse\np = argparse.ArgumentParser()\np.add_argument('n')\np.parse_args()",
+            "no command-line arguments",
+        ),
+    ],
+    ids=["pool", "argparse"],
+)
+def test_it_gets_a_message_and_does_not_hang(write, source, expected):
+    write("model.py", source)
+    assert expected in start(*CUSTOM, "budget=5").communicate(timeout=120)[1]
+
+
+DECK = 'x=$(tr -d "[]"); printf . >> calls; {}; sleep 0.03; {}'
+
+
+@pytest.mark.parametrize(
+    ("write_it", "read_it"),
+    [
+        ("echo $x > deck", "cat deck"),
+        ("echo $x > deck", "cat deck; rm deck"),
+        ("mkdir -p work; echo $x > work/deck", "cat work/deck; rm -r work"),
+        ("[ $(wc -c < calls) -gt 3 ] && echo $x > deck", "cat deck 2>&- || echo $x"),
+        ("python", "python"),
+    ],
+)
+def test_files_of_fixed_names_never_mix_values(write, write_it, read_it):
+    write("run.sh", DECK.format(write_it, read_it))
+    write(
+        "model.py",
+        "import pathlib, time\ndef loss(x):\n    pathlib.Path('deck').write_text(str(x[0]))\n"
+        "    time.sleep(0.03)\n    return float(pathlib.Path('deck').read_text())",
+    )
+    program = ["problem.function=null", "problem.command=[sh,run.sh]"] * (write_it != "python")
+    words = *CUSTOM, *program, "algorithm=random", "budget=10", "seed=0,1,2", "workers=3", "-m"
+    said = start(*words).communicate(timeout=120)[1]
+    assert said.count("run one at a time") == 1
+    for run in (1, 2, 3):
+        np.testing.assert_array_equal(Results().trace(run).f0, Results().trace(run).x0)
+    assert paid() <= 30 or "wc" in write_it
+
+
+@pytest.mark.parametrize(
+    "work", ["echo $x > log; echo $x", "echo $x > $$.tmp; cat $$.tmp; rm $$.tmp"]
+)
+def test_logs_and_unique_names_keep_no_call_waiting(write, folder, work):
+    write("run.sh", f'x=$(tr -d "[]"); printf "(" >> calls; sleep 0.1; {work}; printf ")" >> calls')
+    program = "problem.function=null", "problem.command=[sh,run.sh]"
+    said = start(*CUSTOM, *program, "budget=8", "seed=0,1", "workers=2", "-m").communicate(
+        timeout=120
+    )
+    assert "one at a time" not in said[1]
+    assert "((" in (folder / "calls").read_text()
+    assert paid() == 2 * 16
+
+
+class Tensor:
+    def __init__(self, value):
+        self.value = value
+
+    def __float__(self):
+        return float(self.value)
+
+    def __array__(self, *args, **kwargs):
+        raise RuntimeError("detach it first")
+
+
+class Tensors(Tensor):
+    def tolist(self):
+        return self.value
+
+
+@pytest.mark.parametrize(
+    ("result", "expected"),
+    [
+        (np.ma.masked, [math.nan]),
+        (np.ma.masked_less([1, 3], 2), [math.nan, 3]),
+        ((1.5, np.ma.masked), [1.5, math.nan]),
+        (Tensor(2), [2]),
+        ([Tensor(2), Tensors([[3], [4]])], [2, 3, 4]),
+        ((Decimal("0.5"), Fraction(1, 4), True, np.float32(2)), [0.5, 0.25, 1, 2]),
+    ],
+)
+def test_return_values(result, expected):
+    np.testing.assert_array_equal(numbers_in(result), expected)
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from("EDQd"))
+def test_numbers_as_fortran_prints_them(value, letter):
+    digits, exponent = f"{value:.17e}".split("e")
+    assert numbers_on(f" {digits}{letter * (len(exponent) < 4)}{exponent}") == [value]
+    assert numbers_on("2024-101") == numbers_on("******") == []
+
+
+@pytest.mark.parametrize("nothing", [math.inf, math.nan])
+def test_one_value_that_is_not_finite_stands_for_all(nothing):
+    def f(x):
+        return nothing if x[0] > 1 else (x[0], -x[0])
+
+    found = minimize(f, BOX, "random", 50, direction=["minimize", "minimize"])
+    assert (found.non_finite > 0, found.x.max() <= 1) == (True, True)
+
+
+@given(st.integers(-(10**9), 10**9), st.integers(1, 50), st.integers(1, 30), st.integers(1, 4))
+def test_the_top_of_a_stepped_range_is_reached(low, step, steps, digits):
+    keys = {"low": low, "high": low + steps * step, "step": step}
+    (variable,) = space_of_variables({"a": {k: v / 10**digits for k, v in keys.items()}})
+    assert variable.steps == steps
+
+
+def test_choices_that_are_lists(folder):
+    def f(layers):
+        layers.append(0)
+        return len(layers)
+
+    found = minimize(f, {"layers": {"choices": [[8, 8], [4, 2]]}}, "random", 9, db="a.db")
+    assert set(map(tuple, Results("a.db").trace(1).layers)) == {(8, 8), (4, 2)}
+    assert found.fun == 3
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e-9, 1e-4, 1e100])
+@pytest.mark.parametrize("algorithm", ["msgs", "dual_annealing", "de", "nelder_mead", "cmaes"])
+def test_wrapped_methods_suit_any_unit_of_the_cost(algorithm, unit):
+    found = minimize(
+        lambda x: unit * optimize.rosen(x), [(-2, 2)] * 2, algorithm, 1500,
+        target=1e-8 * unit, stop_at_target=True,
+    )  # fmt: skip
+    assert found.success
+
+
+@pytest.mark.parametrize("algorithm", ["msgs", "dual_annealing", "de", "nelder_mead", "cmaes"])
+def test_wrapped_methods_leave_a_region_without_values(algorithm):
+    def f(x):
+        return math.nan if x[0] < 3 else (x[0] - 4) ** 2 + x[1] ** 2
+
+    options = {"target": 1e-3, "stop_at_target": True}
+    assert all(minimize(f, BOX * 2, algorithm, 1500, seed, **options).success for seed in range(5))
+
+
+@pytest.mark.parametrize("delay", [0.2, 1.1])
+def test_ctrl_c_during_a_compilation_ends_the_command(folder, monkeypatch, delay):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
+    process = start("algorithm=memetic")
+    wait_until((folder / "cache").exists)
+    time.sleep(delay)
+    process.send_signal(signal.SIGINT)
+    out, err = process.communicate(timeout=120)
+    assert (process.returncode, out) == (130, "")
+    assert "Traceback" not in err
