@@ -6,17 +6,27 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-com
 # Compiling every installed module takes minutes, so Python caches those that it uses.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test benchmark archive
+PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal -q
+
+.PHONY: run lint quick test test-all benchmark archive
 
 run: $(VENV)/installed
 	$(BIN)/python -m pipeline algorithm=rwbs problem=rastrigin -m
 
-test: $(VENV)/installed-test
+lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m pytest -n auto --dist worksteal -q
+
+quick: lint
+	$(PYTEST) -m "not slow and not servers"
+
+test: lint
+	$(PYTEST) -m "not servers"
+
+test-all: test $(VENV)/installed-test-servers
+	$(PYTEST) -m servers
 
 benchmark: $(VENV)/installed-benchmark archive
 	$(BIN)/python -m benchmarks

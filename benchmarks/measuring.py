@@ -12,7 +12,7 @@ from pipeline.configuration.spec import Configuration
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from rwbs_core.evaluation.runner import Runner
-from rwbs_core.evaluation.state import Ledger
+from rwbs_core.evaluation.state import TraceBuffer
 
 REPEATS = 3
 
@@ -75,17 +75,17 @@ def configuration(*overrides: str) -> Configuration:
 
 def kernel_runner(chosen: Configuration) -> Callable[[int], int]:
     """Runs a seed, recording to memory alone, and returns its count of evaluations."""
-    ledger = Ledger(chosen.problem.width)
+    buffer = TraceBuffer(chosen.problem.width)
 
-    def turn_page() -> None:
-        ledger.state["offset"], ledger.state["improved"] = ledger.state["count"], 0
+    def empty_buffer() -> None:
+        buffer.state["offset"], buffer.state["improved"] = buffer.state["count"], 0
 
-    runner: Runner = chosen.runner(ledger, turn_page)
+    runner: Runner = chosen.runner(buffer, empty_buffer)
 
     def run(seed: int) -> int:
         runner.reset()
         runner.run(seed)
-        return int(ledger.state["count"])
+        return int(buffer.state["count"])
 
     return run
 

@@ -48,7 +48,7 @@ def main() -> None:
         ratios = {}
         for method in METHODS:
             chosen = configuration(f"algorithm={method}", *words)
-            ratios[method] = [run_unstored(chosen, seed).standing.hv_ratio for seed in SEEDS]
+            ratios[method] = [run_unstored(chosen, seed).totals.hv_ratio for seed in SEEDS]
         columns = [[pymoo_ratio(chosen, size, seed) for seed in SEEDS], *ratios.values()]
         test = mannwhitneyu(ratios["selective_rwbs"], ratios["nsga2"])
         row(name, *(f"{np.median(each):.3f}" for each in columns), f"{test.pvalue:.1g}")

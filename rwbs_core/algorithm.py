@@ -14,7 +14,7 @@ import numba
 from numba import types
 from numpy.random import Generator
 
-from rwbs_core.compiler import entry_point, lean
+from rwbs_core.compiler import allocation_free, entry_point
 from rwbs_core.errors import Unsuitable
 from rwbs_core.evaluation.objective import Objective, RunOver, compile_evaluator
 from rwbs_core.evaluation.runner import Search
@@ -33,7 +33,7 @@ from rwbs_core.space import MOST_VARIABLES
 
 PopulationSize = Annotated[int, Range(2, 100_000)]
 Restarts = Whole | None
-Share = Annotated[float, Range(0, 1, above=True)]  # of a side of the box, or of another whole
+Share = Annotated[float, Range(0, 1, above=True)]  # a fraction above 0, often of a side of the box
 
 Parameters = Mapping[str, Any]
 Check = Callable[[Parameters, Problem], None]
@@ -53,7 +53,7 @@ class Algorithm:
     compiled: bool = False
     checks: tuple[Check, ...] = ()  # refuse parameters that suit neither each other nor the problem
     libraries: tuple[str, ...] = ()  # distributions whose version decides the results
-    table: Table | None = None  # makes a kernel's third argument, which Python must prepare
+    table: Table | None = None  # builds a look-up table in Python, as the kernel's third argument
     scalar: bool = True  # it minimises one cost
     pareto: bool = False  # it takes several objectives without weights
     prepare: Callable[[], None] | None = None  # called before the function, in its process
@@ -130,13 +130,13 @@ def at_most_variables(most: int, instead: str = "pso") -> Check:
     return check
 
 
-@lean
+@allocation_free
 def within(done: int, cap: int | None) -> bool:
     """Whether a count is still below its optional cap."""
     return cap is None or done < cap
 
 
-@lean
+@allocation_free
 def may_start(evaluator: Evaluator, starts: int, restarts: int | None) -> bool:
     """Whether a method that has made ``starts`` starts makes another."""
     return not evaluator.over and within(starts - 1, restarts)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba import types
+from numba.core import caching
 
 from rwbs_core.code.source import OWN_PACKAGES, fingerprint
 from rwbs_core.ctrl_c import interruptible
@@ -21,26 +22,50 @@ _DOUBLES = types.CPointer(types.float64)
 _OBJECTIVE = types.void(_DOUBLES, types.int64, _DOUBLES, _DOUBLES)
 
 
-def _cached(decorator: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
-    # numba notices no edit to a file that the function calls into, so each state of the
-    # sources gets its own folder, and that is outside the install, which may be read-only.
-    plain = decorator(error_model="numpy", **options)
-    if function.__module__.split(".")[0] not in OWN_PACKAGES:
-        return plain(function)
-    usual = numba.config.CACHE_DIR
-    root = Path(usual or platformdirs.user_cache_dir("rwbs-lab"))
-    folder = root / fingerprint(function.__module__)[:20]
+@cache
+def _cache_folder(module: str) -> Path | None:
+    """Where a module's machine code is kept, or ``None`` if it cannot be.
+
+    numba notices no edit to a file that a function calls into, so each state of the sources gets
+    its own folder. That is outside the install, which may be read-only.
+    """
+    if module.split(".")[0] not in OWN_PACKAGES:
+        return None
+    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("rwbs-lab"))
+    folder = root / f"{module}-{fingerprint(module)[:20]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
-        return plain(function)
-    if not os.access(folder, os.W_OK):
-        return plain(function)
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return decorator(error_model="numpy", cache=True, **options)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+class _OwnLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Unlike numba's, it ignores where the source lies, so that clones and installs share code."""
+
+    _module: str
+
+    def get_cache_path(self) -> str:
+        return str(_cache_folder(self._module))
+
+    def get_source_stamp(self) -> int:
+        return 0  # the folder's name covers the source
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_OwnLocator | None":
+        if _cache_folder(function.__module__ or "") is None:
+            return None
+        locator = cls(function, file)
+        locator._module = function.__module__
+        return locator
+
+
+caching.CacheImpl._locator_classes.insert(0, _OwnLocator)
+
+
+def _cached(decorator: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
+    keep = _cache_folder(function.__module__) is not None
+    return decorator(error_model="numpy", cache=keep, **options)(function)
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -50,13 +75,16 @@ def compiled(function: Function, **options: Any) -> Function:
     )
 
 
-def lean(function: Function) -> Function:
-    """Compile a function that allocates nothing, and so needs no reference counts."""
+def allocation_free(function: Function) -> Function:
+    """Compile a function that makes no new array. Numba then skips its slow reference counts."""
     return compiled(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
-    """``lean``, for the few that run at each evaluation. On all, it would treble compile times."""
+    """Like ``allocation_free``, and copied into each caller.
+
+    Keep it for the few functions that run at each evaluation, since it makes compiling slower.
+    """
     return compiled(function, _nrt=False, forceinline=True)
 
 

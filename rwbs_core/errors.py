@@ -11,7 +11,17 @@ _LONGEST_MESSAGE = 1000
 
 
 class InputError(ValueError):
-    """Bad input. The message names the key and the cure."""
+    """Bad input. The message names the key and the cure.
+
+    Examples
+    --------
+    >>> from pipeline import InputError, minimize
+    >>> try:
+    ...     minimize(sum, [(0, 1)], algorithm="psoo")
+    ... except InputError as error:
+    ...     print(error)
+    Unknown algorithm 'psoo'. Did you mean 'pso'?
+    """
 
 
 class Unsuitable(InputError):

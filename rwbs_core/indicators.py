@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rwbs_core.problem import REFERENCE, Array, Front
 
 _MOST_EXACT_OBJECTIVES = 5
-_NEAR = 0.05  # to a piece of the scaled front, for it to count as found
+_NEAR = 0.05  # a piece of the scaled true front counts as found if a point is this close
 
 
 class Measures(NamedTuple):
@@ -24,7 +24,7 @@ class Measures(NamedTuple):
 
 
 def non_dominated(costs: Array) -> NDArray[np.bool_]:
-    """A mask. Of equal points it keeps the first."""
+    """Which points no other dominates. Of equal points, only the first counts."""
     if len(costs) < 2:
         return np.ones(len(costs), dtype=bool)
     return np.asarray(moocore.is_nondominated(costs))
@@ -39,7 +39,7 @@ def hypervolume(costs: Array, reference: Array) -> float:
 
 
 def reference_for(costs: Array) -> Array:
-    """A tenth of their extent beyond the worst of the points."""
+    """A reference point for hypervolume: beyond the worst costs by a tenth of their range."""
     extent = np.ptp(costs, axis=0)
     return np.asarray(costs.max(axis=0) + (REFERENCE - 1) * np.where(extent > 0, extent, 1.0))
 

@@ -71,7 +71,7 @@ def is_choice(base: Any) -> bool:
 
 
 def suggestion(word: str, valid: Iterable[str]) -> str:
-    """The sentence that follows a misspelt name."""
+    """A hint for a misspelt name: the nearest valid one, or else all of them."""
     names = sorted(valid)
     if nearest := difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.55):
         return f"Did you mean '{nearest[0]}'?"
@@ -160,7 +160,7 @@ def check_arguments(
         name = next(iter(unknown))
         advice = suggestion(f"{prefix}{name}", [prefix + each for each in named])
         if not difflib.get_close_matches(str(name), named, cutoff=0.55):
-            advice = suggestion("", named)  # a shared prefix alone makes no near miss
+            advice = suggestion("", named)  # names are not alike just because of their prefix
         raise InputError(f"Unknown key '{prefix}{name}'. {advice}")
     checked = {}
     for name, parameter in named.items():

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from rwbs_core.algorithm import Parameters
-from rwbs_core.compiler import inlined, lean
+from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.errors import InputError
 from rwbs_core.evaluation.coordinates import sample
 from rwbs_core.evaluation.evaluator import evaluate
@@ -23,7 +23,7 @@ def check_elites(parameters: Parameters, problem: Problem) -> None:
         )
 
 
-@lean
+@allocation_free
 def populate(evaluator: Evaluator, rng: Generator, points: Array, costs: Array) -> None:
     """Fill the population with uniform points and their costs."""
     for i in range(len(costs)):
@@ -31,7 +31,7 @@ def populate(evaluator: Evaluator, rng: Generator, points: Array, costs: Array) 
         costs[i] = evaluate(evaluator, points[i])
 
 
-@lean
+@allocation_free
 def best_of(costs: Array) -> int:
     """The index of the lowest cost; the first among equals."""
     best = 0
@@ -41,7 +41,7 @@ def best_of(costs: Array) -> int:
     return best
 
 
-@lean
+@allocation_free
 def worst_of(costs: Array) -> int:
     """The index of the highest cost; the first among equals."""
     worst = 0
@@ -51,7 +51,7 @@ def worst_of(costs: Array) -> int:
     return worst
 
 
-@lean
+@allocation_free
 def same(first: Array, second: Array) -> bool:
     """Whether ``second`` starts with ``first``."""
     j = 0
@@ -66,14 +66,14 @@ def pick(rng: Generator, count: int) -> int:
     return int(rng.random() * count)
 
 
-@lean
+@allocation_free
 def shuffle(rng: Generator, items: Indices) -> None:
     for i in range(len(items) - 1, 0, -1):
         j = pick(rng, i + 1)
         items[i], items[j] = items[j], items[i]
 
 
-@lean
+@allocation_free
 def rank(costs: Array, order: Indices, scratch: Indices) -> None:
     """Fill ``order`` with the indices from best to worst."""
     for i in range(len(order)):
@@ -81,7 +81,7 @@ def rank(costs: Array, order: Indices, scratch: Indices) -> None:
     sort_by(costs, order, scratch)
 
 
-@lean
+@allocation_free
 def sort_by(costs: Array, order: Indices, scratch: Indices) -> None:
     """Sort indices by their costs: a stable merge sort that allocates nothing."""
     count, run = len(order), 1

@@ -44,7 +44,7 @@ class Variable:
 
     @property
     def decimal_unit(self) -> float:
-        """The power of ten that makes every stepped value whole, or 0 if doubles lack one."""
+        """The power of ten that makes every stepped value whole, or 0 if it would be inexact."""
         digits = max(-int(Decimal(repr(n)).as_tuple().exponent) for n in (self.low, self.step))
         if digits > 22 or max(abs(self.low), abs(self.high)) * 10.0**digits > 2**50:
             return 0.0
@@ -61,7 +61,7 @@ class Variable:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Its side of the search box. End values get as wide a share as the others."""
+        """Its side of the search box, widened so that rounding favours no value over the ends."""
         if self.scale is Scale.LINEAR:
             return self.low, self.high
         if self.scale is Scale.LOG:

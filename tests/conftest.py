@@ -1,10 +1,17 @@
+import contextlib
 from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
 
 from pipeline.cli.main import run_command
-from tests.harness import STARTED
+from tests.harness import (
+    PARETO_ALGORITHMS,
+    STARTED,
+    builtin_problems,
+    configuration,
+    single_objective_algorithms,
+)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -66,3 +73,21 @@ def refusal(command, folder):
         return reply.err
 
     return run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels_compiled_once(request, tmp_path_factory):
+    """Workers share out the compiling. Left to the tests, each would compile every kernel."""
+    if not hasattr(request.config, "workerinput"):
+        return
+    shared = tmp_path_factory.getbasetemp().parent
+    pairs = [("random", name) for name in builtin_problems() if name != "bbob"]
+    pairs += [(name, "sch") for name in PARETO_ALGORITHMS]
+    pairs += [(name, "sphere") for name in single_objective_algorithms()]
+    # Neighbours in the list share code, which a process compiles once, so start from both ends.
+    for algorithm, problem in pairs[
+        :: -1 if request.config.workerinput["workerid"] == "gw0" else 1
+    ]:
+        with contextlib.suppress(FileExistsError):
+            (shared / f"{algorithm} on {problem}").touch(exist_ok=False)
+            configuration(f"algorithm={algorithm}", f"problem={problem}").compile()

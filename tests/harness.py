@@ -16,7 +16,7 @@ import numpy as np
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from rwbs_core.evaluation.runner import Rules, Runner
-from rwbs_core.evaluation.state import Ledger
+from rwbs_core.evaluation.state import TraceBuffer
 
 ROOT = Path(__file__).resolve().parent.parent
 PARETO_ALGORITHMS = ["nsga2", "pareto_rwbs", "selective_rwbs"]
@@ -53,18 +53,18 @@ class Trace(NamedTuple):
 
 
 def record(search, problem, rules, seed=0):
-    ledger, pages = Ledger(problem.width), []
+    buffer, pages = TraceBuffer(problem.width), []
 
-    def turn_page():
-        pages.append(ledger.rows[: ledger.state["count"] - ledger.state["offset"]].copy())
-        ledger.state["offset"], ledger.state["improved"] = ledger.state["count"], 0
+    def empty_buffer():
+        pages.append(buffer.rows[: buffer.state["count"] - buffer.state["offset"]].copy())
+        buffer.state["offset"], buffer.state["improved"] = buffer.state["count"], 0
 
-    runner = Runner(search, problem, rules, ledger, turn_page)
+    runner = Runner(search, problem, rules, buffer, empty_buffer)
     runner.reset()
     population = runner.run(seed)
-    turn_page()
+    empty_buffer()
     return Trace(
-        *np.split(np.concatenate(pages), [problem.dim], axis=1), ledger.state.copy(), population
+        *np.split(np.concatenate(pages), [problem.dim], axis=1), buffer.state.copy(), population
     )
 
 

@@ -24,6 +24,7 @@ SMALL = {
 }
 
 
+@pytest.mark.servers
 def test_repro_push_and_pull(tmp_path):
     pytest.importorskip("dvc", reason="needs the extra 'archive'")
     copy = tmp_path / "copy"

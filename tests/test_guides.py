@@ -1,11 +1,13 @@
 """Follows each guide from top to bottom in an empty folder."""
 
+import doctest
 import re
 import runpy
 import shlex
 
 import pytest
 
+import pipeline
 from tests.harness import PARETO_ALGORITHMS, ROOT, builtin_problems, configuration, names
 
 # A block after a line that ends with `NAME`: is a file. Other sh and python blocks are run.
@@ -55,3 +57,15 @@ def test_the_manual_names_every_algorithm_parameter_and_problem():
         problem = "sch" if name in PARETO_ALGORITHMS else "sphere"
         words |= set(configuration(f"algorithm={name}", f"problem={problem}").parameters)
     assert {word for word in words if f"`{word}`" not in manual} == set()
+
+
+def test_the_public_names_have_examples_that_work(folder):
+    runner = doctest.DocTestRunner()
+    for name in pipeline.__all__:
+        public = getattr(pipeline, name)
+        for each in doctest.DocTestFinder(exclude_empty=False).find(public, name):
+            if "._" not in each.name:
+                assert each.examples, each.name
+                runner.run(each)
+    assert runner.tries > 10
+    assert runner.failures == 0

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from algorithms.annealing.thermal import accepts, calibrate
 from rwbs_core.algorithm import Restarts, kernel, may_start
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -23,31 +23,31 @@ FROZEN = 1e-18  # most steps are then below the precision of a double
 _PROBE = 1e-3  # in sides of the box
 
 
-@lean
+@allocation_free
 def temperature_at(clock: float, rate: float, dim: int) -> float:
-    """As a share of the first temperature."""
+    """The temperature at a clock's time, as a share of the first temperature."""
     return max(math.exp(-rate * math.exp(clock / dim)), FROZEN)
 
 
-@lean
+@allocation_free
 def clock_at(temperature: float, rate: float, dim: int) -> float:
     """The inverse of ``temperature_at``. No clock goes back before k = 1."""
     return dim * math.log(max(-math.log(temperature) / rate, 1.0))
 
 
-@lean
+@allocation_free
 def tick(clock: float) -> float:
     return clock + math.log1p(math.exp(-clock))
 
 
-@lean
+@allocation_free
 def generate(rng: Generator, temperature: float) -> float:
     """A step in [-1, 1] of density 1 / (2 (|y| + T) ln(1 + 1/T))."""
     u = 2.0 * rng.random() - 1.0
     return math.copysign(temperature * math.expm1(abs(u) * math.log1p(1.0 / temperature)), u)
 
 
-@lean
+@allocation_free
 def propose(
     evaluator: Evaluator, rng: Generator, x: Array, clocks: Array, rate: float, trial: Array
 ) -> bool:
@@ -65,11 +65,11 @@ def propose(
     return warm
 
 
-@lean
+@allocation_free
 def reanneal(
     evaluator: Evaluator, best: Array, cost: float, clocks: Array, rate: float, scratch: Array
 ) -> None:
-    """Warm each variable by how much less the cost feels it than it feels the keenest one."""
+    """Multiply each variable's temperature by the steepest slope divided by its own slope."""
     low, high = box(evaluator)
     probe, slopes, steepest = scratch[0], scratch[1], 0.0
     for j in range(len(best)):

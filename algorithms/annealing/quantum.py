@@ -1,4 +1,4 @@
-"""Quantum annealing: "Global optimization", Table 2. It tunnels, and never climbs."""
+"""Quantum annealing: "Global optimization", Table 2. It accepts no uphill move."""
 
 import numpy as np
 from numpy.random import Generator

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 from numpy.random import Generator
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, copy, reflect, sample
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -20,7 +20,7 @@ class Cooling(IntEnum):
     LOGARITHMIC = 2
 
 
-@lean
+@allocation_free
 def cooled(cooling: int, time: int, length: int, final_ratio: float) -> float:
     """The share of the first temperature that is left after ``time`` of ``length`` steps."""
     if cooling == Cooling.LINEAR:
@@ -30,7 +30,7 @@ def cooled(cooling: int, time: int, length: int, final_ratio: float) -> float:
     return math.log(2.0) / math.log(2.0 + time)
 
 
-@lean
+@allocation_free
 def accepts(rng: Generator, cost: float, new_cost: float, temperature: float) -> bool:
     """Metropolis's rule. A level move is taken, so that a plateau can be crossed."""
     if new_cost <= cost:
@@ -38,9 +38,9 @@ def accepts(rng: Generator, cost: float, new_cost: float, temperature: float) ->
     return temperature > 0.0 and rng.random() < math.exp((cost - new_cost) / temperature)
 
 
-@lean
+@allocation_free
 def calibrate(evaluator: Evaluator, rng: Generator, x: Array, trial: Array) -> tuple[float, float]:
-    """Leave the best of a few uniform points in ``x``. Returns its cost, and a typical hill."""
+    """Put the best of a few uniform points in ``x``. Returns its cost and a typical rise."""
     best, last, hills, count = math.inf, math.inf, 0.0, 0
     for i in range(CALIBRATION_POINTS):
         sample(evaluator, rng, trial)
@@ -55,7 +55,7 @@ def calibrate(evaluator: Evaluator, rng: Generator, x: Array, trial: Array) -> t
     return best, hills / max(count, 1) * CALIBRATION_POINTS
 
 
-@lean
+@allocation_free
 def neighbour(evaluator: Evaluator, rng: Generator, x: Array, radius: float, trial: Array) -> None:
     """A uniform point within ``radius`` sides of ``x``, folded into the box."""
     low, high = box(evaluator)
@@ -68,7 +68,7 @@ def neighbour(evaluator: Evaluator, rng: Generator, x: Array, radius: float, tri
         trial[j] = reflect(x[j] + reach * trial[j] * (high[j] - low[j]), low[j], high[j])
 
 
-@lean
+@allocation_free
 def anneal(
     evaluator: Evaluator,
     rng: Generator,

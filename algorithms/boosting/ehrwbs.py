@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from algorithms.boosting.rwbs import Boundary, converged, start_generation, update
 from rwbs_core.algorithm import PopulationSize, at_most_variables, kernel, within
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -19,7 +19,7 @@ from rwbs_core.population import best_of, same, worst_of
 from rwbs_core.problem import Array
 
 
-@lean
+@allocation_free
 def find_corners(points: Array, best: Array, corners: Array) -> None:
     """Row j is the neighbour along variable j; the last row is the nearest corner itself."""
     for j in range(len(best)):
@@ -31,7 +31,7 @@ def find_corners(points: Array, best: Array, corners: Array) -> None:
             corners[k, j] = far if k == j else near
 
 
-@lean
+@allocation_free
 def enlarge(
     evaluator: Evaluator, points: Array, costs: Array, size: int, corners: Array, known: Array
 ) -> int:
@@ -56,7 +56,7 @@ def enlarge(
     return size
 
 
-@lean
+@allocation_free
 def shrink(points: Array, costs: Array, weights: Array, size: int) -> None:
     """Move the ``size`` best members to the front, and make their weights sum to one."""
     for last in range(len(costs) - 1, size - 1, -1):

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from algorithms.boosting.weights import boost, combine
 from rwbs_core.algorithm import PopulationSize, kernel, within
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, copy, inside, sample, snap
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -24,7 +24,7 @@ class Boundary(IntEnum):
     PENALTY = 1
 
 
-@lean
+@allocation_free
 def start_generation(
     evaluator: Evaluator, rng: Generator, points: Array, costs: Array, keep_elite: bool
 ) -> None:
@@ -39,7 +39,7 @@ def start_generation(
         costs[i] = evaluate(evaluator, points[i])
 
 
-@lean
+@allocation_free
 def converged(evaluator: Evaluator, centre: Array, mirror: Array, accuracy: float | None) -> bool:
     """Eq. 8. With no ``accuracy``, distances are measured in sides of the box."""
     low, high = box(evaluator)
@@ -53,7 +53,7 @@ def converged(evaluator: Evaluator, centre: Array, mirror: Array, accuracy: floa
     return math.sqrt(squares) < accuracy
 
 
-@lean
+@allocation_free
 def score(evaluator: Evaluator, x: Array, boundary: int, penalty: float) -> float:
     """The cost of a new point. One that is penalised costs no evaluation."""
     if boundary == Boundary.PENALTY and not inside(evaluator, x):
@@ -62,7 +62,7 @@ def score(evaluator: Evaluator, x: Array, boundary: int, penalty: float) -> floa
     return evaluate(evaluator, x)
 
 
-@lean
+@allocation_free
 def update(
     evaluator: Evaluator,
     population: tuple[Array, Array, Array],

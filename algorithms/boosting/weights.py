@@ -2,14 +2,14 @@
 
 import math
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.problem import Array
 
 _SMALLEST_ERROR = 1e-300
 _LARGEST_ERROR = 1.0 - 2.0**-53
 
 
-@lean
+@allocation_free
 def normalise(costs: Array, shares: Array) -> None:
     """Eq. 10, which assumes positive costs, extended to all others.
 
@@ -37,7 +37,7 @@ def normalise(costs: Array, shares: Array) -> None:
         shares[i] /= total
 
 
-@lean
+@allocation_free
 def boost(costs: Array, weights: Array, shares: Array) -> None:
     """Shift the weights towards the members of low cost. ``shares`` is scratch."""
     normalise(costs, shares)
@@ -55,7 +55,7 @@ def boost(costs: Array, weights: Array, shares: Array) -> None:
         weights[i] /= total  # Eq. 13
 
 
-@lean
+@allocation_free
 def combine(points: Array, weights: Array, best: Array, centre: Array, mirror: Array) -> None:
     """The convex combination of the points, and its mirror image in ``best``."""
     for j in range(len(centre)):

@@ -5,7 +5,7 @@ The paper joins the rows into one integer, which outgrows 64 bits. Here whole ro
 
 import numpy as np
 
-from rwbs_core.compiler import compiled, lean
+from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.population import Indices
 
 _MOST_WORDS = 2**21
@@ -13,14 +13,14 @@ _MOST_WORDS = 2**21
 
 @compiled
 def new_history(dim: int, budget: int) -> Indices:
-    """A hash table with a matrix and its row length in each line; line 0 counts the free room."""
+    """A hash table with a matrix and its row length in each line; line 0 counts free lines."""
     slots = min(budget // dim + 8, _MOST_WORDS // (dim + 1))
     history = np.zeros((slots + 1, dim + 1), np.int64)
     history[0, 0] = slots // 2
     return history
 
 
-@lean
+@allocation_free
 def revisits(history: Indices, rows: Indices, length: int) -> bool:
     """Whether the matrix is in the history. If not, it is added while there is room."""
     mixed = length

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from algorithms.direct.polling import GeneratingSet, Polling, probe, set_size
 from rwbs_core.algorithm import Restarts, Share, at_most_variables, kernel, may_start
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import copy, sample
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -22,7 +22,7 @@ from rwbs_core.problem import Array
 _LEVELS = 51  # 2^-50 is below the lowest tolerance
 
 
-@lean
+@allocation_free
 def _entry(rng: Generator, level: int, diagonal: bool) -> float:
     """±2^l on the diagonal; off it, an integer strictly between."""
     size = 1 << level
@@ -31,7 +31,7 @@ def _entry(rng: Generator, level: int, diagonal: bool) -> float:
     return float(pick(rng, 2 * size - 1) - (size - 1))
 
 
-@lean
+@allocation_free
 def draw_basis(rng: Generator, level: int, kept: Array, basis: Array, order: Indices) -> None:
     """Fill the rows of ``basis`` with a permuted triangular matrix.
 
@@ -55,7 +55,7 @@ def draw_basis(rng: Generator, level: int, kept: Array, basis: Array, order: Ind
     copy(kept, basis[dim - 1])
 
 
-@lean
+@allocation_free
 def poll_direction(kind: int, index: int, basis: Array, direction: Array) -> None:
     dim = len(direction)
     for j in range(dim):

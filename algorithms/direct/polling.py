@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, clip, copy
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -21,16 +21,16 @@ class Polling(IntEnum):
     OPPORTUNISTIC = 1  # move in the first that succeeds
 
 
-@lean
+@allocation_free
 def set_size(kind: int, dim: int) -> int:
     return 2 * dim if kind == GeneratingSet.MAXIMAL else dim + 1
 
 
-@lean
+@allocation_free
 def probe(evaluator: Evaluator, x: Array, step: float, work: Array, to_beat: float) -> float:
     """Try the direction in ``work[0]``. If that beats the cost, keep the point in ``work[1]``.
 
-    Returns the lower cost. A step that the walls cancel is not evaluated.
+    Returns the lower cost. A step that the bounds reduce to nothing is not evaluated.
     """
     low, high = box(evaluator)
     trial, moved = work[0], False
@@ -45,7 +45,7 @@ def probe(evaluator: Evaluator, x: Array, step: float, work: Array, to_beat: flo
     return to_beat
 
 
-@lean
+@allocation_free
 def coordinate_direction(kind: int, index: int, direction: Array) -> None:
     last = kind == GeneratingSet.MINIMAL and index == len(direction)
     for j in range(len(direction)):
@@ -56,7 +56,7 @@ def coordinate_direction(kind: int, index: int, direction: Array) -> None:
         direction[index] = 1.0
 
 
-@lean
+@allocation_free
 def generating_set_search(
     evaluator: Evaluator,
     x: Array,
@@ -89,7 +89,7 @@ def generating_set_search(
     return cost
 
 
-@lean
+@allocation_free
 def compass_search(
     evaluator: Evaluator, x: Array, cost: float, step: float, polls: int, work: Array
 ) -> float:

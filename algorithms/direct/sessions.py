@@ -6,7 +6,7 @@ A row is held as the integer that it spells.
 import math
 from enum import IntEnum
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -19,7 +19,7 @@ class Decoding(IntEnum):
     ENDPOINTS = 1  # Eq. 11: 2^m points from one end to the other
 
 
-@lean
+@allocation_free
 def decode_row(row: int, length: int, decoding: int) -> float:
     """A number in [0, 1]."""
     if decoding == Decoding.ENDPOINTS:
@@ -27,7 +27,7 @@ def decode_row(row: int, length: int, decoding: int) -> float:
     return (row + 0.5) / (1 << length)
 
 
-@lean
+@allocation_free
 def _cost(
     evaluator: Evaluator, rows: Indices, length: int, longer: int, decoding: int, x: Array
 ) -> float:
@@ -38,7 +38,7 @@ def _cost(
     return evaluate(evaluator, x)
 
 
-@lean
+@allocation_free
 def univariate_session(
     evaluator: Evaluator, rows: Indices, length: int, decoding: int, x: Array
 ) -> bool:
@@ -65,7 +65,7 @@ def univariate_session(
     return varied
 
 
-@lean
+@allocation_free
 def _extend(rows: Indices, extension: int, heading: int, limit: int, trial: Indices) -> bool:
     """Step the rows that ``extension`` marks, up where ``heading`` has a 1 and else down."""
     fits = True
@@ -75,7 +75,7 @@ def _extend(rows: Indices, extension: int, heading: int, limit: int, trial: Indi
     return fits
 
 
-@lean
+@allocation_free
 def exhaustive_session(
     evaluator: Evaluator, rows: Indices, length: int, decoding: int, x: Array, trial: Indices
 ) -> bool:

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from algorithms.genetic.bits import Crossover, Mutation, crossover_mask, mutate
 from algorithms.genetic.selection import build_wheel, spin, tournament
 from rwbs_core.algorithm import PopulationSize, Restarts, kernel, may_start
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -23,7 +23,7 @@ class Selection(IntEnum):
     TOURNAMENT = 1
 
 
-@lean
+@allocation_free
 def _cost(evaluator: Evaluator, genes: Indices, spacing: float, x: Array) -> float:
     low, high = box(evaluator)
     for j in range(len(x)):
@@ -31,7 +31,7 @@ def _cost(evaluator: Evaluator, genes: Indices, spacing: float, x: Array) -> flo
     return evaluate(evaluator, x)
 
 
-@lean
+@allocation_free
 def _parent(rng: Generator, costs: Array, wheel: Array, selection: int, size: int) -> int:
     return tournament(rng, costs, size) if selection == Selection.TOURNAMENT else spin(rng, wheel)
 

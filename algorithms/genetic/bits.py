@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.population import Indices, pick
 
 
@@ -23,10 +23,10 @@ class Mutation(IntEnum):
     DUPLICATION = 2
     INVERSION = 3
     INSERTION = 4
-    ANY = 5  # one of the five, by lot
+    ANY = 5  # one of the five, chosen at random
 
 
-@lean
+@allocation_free
 def crossover_mask(rng: Generator, kind: int, cuts: int, bits: int, mask: Indices) -> None:
     """Set the bits that the two parents swap."""
     full = (1 << bits) - 1
@@ -50,7 +50,7 @@ def crossover_mask(rng: Generator, kind: int, cuts: int, bits: int, mask: Indice
         swapping = full if mask[j] & 1 else 0
 
 
-@lean
+@allocation_free
 def mutate_gene(gene: int, bits: int, kind: int, start: int, length: int, fresh: int) -> int:
     """Mutate ``length`` bits from ``start``, counted from the left; new bits come from ``fresh``.
 
@@ -74,7 +74,7 @@ def mutate_gene(gene: int, bits: int, kind: int, start: int, length: int, fresh:
     return head | inserted << after | (segment << after | tail) >> length
 
 
-@lean
+@allocation_free
 def mutate(rng: Generator, chromosome: Indices, bits: int, kind: int, rate: float) -> None:
     """Start a mutation at each bit with probability ``rate``."""
     if rate <= 0.0:

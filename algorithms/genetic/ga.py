@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from algorithms.genetic.selection import scale_by_rank, select_stochastic_uniform
 from rwbs_core.algorithm import PopulationSize, Restarts, kernel, may_start
-from rwbs_core.compiler import compiled, inlined, lean
+from rwbs_core.compiler import allocation_free, compiled, inlined
 from rwbs_core.evaluation.coordinates import box, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -30,7 +30,7 @@ def cross_scattered(rng: Generator, mother: Array, father: Array, child: Array) 
         coins >>= 1
 
 
-@lean
+@allocation_free
 def mutate_gaussian(
     evaluator: Evaluator, rng: Generator, parent: Array, scale: float, child: Array
 ) -> None:
@@ -43,14 +43,14 @@ def mutate_gaussian(
 
 @compiled
 def allocate(size: int, dim: int) -> tuple[Generation, Generation, Scratch]:
-    """What ``breed`` works in."""
+    """The scratch arrays that ``breed`` needs."""
     fitness = np.empty(size)
     scale_by_rank(fitness)
     scratch = fitness, np.empty(size, np.int64), np.empty(2 * size, np.int64)
     return (np.empty((size, dim)), np.empty(size)), (np.empty((size, dim)), np.empty(size)), scratch
 
 
-@lean
+@allocation_free
 def breed(
     evaluator: Evaluator,
     rng: Generator,

@@ -1,4 +1,4 @@
-"""A memetic algorithm: the real-coded GA, whose members learn and pass on what they learnt."""
+"""A memetic algorithm: the real-coded GA, whose members are improved by local search."""
 
 import numpy as np
 from numpy.random import Generator
@@ -37,7 +37,7 @@ def memetic(
             points, costs = old
             for i in range(population_size):
                 if rng.random() < learning_rate:
-                    # A step of any order of magnitude: a member may be far off or nearly there.
+                    # Steps span orders of magnitude, since distances to a minimum do.
                     step = local_step * (1.0 - rng.random()) ** 4
                     costs[i] = compass_search(
                         evaluator, points[i], costs[i], step, local_polls, work

@@ -4,19 +4,19 @@ import math
 
 from numpy.random import Generator
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.population import Indices, pick, shuffle
 from rwbs_core.problem import Array
 
 
-@lean
+@allocation_free
 def scale_by_rank(fitness: Array) -> None:
     """The fitness of each rank, best first, in proportion to 1 / sqrt(rank)."""
     for i in range(len(fitness)):
         fitness[i] = 1.0 / math.sqrt(i + 1.0)
 
 
-@lean
+@allocation_free
 def select_stochastic_uniform(rng: Generator, fitness: Array, parents: Indices) -> None:
     """Walk along the fitnesses in equal steps from a random start, then shuffle the choices."""
     total = 0.0
@@ -33,7 +33,7 @@ def select_stochastic_uniform(rng: Generator, fitness: Array, parents: Indices) 
     shuffle(rng, parents)
 
 
-@lean
+@allocation_free
 def build_wheel(costs: Array, wheel: Array) -> None:
     """Cumulative fitness: how far each cost lies below the highest finite one."""
     highest = -math.inf
@@ -45,9 +45,9 @@ def build_wheel(costs: Array, wheel: Array) -> None:
         wheel[i] = total
 
 
-@lean
+@allocation_free
 def spin(rng: Generator, wheel: Array) -> int:
-    """A member, in proportion to its fitness; any, if none has any."""
+    """Draw a member in proportion to its fitness, or uniformly if every fitness is zero."""
     if not wheel[-1] > 0.0:
         return pick(rng, len(wheel))
     mark, low, high = rng.random() * wheel[-1], 0, len(wheel) - 1
@@ -57,7 +57,7 @@ def spin(rng: Generator, wheel: Array) -> int:
     return low
 
 
-@lean
+@allocation_free
 def tournament(rng: Generator, costs: Array, size: int) -> int:
     """The best of ``size`` members, drawn with replacement."""
     winner = pick(rng, len(costs))

@@ -2,12 +2,12 @@
 
 import math
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.population import Indices, sort_by
 from rwbs_core.problem import Array
 
 
-@lean
+@allocation_free
 def dominates(costs: Array, i: int, j: int) -> bool:
     """Constrained domination: the lower violation wins; between equals, Pareto's rule."""
     if costs[i, 0] != costs[j, 0]:
@@ -20,7 +20,7 @@ def dominates(costs: Array, i: int, j: int) -> bool:
     return better
 
 
-@lean
+@allocation_free
 def sort_into_fronts(costs: Array, ranks: Indices, work: Indices) -> None:
     """Give each member the number of its front, from 1. ``work`` has three rows of scratch.
 
@@ -49,7 +49,7 @@ def sort_into_fronts(costs: Array, ranks: Indices, work: Indices) -> None:
         ranks[member] = front + 1
 
 
-@lean
+@allocation_free
 def gather(ranks: Indices, wanted: int, front: Indices) -> int:
     """List the members of one rank, and return how many they are."""
     count = 0
@@ -60,7 +60,7 @@ def gather(ranks: Indices, wanted: int, front: Indices) -> int:
     return count
 
 
-@lean
+@allocation_free
 def crowd(costs: Array, front: Indices, distances: Array, scratch: Indices) -> None:
     """The crowding distance of each member of a front. It reorders ``front``."""
     for member in front:

@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.compiler import compiled, lean
+from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.coordinates import copy, sample, snap
 from rwbs_core.evaluation.evaluator import evaluate_several
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.problem import Array
 
-# Points, costs and receipts: a row of each for each member, as ``evaluate_several`` fills them.
+# Three matrices with a row for each member: its point, its costs, and the record of its
+# evaluation, which is that evaluation's number followed by its row of the trace.
 Members = tuple[Array, Array, Array]
 
 
@@ -22,15 +23,15 @@ def new_members(evaluator: Evaluator, size: int) -> Members:
     )
 
 
-@lean
+@allocation_free
 def assess(evaluator: Evaluator, members: Members, i: int) -> None:
     """Move a member's point to the nearest valid one, and evaluate it."""
-    points, costs, receipts = members
+    points, costs, records = members
     snap(evaluator, points[i])
-    evaluate_several(evaluator, points[i], costs[i], receipts[i])
+    evaluate_several(evaluator, points[i], costs[i], records[i])
 
 
-@lean
+@allocation_free
 def draw_members(
     evaluator: Evaluator, rng: Generator, members: Members, start: int, stop: int
 ) -> None:
@@ -41,7 +42,7 @@ def draw_members(
             assess(evaluator, members, i)
 
 
-@lean
+@allocation_free
 def move(source: Members, i: int, target: Members, j: int) -> None:
     copy(source[0][i], target[0][j])
     copy(source[1][i], target[1][j])

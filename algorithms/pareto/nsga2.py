@@ -9,7 +9,7 @@ from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.variation import polynomial, simulated_binary
 from rwbs_core.algorithm import PopulationSize, kernel
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, copy, snap
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.parameters import Fraction, Range
@@ -18,10 +18,10 @@ from rwbs_core.problem import Array
 
 Index = Annotated[float, Range(0, 1000)]
 
-_MOST_CLONES = 20  # in a row, after which one is evaluated all the same
+_MOST_CLONES = 20  # children in a row that equal a parent; the next is kept even so
 
 
-@lean
+@allocation_free
 def crowded_tournament(rng: Generator, ranks: Indices, distances: Array) -> int:
     first = pick(rng, len(ranks))
     second = (first + 1 + pick(rng, len(ranks) - 1)) % len(ranks)
@@ -30,7 +30,7 @@ def crowded_tournament(rng: Generator, ranks: Indices, distances: Array) -> int:
     return first if distances[first] >= distances[second] else second
 
 
-@lean
+@allocation_free
 def breed(
     evaluator: Evaluator,
     rng: Generator,
@@ -65,7 +65,7 @@ def breed(
     return end
 
 
-@lean
+@allocation_free
 def survive(
     members: Members,
     end: int,
@@ -73,7 +73,10 @@ def survive(
     standing: tuple[Indices, Array],
     scratch: tuple[Indices, Array, Indices],
 ) -> None:
-    """Take whole fronts in turn, and of the last the least crowded. ``standing`` gets theirs."""
+    """Take whole fronts in turn, and of the last the least crowded.
+
+    ``standing`` gets each survivor's front and crowding distance.
+    """
     (kept_ranks, kept_distances), (ranks, distances, work) = standing, scratch
     costs = members[1][:end]
     sort_into_fronts(costs, ranks, work)

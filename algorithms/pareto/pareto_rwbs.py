@@ -10,7 +10,7 @@ from algorithms.boosting.weights import boost, combine
 from algorithms.pareto.dominance import sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from rwbs_core.algorithm import kernel, within
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.parameters import Count, Positive, Range, Whole
 from rwbs_core.population import Indices, best_of, check_elites, worst_of
@@ -19,7 +19,7 @@ from rwbs_core.problem import Array
 Scratch = tuple[Array, Indices, Indices]  # adjusted costs, ranks, and what sorting needs
 
 
-@lean
+@allocation_free
 def map_costs(members: Members, size: int, rank_scale: float, scratch: Scratch) -> None:
     """Eqs. 30 to 32 for the first ``size`` members. Where all coincide, ranks alone count."""
     points, (adjusted, ranks, work) = members[0], scratch
@@ -36,7 +36,7 @@ def map_costs(members: Members, size: int, rank_scale: float, scratch: Scratch) 
         adjusted[i] = rank_scale * ranks[i] / (adjusted[i] if adjusted[i] else 1.0)  # Eq. 32
 
 
-@lean
+@allocation_free
 def update(
     evaluator: Evaluator,
     members: Members,
@@ -58,7 +58,7 @@ def update(
         move(members, end, members, worst_of(adjusted[: end + 1]))
 
 
-@lean
+@allocation_free
 def choose_elites(
     members: Members, size: int, elites: int, rank_scale: float, scratch: Scratch
 ) -> None:

@@ -15,7 +15,7 @@ from algorithms.boosting.weights import boost, combine
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.thinning import Survival, least_missed, measure_spans
 from rwbs_core.algorithm import Parameters, kernel
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.errors import InputError
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.state import Evaluator
@@ -29,7 +29,7 @@ Scratch = tuple[Indices, Array, Indices]
 _TIE_BREAK = 0.05  # the weight of the sum of the differences, beside the largest
 
 
-@lean
+@allocation_free
 def shortfall(costs: Array, anchor: Array, spans: Array) -> float:
     """A member's cost in a group: 1 at the anchor, and below 1 if it dominates the anchor."""
     if costs[0] != anchor[0]:
@@ -43,7 +43,7 @@ def shortfall(costs: Array, anchor: Array, spans: Array) -> float:
     return 1.0 + largest + _TIE_BREAK * total
 
 
-@lean
+@allocation_free
 def select_group(
     rng: Generator, costs: Array, spans: Array, pool: int, size: int, scratch: Scratch
 ) -> None:
@@ -62,7 +62,7 @@ def select_group(
         order[i], order[j] = order[j], order[i]
 
 
-@lean
+@allocation_free
 def offer(
     evaluator: Evaluator,
     members: Members,

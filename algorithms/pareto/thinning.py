@@ -4,7 +4,7 @@ import math
 from enum import IntEnum
 
 from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.population import Indices, sort_by
 from rwbs_core.problem import Array
 
@@ -14,7 +14,7 @@ class Survival(IntEnum):
     CROWDING = 1  # NSGA-II's
 
 
-@lean
+@allocation_free
 def measure_spans(costs: Array, spans: Array) -> None:
     """The extent of each column over its finite values, or 1 if it has none."""
     for k in range(costs.shape[1]):
@@ -25,9 +25,9 @@ def measure_spans(costs: Array, spans: Array) -> None:
         spans[k] = high - low if 0.0 < high - low < math.inf else 1.0
 
 
-@lean
+@allocation_free
 def contribute(costs: Array, front: Indices, spans: Array, worth: Array, scratch: Indices) -> None:
-    """What each member of a front adds to it. The best in each objective is beyond price.
+    """What each member of a front adds to it. The best in an objective adds infinitely much.
 
     With two objectives that is the area that it alone dominates. With more, that is costly, so
     it is the least distance by which another member would have to improve to dominate it.
@@ -52,7 +52,7 @@ def contribute(costs: Array, front: Indices, spans: Array, worth: Array, scratch
         worth[front[0]] = math.inf
 
 
-@lean
+@allocation_free
 def least_missed(
     costs: Array, survival: int, spans: Array, scratch: tuple[Indices, Array, Indices]
 ) -> int:

@@ -2,18 +2,18 @@
 
 from numpy.random import Generator
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import clip
 
 
-@lean
+@allocation_free
 def _stretch(u: float, room: float, gap: float, index: float) -> float:
     """How far a child lies from the parents' middle, in half gaps, with ``room`` to its bound."""
     mass = 2.0 - (1.0 + 2.0 * room / gap) ** -(index + 1.0)
     return float((u * mass if u * mass <= 1.0 else 1.0 / (2.0 - u * mass)) ** (1.0 / (index + 1.0)))
 
 
-@lean
+@allocation_free
 def simulated_binary(
     rng: Generator, first: float, second: float, low: float, high: float, index: float
 ) -> tuple[float, float]:
@@ -27,7 +27,7 @@ def simulated_binary(
     return (below, above) if rng.random() < 0.5 else (above, below)
 
 
-@lean
+@allocation_free
 def polynomial(rng: Generator, value: float, low: float, high: float, index: float) -> float:
     if high == low:
         return value

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rwbs_core.algorithm import Parameters
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, sample
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.population import Indices, pick
@@ -35,7 +35,7 @@ def sobol_table(parameters: Parameters, dim: int) -> Indices:
     )
 
 
-@lean
+@allocation_free
 def next_point(
     evaluator: Evaluator,
     rng: Generator,
@@ -43,7 +43,7 @@ def next_point(
     index: int,
     x: Array,
 ) -> None:
-    """Point number ``index``, from 0 in turn. A seed gives Sobol's a random digital shift."""
+    """Draw point ``index``; call it for 0, 1, 2 in turn. Sobol points get a random shift."""
     points, table, digits = sequence
     if points == Points.UNIFORM:
         sample(evaluator, rng, x)

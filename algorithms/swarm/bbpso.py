@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from rwbs_core.algorithm import PopulationSize, Restarts, kernel, may_start
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -22,7 +22,7 @@ class Spread(IntEnum):
     NORM = 1  # the length of p - g, in all of them
 
 
-@lean
+@allocation_free
 def draw(rng: Generator, own: Array, leader: Array, spread: int, x: Array) -> bool:
     """A Gaussian point about the middle of the two. False if they coincide."""
     squares = 0.0
@@ -34,7 +34,7 @@ def draw(rng: Generator, own: Array, leader: Array, spread: int, x: Array) -> bo
     return squares > 0.0
 
 
-@lean
+@allocation_free
 def step(
     evaluator: Evaluator, rng: Generator, bests: Array, costs: Array, spread: int, x: Array
 ) -> bool:

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from rwbs_core.compiler import lean
+from rwbs_core.compiler import allocation_free
 from rwbs_core.problem import Array
 
 
@@ -11,7 +11,7 @@ class Neighbourhood(IntEnum):
     RING = 1
 
 
-@lean
+@allocation_free
 def ring_leader(costs: Array, particle: int) -> int:
     """The best of a particle and the two beside it."""
     before = particle - 1 if particle else len(costs) - 1

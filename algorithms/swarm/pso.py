@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from algorithms.swarm.neighbourhood import Neighbourhood, ring_leader
 from rwbs_core.algorithm import PopulationSize, Restarts, Share, kernel, may_start
-from rwbs_core.compiler import inlined, lean
+from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.evaluation.coordinates import box, clip, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
@@ -48,7 +48,7 @@ def fly(
         velocity[j] = speed if x[j] == reached else -0.5 * speed
 
 
-@lean
+@allocation_free
 def step(
     evaluator: Evaluator,
     rng: Generator,

@@ -20,7 +20,7 @@ TITLES = {
     "ecdf": "area under the ECDF",
     "hypervolume": "median hypervolume",
 }
-COUNTS = ("ert", "crossing")  # of evaluations: ratios matter, so they are analysed as logarithms
+COUNTS = ("ert", "crossing")  # these count evaluations, and are analysed as logarithms
 
 _FLOOR = 1e-12  # differences from the optimum below this are all the same
 _HUGE = 1e300
@@ -75,7 +75,7 @@ class Metric:
 
     @property
     def ceiling(self) -> float:
-        """The most that a count can be with any success."""
+        """The highest value that a count can have if at least one run succeeds."""
         return float(
             self.sample.configuration.budget * (len(self.sample) if self.name == "ert" else 1)
         )

@@ -89,7 +89,7 @@ def bootstrap(statistic: Statistic, runs: int, resamples: int = RESAMPLES) -> Ar
 
 
 def interval(resampled: Array) -> tuple[float, float]:
-    """The central 95%. No value is interpolated, so infinite ones are welcome."""
+    """The central 95%. It does not interpolate, so values may be infinite."""
     low, high = np.quantile(resampled, [0.025, 0.975], method="inverted_cdf")
     return float(low), float(high)
 

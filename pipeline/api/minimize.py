@@ -26,7 +26,7 @@ from pipeline.run.single import run_stored, run_unstored
 from pipeline.store.database import Database, Location
 from pipeline.store.fronts import unpack_rows
 from pipeline.store.traces import DOUBLE, Layout
-from pipeline.store.writer import Standing
+from pipeline.store.writer import Totals
 from pipeline.sweep.axes import quoted
 from pipeline.sweep.composer import Composer
 from problems.custom.builder import OnError, assemble, maximized, with_inputs
@@ -62,17 +62,71 @@ def minimize(
 ) -> OptimizeResult:
     """Minimise ``f(x, *args)`` with at most ``budget`` calls.
 
-    ``bounds``, ``args``, ``constraints`` and ``integrality`` are as in SciPy. ``bounds`` may
-    also be a dict of variables, as in a problem's YAML file; ``f`` is then given keywords.
-    ``params`` are the algorithm's parameters. ``handling`` is the command line's
-    ``constraints.handling``, or a dict of keys under ``constraints``. The other keywords mean
-    what they do on the command line.
+    Parameters
+    ----------
+    f : callable
+        The objective. It gets a NumPy vector, or keywords if ``bounds`` is a dict, and returns a
+        number, or one for each item of ``direction``. NaN and infinities rank worst.
+    bounds : list of (low, high), scipy.optimize.Bounds or dict
+        A dict names the variables, as in ``{"rate": {"low": 1e-6, "high": 1, "log": True},
+        "layers": {"low": 1, "high": 8, "integer": True}, "kernel": {"choices": ["a", "b"]}}``.
+    algorithm : str
+        A name that ``rwbs-lab list`` prints, such as "rwbs", "pso", "cmaes" or "nsga2".
+    budget : int
+        The most calls of ``f``.
+    seed : int or None
+        The same seed gives the same run. None draws one, which the result reports.
+    db : path or URL, optional
+        A database in which to store every evaluation. An interrupted run then resumes, and a
+        finished one is read back without a call. By default nothing is written.
+    args : tuple
+        Extra arguments for ``f``.
+    constraints : constraint or list of constraints
+        As in SciPy: ``NonlinearConstraint``, ``LinearConstraint``, ``Bounds``, or a dict such as
+        ``{"type": "ineq", "fun": g}``, which is met where ``g(x) >= 0``.
+    integrality : bool or list of bool, optional
+        Which variables take whole values only.
+    direction : "minimize", "maximize" or a list of them
+        A list gives several objectives.
+    weights : list of float, optional
+        With several objectives, minimise their weighted sum instead of seeking a front.
+    target : float, optional
+        The value that counts as success.
+    stop_at_target : bool
+        End the run as soon as it reaches ``target``.
+    handling : str or dict, optional
+        What an infeasible point costs: "static" (a fixed penalty, the default), "dynamic",
+        "death" or "repair". A dict may set more, as in ``{"handling": "static", "weight": 100}``.
+    on_error : "fail" or "worst"
+        If ``f`` raises, either pass the exception on, or count the point as worst and go on.
+    trace : "full" or "improvements"
+        Store every point, or only each new best one.
+    name : str, optional
+        The problem's name in ``db``. It then stands for ``f``, so change it when ``f`` changes.
+        Without it, a stored run is recognised by the code of ``f`` and the data that it uses.
+    inputs : list of paths
+        Files or folders that ``f`` reads. If their content changes, the run is a new one.
+    **params
+        Parameters of the algorithm, such as ``population_size=20``.
 
-    With a list for ``direction``, ``x`` and ``fun`` have a row for each point of the front.
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        ``x`` and ``fun`` are the best feasible point and its value; for a front, they have a row
+        for each point. ``success`` is False if no such point was found, or ``target`` was missed.
+        It also has ``status``, ``message``, ``nfev``, ``non_finite``, ``seed`` and ``run_id``.
 
-    With ``db``, every evaluation is stored, an interrupted run resumes and a finished one is
-    read back. The run is identified by the code and data of ``f``, or by ``name`` if given;
-    and by ``args``, ``constraints`` and the files that ``inputs`` lists.
+    Raises
+    ------
+    InputError
+        If an argument is wrong. The message names it and the cure.
+
+    Examples
+    --------
+    >>> from pipeline import minimize
+    >>> result = minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5), (-5, 5)])
+    >>> round(float(result.x[0]), 1), result.nfev
+    (1.0, 2000)
     """
     if not callable(f):
         raise InputError(f"f must be a function, not {type(f).__name__}.")
@@ -123,16 +177,16 @@ def minimize(
         finished = run_unstored(configuration, seed)
     else:
         finished = run_stored(Database(db, writable=True), configuration, seed)
-    standing = finished.standing
+    totals = finished.totals
     if finished.front is not None and configuration.rules.weights is None:
         outcome = _front(configuration, finished.front, named)
     else:
-        outcome = _best(configuration, standing, named)
+        outcome = _best(configuration, totals, named)
     return OptimizeResult(
         **outcome,
         success=outcome["status"] == 0,
-        nfev=standing.evaluations,
-        non_finite=standing.non_finite,
+        nfev=totals.evaluations,
+        non_finite=totals.non_finite,
         seed=seed,
         run_id=finished.run_id,
     )
@@ -152,18 +206,18 @@ def _settings(algorithm: str, values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: composed[key] for key in (*RUN_KEYS, HIDDEN) if key in composed} | {"problem": {}}
 
 
-def _best(configuration: Configuration, standing: Standing, named: bool) -> dict[str, Any]:
+def _best(configuration: Configuration, totals: Totals, named: bool) -> dict[str, Any]:
     problem = configuration.problem
     x: Any = None if named else np.full(problem.dim, math.nan)
     status, message = _NOTHING_FOUND
-    if standing.best_row:
-        x = np.frombuffer(standing.best_row, DOUBLE)[: problem.dim].copy()
+    if totals.best_row:
+        x = np.frombuffer(totals.best_row, DOUBLE)[: problem.dim].copy()
         x = keywords_of(problem.space)(x) if named else x
         status, message = 0, "This is the best point found."
         if configuration.rules.target is not None:
-            status = int(standing.hit_at is None)
+            status = int(totals.hit_at is None)
             message = "The target was not reached." if status else "The target was reached."
-    fun = math.nan if standing.best_value is None else standing.best_value
+    fun = math.nan if totals.best_value is None else totals.best_value
     return {"x": x, "fun": fun, "status": status, "message": message}
 
 

@@ -31,7 +31,24 @@ def _frame(*arguments: Any, **options: Any) -> "DataFrame":
 
 
 class Results:
-    """Reads a database. It never creates or changes one, and never runs code that one names."""
+    """Reads a database. It never creates or changes one, and never runs code that one names.
+
+    Parameters
+    ----------
+    db : path or URL
+        An SQLite file or a PostgreSQL URL. The default is where the command line writes.
+
+    Examples
+    --------
+    The examples of the methods below use these two runs.
+
+    >>> from pipeline import Results, minimize
+    >>> one = minimize(lambda x: x[0] ** 2, [(-1, 1)], budget=50, db="my.db", name="bowl")
+    >>> two = minimize(lambda x: (x[0], -x[0]), [(0, 1)], "nsga2", 200, db="my.db", name="line",
+    ...                direction=["minimize", "minimize"])
+    >>> Results("my.db").runs().problem.tolist()
+    ['bowl', 'line']
+    """
 
     def __init__(self, db: Location = DEFAULT_LOCATION) -> None:
         self._database = Database(db)
@@ -40,14 +57,34 @@ class Results:
         return f"Results({self._database.name!r})"
 
     def runs(self) -> "DataFrame":
-        """A row for each run, with the columns of the view ``run_summary``."""
+        """A DataFrame with a row for each run, and the columns of the SQL view ``run_summary``.
+
+        Examples
+        --------
+        >>> Results("my.db").runs().evaluations.tolist()
+        [50, 200]
+        """
         with self._database.reading() as connection:
             found = connection.execute(text("SELECT * FROM run_summary ORDER BY run_id"))
             frame = _frame(found.all(), columns=list(found.keys()))
         return frame.astype(dict.fromkeys(("best_value", "hit_at", "hv_ratio"), float))
 
     def trace(self, run_id: int) -> "DataFrame":
-        """A row for each evaluation: its number, the variables and the outputs."""
+        """A DataFrame with a row for each evaluation of a run that was stored with a full trace.
+
+        Its columns are the evaluation's number, the variables, the objectives ``f0``, ``f1``, ...
+        and, with constraints, inequalities ``g0``, ..., equalities ``h0``, ... and ``violation``.
+
+        Parameters
+        ----------
+        run_id : int
+            A ``run_id`` from ``runs()``.
+
+        Examples
+        --------
+        >>> list(Results("my.db").trace(1).columns)
+        ['evaluation', 'x0', 'f0']
+        """
         run = self._run(run_id)
         layout = Layout.parse(run.layout)
         rows = layout.unpack(b"".join(read_chunks(self._database, run.id)))
@@ -61,16 +98,38 @@ class Results:
         return _frame({"evaluation": np.arange(1, len(rows) + 1), **layout.decode(rows)})
 
     def improvements(self, run_id: int) -> "DataFrame":
-        """The evaluation and the value of each new best point."""
+        """A DataFrame with the ``evaluation`` and the ``value`` of each new best point of a run.
+
+        Parameters
+        ----------
+        run_id : int
+            A ``run_id`` from ``runs()``.
+
+        Examples
+        --------
+        >>> Results("my.db").improvements(1).value.is_monotonic_decreasing
+        True
+        """
         query = select(Improvement.evaluation, Improvement.value).order_by(Improvement.evaluation)
         query = query.where(Improvement.run_id == self._run(run_id).id)
         with self._database.reading() as connection:
             return _frame(connection.execute(query).all(), columns=["evaluation", "value"])
 
     def front(self, run_id: int, overall: bool = False) -> "DataFrame":
-        """The non-dominated part of the final population, or ``overall`` of all points.
+        """A DataFrame of the non-dominated points of a finished run, with the columns of ``trace``.
 
-        It has the columns of ``trace``. A method without a population has one front for both.
+        Parameters
+        ----------
+        run_id : int
+            A ``run_id`` from ``runs()``.
+        overall : bool
+            Take them from all points evaluated, not from the final population. A method without
+            a population has the same front for both.
+
+        Examples
+        --------
+        >>> len(Results("my.db").front(2, overall=True)) > 100
+        True
         """
         run = self._run(run_id)
         layout = Layout.parse(run.layout)
@@ -78,7 +137,21 @@ class Results:
         return _frame({"evaluation": rows[:, 0].astype(np.int64), **layout.decode(rows[:, 1:])})
 
     def measures(self, reference: Sequence[float] | None = None) -> "DataFrame":
-        """Two rows for each run with several objectives: its ``final`` and ``overall`` front."""
+        """A DataFrame of hypervolume and other measures, for the runs with several objectives.
+
+        Each run has two rows: one for its ``final`` front and one for its ``overall`` front.
+
+        Parameters
+        ----------
+        reference : list of float, optional
+            The point from which hypervolume is measured. By default it lies a little beyond the
+            true front or, if that is unknown, beyond the fronts of all runs of the problem.
+
+        Examples
+        --------
+        >>> Results("my.db").measures(reference=[1, 0]).hypervolume.round(1).tolist()
+        [0.5, 0.5]
+        """
         configurations, references = self._references(reference)
         rows = [
             (run.run_id, kind, *getattr(run, kind))
@@ -89,7 +162,21 @@ class Results:
         return _frame(rows, columns=["run_id", "front", *Measures._fields])
 
     def hypervolumes(self, run_id: int, reference: Sequence[float] | None = None) -> "DataFrame":
-        """The hypervolume of all points so far, about ten times in each power of ten."""
+        """A DataFrame of how a run's hypervolume grew, at about ten counts in each power of ten.
+
+        Parameters
+        ----------
+        run_id : int
+            A ``run_id`` from ``runs()``.
+        reference : list of float, optional
+            The point from which hypervolume is measured. By default it lies a little beyond the
+            true front or, if that is unknown, beyond the fronts of all runs of the problem.
+
+        Examples
+        --------
+        >>> list(Results("my.db").hypervolumes(2).columns)
+        ['evaluation', 'hypervolume']
+        """
         run = self._run(run_id)
         history = self._packed_front(run, "history")
         configurations, references = self._references(reference, run.problem)
@@ -118,7 +205,15 @@ class Results:
         return chosen, pareto.reference_points(self._database, list(chosen.values()), {}, given)
 
     def trials(self) -> "DataFrame":
-        """A row for each trial: study, number, value, a column for each parameter, and state."""
+        """A DataFrame with a row for each trial of ``tune``.
+
+        Its columns are ``study``, ``number``, ``value``, one for each parameter, and ``state``.
+
+        Examples
+        --------
+        >>> len(Results("my.db").trials())  # nothing was tuned
+        0
+        """
         rows = [
             {
                 f"param_{name}" if name in _TRIAL else name: each
@@ -132,7 +227,18 @@ class Results:
         return _frame(rows, columns=[*_TRIAL[:3], *parameters, "state"]).astype({"value": float})
 
     def details(self, run_id: int) -> dict[str, Any]:
-        """What made a run: settings, seed, code hash, versions, platform, duration, best point."""
+        """A dict of what made a run: settings, seed, versions, platform, duration, best point.
+
+        Parameters
+        ----------
+        run_id : int
+            A ``run_id`` from ``runs()``.
+
+        Examples
+        --------
+        >>> Results("my.db").details(1)["settings"]["budget"]
+        50
+        """
         run = self._run(run_id)
         best = None
         if run.best_row:

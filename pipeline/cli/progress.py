@@ -10,14 +10,14 @@ from pipeline.run.coordinator import Progress
 _LINE_SECONDS = 5.0
 
 
-class Meter:
+class ProgressDisplay:
     def __init__(self, unit: str = "runs") -> None:
         self._unit = unit
         self._started: float | None = None
         self._line, self._line_at = "", 0.0
         self._bar: Any = None
 
-    def __enter__(self) -> "Meter":
+    def __enter__(self) -> "ProgressDisplay":
         return self
 
     def __exit__(self, *details: object) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pipeline.analysis.sources import joined
 from pipeline.cli.arguments import Arguments, command_keys, locations
-from pipeline.cli.progress import Meter
+from pipeline.cli.progress import ProgressDisplay
 from pipeline.report.contents import write_report
 from pipeline.run.coordinator import Progress
 from pipeline.store.database import DEFAULT_LOCATION, Database
@@ -25,9 +25,9 @@ def execute(arguments: Arguments) -> int:
     databases = [Database(each) for each in locations(keys.pop("db"))]
     out, reference = Path(keys.pop("out")).expanduser(), keys.pop("reference")
     names = [Path(each.name).name for each in databases]
-    with joined(databases, True, **keys) as chosen, Meter("sections") as meter:
+    with joined(databases, True, **keys) as chosen, ProgressDisplay("sections") as display:
         page = write_report(
-            chosen, out, names, reference, lambda done, total: meter(Progress(total, done, 0.0))
+            chosen, out, names, reference, lambda done, total: display(Progress(total, done, 0.0))
         )
     print(f"Report: {page}")
     return 0

@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.analysis.summary import Summary
 from pipeline.cli.arguments import Arguments
 from pipeline.cli.inspection import inspect_config
-from pipeline.cli.progress import Meter
+from pipeline.cli.progress import ProgressDisplay
 from pipeline.cli.summaries import print_summaries
 from pipeline.cli.tables import printable
 from pipeline.store.catalogue import runs_of
@@ -29,8 +29,8 @@ def execute(arguments: Arguments) -> int:
     sweep = plan(composer, arguments.overrides, arguments.flags.multirun)
     run = Executor(composer, sweep.options)
     database = run.database
-    with Meter() as meter:
-        outcome = run(sweep.jobs, meter)
+    with ProgressDisplay() as display:
+        outcome = run(sweep.jobs, display)
 
     seeds = {
         number: job.seeds for number, job in zip(outcome.configuration_ids, sweep.jobs, strict=True)

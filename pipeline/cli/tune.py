@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pipeline.cli.arguments import Arguments
 from pipeline.cli.inspection import inspect_config
-from pipeline.cli.progress import Meter
+from pipeline.cli.progress import ProgressDisplay
 from pipeline.cli.studies import print_study, print_surface
 from pipeline.cli.tables import printable
 from pipeline.sweep.composer import Composer
@@ -30,12 +30,12 @@ def execute(arguments: Arguments) -> int:
         start = f"Starting the {kind} {plan.study.name}: {plan.keys.trials} trials of {runs} runs."
         print(printable(start), file=sys.stderr)
         if kind == "surface":
-            with Meter() as meter:
-                study = run_surface(run, plan, meter)
+            with ProgressDisplay() as display:
+                study = run_surface(run, plan, display)
             print_surface(database, study)
         else:
-            with Meter("trials") as meter:
-                study = run_study(run, plan, meter)
+            with ProgressDisplay("trials") as display:
+                study = run_study(run, plan, display)
             print_study(database, study)
             path = write_winner(composer, plan, study)
             words = [f"experiment={path.stem}"]

@@ -3,7 +3,7 @@
 import sys
 
 from pipeline.cli.arguments import Arguments, command_keys
-from pipeline.cli.progress import Meter
+from pipeline.cli.progress import ProgressDisplay
 from pipeline.cli.tables import printable
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.verify.verification import Verifier
@@ -24,9 +24,9 @@ def execute(arguments: Arguments) -> int:
     keys = command_keys(arguments, _keys)
     verifier = Verifier(Database(keys["db"]), keys["user_code"])
     shown, total = [], 0
-    with Meter() as meter:
+    with ProgressDisplay() as display:
         for run, configuration, cause, detail in verifier.mismatches(
-            keys["sample"], keys["run_id"], meter
+            keys["sample"], keys["run_id"], display
         ):
             total += 1
             if total <= _MISMATCHES_SHOWN:

@@ -18,7 +18,7 @@ from rwbs_core.code.source import digest
 from rwbs_core.compiler import c_function
 from rwbs_core.errors import InputError, Unsuitable
 from rwbs_core.evaluation.runner import Rules, Runner
-from rwbs_core.evaluation.state import Handling, Ledger
+from rwbs_core.evaluation.state import Handling, TraceBuffer
 from rwbs_core.parameters import Count, NotNegative, Positive, Range, check_arguments, check_value
 from rwbs_core.problem import Problem
 from rwbs_core.secrets import Hidden, conceal, masked
@@ -91,11 +91,11 @@ class Configuration:
         if self.problem.compiled:
             c_function(self.problem.objective)
 
-    def runner(self, ledger: Ledger, on_full: Callable[[], None]) -> Runner:
+    def runner(self, buffer: TraceBuffer, on_full: Callable[[], None]) -> Runner:
         for prepare in filter(None, (self.problem.prepare, self.algorithm.prepare)):
             prepare()
         search = self.algorithm.bind(self.parameters, self.problem.dim)
-        return Runner(search, self.problem, self.rules, ledger, on_full, bool(self.algorithm.code))
+        return Runner(search, self.problem, self.rules, buffer, on_full, bool(self.algorithm.code))
 
 
 class Job(NamedTuple):
@@ -130,7 +130,7 @@ class _Run(NamedTuple):
 
 
 class _Constraints(NamedTuple):
-    """conf/config.yaml has the defaults. These stand for keys that the handling ignores."""
+    """The real defaults are in conf/config.yaml. These only fill keys that are not used."""
 
     handling: Handling | None = None
     weight: Positive = 1.0
@@ -158,7 +158,7 @@ def problem_defaults(problem: Settings) -> ProblemDefaults:
 
 
 class Configurator:
-    """Validates composed settings. It loads each problem and algorithm once, so keep it briefly."""
+    """Validates composed settings. It loads code once, so it misses later edits."""
 
     def __init__(self) -> None:
         self._algorithm = cache(load_algorithm)
@@ -229,7 +229,7 @@ def _as_json(key: str, settings: Settings) -> str:
 
 
 def _resolve(run: _Run, defaults: ProblemDefaults, problem: Problem) -> _Run:
-    """Fill in the problem's defaults, and blank what has no effect, so that it renames no run."""
+    """Fill in the problem's defaults. Settings that have no effect become null, and name no run."""
     tolerance, target = None, defaults.target if run.target is None else run.target
     if target is None and problem.optimum is not None:
         tolerance = defaults.tolerance if run.tolerance is None else run.tolerance

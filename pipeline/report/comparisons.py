@@ -13,13 +13,13 @@ from pipeline.analysis import statistics
 from pipeline.analysis.labels import differences, flatten
 from pipeline.analysis.samples import everyone
 from pipeline.configuration.identity import canonical
-from pipeline.report.groups import Entry, Task
+from pipeline.report.groups import MethodRuns, ProblemRuns
 from rwbs_core.problem import Array
 
 
-def scores(task: Task, entries: Sequence[Entry]) -> tuple[str, list[Array]]:
+def scores(group: ProblemRuns, entries: Sequence[MethodRuns]) -> tuple[str, list[Array]]:
     """What the runs are compared on, and a number for each run; lower is better."""
-    if not task.scalar:
+    if not group.scalar:
         return "hypervolume", [entry.losses for entry in entries]
     samples = [entry.sample for entry in entries]
     budget = min(sample.configuration.budget for sample in samples)
@@ -37,19 +37,19 @@ def scores(task: Task, entries: Sequence[Entry]) -> tuple[str, list[Array]]:
     return f"time to target, then best value at {budget}", merged
 
 
-def rank_sum_tests(tasks: Sequence[Task]) -> pd.DataFrame:
+def rank_sum_tests(groups: Sequence[ProblemRuns]) -> pd.DataFrame:
     frames = []
-    for task in tasks:
-        if len(entries := [each for each in task.shown if len(each.sample) > 1]) < 2:
+    for group in groups:
+        if len(entries := [each for each in group.shown if len(each.sample) > 1]) < 2:
             continue
-        basis, values = scores(task, entries)
+        basis, values = scores(group, entries)
         rows = []
         for (first, a), (second, b) in itertools.combinations(zip(entries, values, strict=True), 2):
             test = stats.mannwhitneyu(a, b, method="asymptotic" if len(a) + len(b) > 16 else "auto")
             effect = 1 - test.statistic / (len(a) * len(b))
             rows.append(
                 (
-                    task.title,
+                    group.title,
                     first.label,
                     second.label,
                     basis,
@@ -64,22 +64,22 @@ def rank_sum_tests(tasks: Sequence[Task]) -> pd.DataFrame:
     return pd.concat(frames) if frames else pd.DataFrame()
 
 
-def blocks(tasks: Sequence[Task]) -> list[list[Task]]:
-    """Sets of two or more tasks with the same methods, the largest first."""
+def blocks(groups: Sequence[ProblemRuns]) -> list[list[ProblemRuns]]:
+    """Sets of two or more groups with the same methods, the largest first."""
     grouped = defaultdict(list)
-    for task in tasks:
-        if len(task.shown) == len(task.entries) > 1:
-            grouped[frozenset(entry.label for entry in task.entries)].append(task)
+    for group in groups:
+        if len(group.shown) == len(group.entries) > 1:
+            grouped[frozenset(entry.label for entry in group.entries)].append(group)
     return sorted((each for each in grouped.values() if len(each) > 1), key=len, reverse=True)
 
 
-def mean_ranks(block: Sequence[Task]) -> tuple[pd.Series, float, float]:
+def mean_ranks(block: Sequence[ProblemRuns]) -> tuple[pd.Series, float, float]:
     """Each method's mean rank, Nemenyi's critical difference at 5%, and Friedman's p."""
     rows = []
-    for task in block:
-        medians = [np.median(each) for each in scores(task, task.entries)[1]]
+    for group in block:
+        medians = [np.median(each) for each in scores(group, group.entries)[1]]
         rows.append(
-            dict(zip((e.label for e in task.entries), stats.rankdata(medians), strict=True))
+            dict(zip((e.label for e in group.entries), stats.rankdata(medians), strict=True))
         )
     ranks = pd.DataFrame(rows)
     problems, methods = ranks.shape
@@ -90,14 +90,14 @@ def mean_ranks(block: Sequence[Task]) -> tuple[pd.Series, float, float]:
     return ranks.mean().sort_values(), float(critical), float(stats.chi2.sf(statistic, methods - 1))
 
 
-def centre_bias(tasks: Sequence[Task]) -> pd.DataFrame:
+def centre_bias(groups: Sequence[ProblemRuns]) -> pd.DataFrame:
     """A row for each method, problem and moved instance that has a twin at instance 0."""
-    twins: dict[str, dict[int, tuple[Task, Entry]]] = defaultdict(dict)
-    for task in (each for each in tasks if each.name != "bbob" and each.first.target is not None):
-        for entry in task.entries:
+    twins: dict[str, dict[int, tuple[ProblemRuns, MethodRuns]]] = defaultdict(dict)
+    for group in (each for each in groups if each.name != "bbob" and each.first.target is not None):
+        for entry in group.entries:
             settings = json.loads(entry.configuration.settings)
             instance = settings["problem"].pop("instance", 0)
-            twins[canonical([settings, entry.configuration.code_hash])][instance] = task, entry
+            twins[canonical([settings, entry.configuration.code_hash])][instance] = group, entry
     paired = [each for each in twins.values() if 0 in each and len(each) > 1]
     flats = [{k: v for k, v in flatten(each[0][0].settings) if k != "instance"} for each in paired]
     variants: dict[int, str] = {}
@@ -109,8 +109,8 @@ def centre_bias(tasks: Sequence[Task]) -> pd.DataFrame:
         erts = {
             k: statistics.ert(e.sample, everyone(e.sample))[0] for k, (_, e) in instances.items()
         }
-        task, entry = instances[0]
-        problem = f"{task.name} {variants[index]}".strip()
+        group, entry = instances[0]
+        problem = f"{group.name} {variants[index]}".strip()
         for k in sorted(set(erts) - {0}):
             runs = min(len(entry.sample), len(instances[k][1].sample))
             rows.append((problem, entry.algorithm, entry.label, k, runs, erts[0], erts[k]))

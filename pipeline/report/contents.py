@@ -11,7 +11,7 @@ from pipeline.analysis.selection import Selection
 from pipeline.analysis.tuning import problem_labels
 from pipeline.report import comparisons
 from pipeline.report.figures import channel, convergence, fronts, landscapes, rankings, tuning
-from pipeline.report.groups import Task, tasks_of
+from pipeline.report.groups import ProblemRuns, group_by_problem
 from pipeline.report.page import Page
 from pipeline.report.style import Chart, Style, theme
 from pipeline.report.tables import Table, summary_tables
@@ -19,7 +19,7 @@ from pipeline.store.catalogue import stored_configurations
 from pipeline.store.studies import Study, read_trials
 from rwbs_core.errors import InputError
 
-MOST_TASKS = 12  # settings of one problem that get figures
+MOST_GROUPS = 12  # settings of one problem that get figures
 _MOST_BLOCKS = 4
 
 _SCALAR = [
@@ -47,24 +47,26 @@ def write_report(
 ) -> Path:
     """``announce`` is told how many parts are done, and of how many."""
     database = chosen.database
-    tasks = tasks_of(database, stored_configurations(database, chosen.configuration_ids), reference)
+    groups = group_by_problem(
+        database, stored_configurations(database, chosen.configuration_ids), reference
+    )
     studies = [
         s for s in chosen.studies if s.outcome or (s.kind == "surface" and read_trials(database, s))
     ]
-    if not tasks and not studies:
+    if not groups and not studies:
         raise InputError("There is no finished run to report on. Run a sweep, or lift a filter.")
     page = Page(out)
     style = Style(
-        [e.algorithm for task in tasks for e in task.entries] + [s.algorithm for s in studies]
+        [e.algorithm for group in groups for e in group.entries] + [s.algorithm for s in studies]
     )
     sections: list[tuple[str, Iterator[Chart | Table], str]] = [
-        ("Summary", _overview(tasks, style), "")
+        ("Summary", _overview(groups, style), "")
     ]
-    for name, grouped in itertools.groupby(tasks, key=lambda task: task.name):
+    for name, grouped in itertools.groupby(groups, key=lambda group: group.name):
         own = list(grouped)
-        note = f"Figures show {MOST_TASKS} of this problem's {len(own)} settings; tables have all."
-        shown = own[:: max(len(own) // MOST_TASKS, 1)][:MOST_TASKS]
-        sections.append((name, _problem(shown, style), note if len(own) > MOST_TASKS else ""))
+        note = f"Figures show {MOST_GROUPS} of this problem's {len(own)} settings; tables have all."
+        shown = own[:: max(len(own) // MOST_GROUPS, 1)][:MOST_GROUPS]
+        sections.append((name, _problem(shown, style), note if len(own) > MOST_GROUPS else ""))
     sections += [(study.name, _study(chosen, study, style), "") for study in studies]
     with theme(), warnings.catch_warnings():
         # Of glyphs that a font lacks and of axes with no extent, nothing can be done.
@@ -72,10 +74,10 @@ def write_report(
         for done, section in enumerate(sections):
             announce(done, len(sections))
             page.add(*section)
-    runs = sum(len(entry.sample) for task in tasks for entry in task.entries)
+    runs = sum(len(entry.sample) for group in groups for entry in group.entries)
     counts = {"Finished runs of sweeps": runs, "Studies and surfaces": len(studies)}
     held = "".join(f"{name}: {count:,}. " for name, count in counts.items() if count)
-    if unsure := ", ".join(dict.fromkeys(task.name for task in tasks if not task.one_version)):
+    if unsure := ", ".join(dict.fromkeys(group.name for group in groups if not group.one_version)):
         held += (
             f"Format 1 does not show whether the objective of {unsure} was edited between its "
             "commands; giving them again settles that, and calls nothing if it was not. "
@@ -85,30 +87,30 @@ def write_report(
     )
 
 
-def _overview(tasks: Sequence[Task], style: Style) -> Iterator[Chart | Table]:
-    yield from summary_tables(tasks)
+def _overview(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart | Table]:
+    yield from summary_tables(groups)
     yield Table(
         "tests",
         "Two-sided rank-sum tests, with Holm's correction within each problem. A12 is the chance "
         "that a run of A beats a run of B.",
-        comparisons.rank_sum_tests(tasks),
+        comparisons.rank_sum_tests(groups),
     )
-    for block in comparisons.blocks(tasks)[:_MOST_BLOCKS]:
+    for block in comparisons.blocks(groups)[:_MOST_BLOCKS]:
         yield from rankings.critical_difference(block, style)
         ranks = comparisons.mean_ranks(block)[0]
         frame = pd.DataFrame({"method": ranks.index, "mean rank": ranks.to_numpy()})
         yield Table("ranks", f"Mean ranks over {len(block)} problems.", frame)
         yield from convergence.overall_ecdfs(block, style)
-    bias = comparisons.centre_bias(tasks)
+    bias = comparisons.centre_bias(groups)
     yield from rankings.centre_bias_chart(bias, style)
     yield Table(
         "centre bias", "ERT on moved optima and at instance 0.", bias.drop(columns="algorithm")
     )
 
 
-def _problem(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
+def _problem(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
     for scalar, figures in ((True, _SCALAR), (False, _SEVERAL)):
-        if own := [task for task in tasks if task.scalar == scalar]:
+        if own := [group for group in groups if group.scalar == scalar]:
             for draw in figures:
                 yield from draw(own, style)
 

@@ -24,7 +24,7 @@ MOST_ENTRIES = 24  # in one panel, or in one table of tests
 
 
 @dataclass(eq=False)
-class Entry:
+class MethodRuns:
     """One configuration: a line in a figure, a row in a table."""
 
     sample: Sample
@@ -58,13 +58,13 @@ class Entry:
 
 
 @dataclass(eq=False)
-class Task:
+class ProblemRuns:
     """One setting of one problem, and all that was run on it."""
 
     name: str
     variant: str
     settings: dict[str, Any]
-    entries: list[Entry]
+    entries: list[MethodRuns]
     one_version: bool = True  # False if the database cannot show that
 
     @property
@@ -80,8 +80,8 @@ class Task:
         return self.entries[0].reference is None
 
     @cached_property
-    def shown(self) -> list[Entry]:
-        """As many as can be read, by their median result."""
+    def shown(self) -> list[MethodRuns]:
+        """The methods with the best medians, as many as fit in a figure."""
         best = sorted(self.entries, key=lambda entry: float(np.median(entry.losses)))[:MOST_ENTRIES]
         return [entry for entry in self.entries if entry in best]
 
@@ -96,10 +96,10 @@ class Task:
             return None
 
 
-def tasks_of(
+def group_by_problem(
     database: Database, configurations: Sequence[Any], reference: Sequence[float] | None
-) -> list[Task]:
-    """Those with a finished run, in the order of the configurations."""
+) -> list[ProblemRuns]:
+    """Group the configurations that have a finished run, keeping their order."""
     samples = [sample for each in configurations if len(sample := Sample(database, each, None))]
     several = [each.configuration for each in samples if not is_scalar(each.configuration)]
     references = pareto.reference_points(database, several, {}, reference)
@@ -110,7 +110,7 @@ def tasks_of(
         key = canonical([problem_of(stored, versions[stored.id]), _meaning(stored)])
         by_name[stored.problem][key].append(sample)
 
-    tasks = []
+    groups = []
     for name, grouped in by_name.items():
         firsts = [members[0].configuration for members in grouped.values()]
         settings = [json.loads(canonical(json.loads(e.settings)["problem"])) for e in firsts]
@@ -121,13 +121,13 @@ def tasks_of(
             stored = [each.configuration for each in members]
             labels = variant_labels(stored, ignored=[f"problem.{key}" for key in REFERENCES])
             entries = [
-                Entry(each, label, references.get(each.configuration.id))
+                MethodRuns(each, label, references.get(each.configuration.id))
                 for each, label in zip(members, labels, strict=True)
             ]
             label = next(filter(None, (versions[each.id].label for each in stored)), "")
             certain = all(versions[each.id].certain for each in stored)
-            tasks.append(Task(name, f"{variant} {label}".strip(), own, entries, certain))
-    return tasks
+            groups.append(ProblemRuns(name, f"{variant} {label}".strip(), own, entries, certain))
+    return groups
 
 
 def _meaning(configuration: Any) -> dict[str, Any]:
@@ -137,10 +137,10 @@ def _meaning(configuration: Any) -> dict[str, Any]:
     return {"equality_tolerance": tolerance, "weights": settings["weights"]}
 
 
-def runs_in(tasks: Sequence[Task]) -> str:
-    """For a caption."""
-    counts = sorted({len(entry.sample) for task in tasks for entry in task.shown})
+def runs_in(groups: Sequence[ProblemRuns]) -> str:
+    """A caption's sentence on the number of runs."""
+    counts = sorted({len(entry.sample) for group in groups for entry in group.shown})
     text = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
-    cut = any(len(task.entries) > MOST_ENTRIES for task in tasks)
+    cut = any(len(group.entries) > MOST_ENTRIES for group in groups)
     best = f" Only the {MOST_ENTRIES} methods of the best median are drawn." if cut else ""
     return f"{text} run{'' if counts == [1] else 's'} of each method.{best}"

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from pipeline.report.groups import Entry, Task
+from pipeline.report.groups import MethodRuns, ProblemRuns
 
 # Okabe and Ito's colours, then Paul Tol's. Past a dozen no palette is safe for every eye, so each
 # algorithm also has its own marker.
@@ -69,9 +69,9 @@ class Style:
     def marker(self, algorithm: str, variant: int = 0) -> str:
         return _MARKERS[(self._index[algorithm] + variant) % len(_MARKERS)]
 
-    def lines(self, tasks: Sequence[Task]) -> dict[str, dict[str, Any]]:
+    def lines(self, groups: Sequence[ProblemRuns]) -> dict[str, dict[str, Any]]:
         """For each label in one figure, how its line is drawn."""
-        entries: dict[str, Entry] = {e.label: e for task in tasks for e in task.shown}
+        entries: dict[str, MethodRuns] = {e.label: e for group in groups for e in group.shown}
         seen: dict[str, int] = {}
         looks = {}
         for order, (label, entry) in enumerate(entries.items()):

@@ -14,7 +14,7 @@ from pipeline.analysis import statistics
 from pipeline.analysis.pareto import medians
 from pipeline.analysis.samples import everyone
 from pipeline.export.files import spreadsheet_text
-from pipeline.report.groups import Entry, Task
+from pipeline.report.groups import MethodRuns, ProblemRuns
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
@@ -53,12 +53,9 @@ def _latex(table: Table) -> str:
     kinds = "".join(
         "r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in table.frame.dtypes
     )
-    head, *body = (
-        " & ".join("".join(_LATEX.get(char, char) for char in text) for text in row) + r" \\"
-        for row in table.cells()
-    )
-    lines = [rf"\begin{{tabular}}{{{kinds}}}", r"\hline", head, r"\hline", *body, r"\hline"]
-    return "\n".join([*lines, r"\end{tabular}", ""])
+    # pandas' own escaping leaves <, >, | and a leading [ or * as they are.
+    head, *body = ([text.translate(str.maketrans(_LATEX)) for text in row] for row in table.cells())
+    return str(pd.DataFrame(body, columns=head).to_latex(index=False, column_format=kinds))
 
 
 def write_table(table: Table, stem: Path) -> list[Path]:
@@ -72,10 +69,10 @@ def write_table(table: Table, stem: Path) -> list[Path]:
     return paths
 
 
-def _names(task: Task, entry: Entry) -> dict[str, Any]:
+def _names(group: ProblemRuns, entry: MethodRuns) -> dict[str, Any]:
     stored = entry.configuration
     sizes = {"dim": stored.dim, "budget": stored.budget, "runs": len(entry.sample)}
-    return {"problem": task.title, "method": entry.label, **sizes}
+    return {"problem": group.title, "method": entry.label, **sizes}
 
 
 def _with_interval(
@@ -87,7 +84,7 @@ def _with_interval(
     return {name: value, f"{name} low": low, f"{name} high": high}
 
 
-def _scalar_row(entry: Entry) -> dict[str, Any]:
+def _scalar_row(entry: MethodRuns) -> dict[str, Any]:
     sample, stored, row = entry.sample, entry.configuration, {}
     if sample.target is not None:
         row["successes"] = float(np.count_nonzero(sample.hits))
@@ -102,8 +99,8 @@ def _scalar_row(entry: Entry) -> dict[str, Any]:
     return row | {"median best": f"{stored.sign * median:.6g}" if np.isfinite(median) else "none"}
 
 
-def summary_tables(tasks: Sequence[Task]) -> Iterator[Table]:
-    scalar = [_names(t, e) | _scalar_row(e) for t in tasks if t.scalar for e in t.entries]
+def summary_tables(groups: Sequence[ProblemRuns]) -> Iterator[Table]:
+    scalar = [_names(t, e) | _scalar_row(e) for t in groups if t.scalar for e in t.entries]
     if scalar:
         frame = pd.DataFrame(scalar)
         yield Table(
@@ -113,12 +110,12 @@ def summary_tables(tasks: Sequence[Task]) -> Iterator[Table]:
             frame[[*frame.columns.drop("median best"), "median best"]],
         )
     several = [
-        _names(task, entry)
+        _names(group, entry)
         | {"front": kind}
         | medians([getattr(r, kind) for r in entry.measured])._asdict()
-        for task in tasks
-        if not task.scalar
-        for entry in task.entries
+        for group in groups
+        if not group.scalar
+        for entry in group.entries
         for kind in ("final", "overall")
     ]
     if several:

@@ -20,7 +20,7 @@ from pipeline.store.models import DONE, RUNNING, Run, StoredConfiguration
 from pipeline.store.paid_values import stored_values
 from pipeline.store.statements import batches
 from pipeline.store.traces import Layout
-from pipeline.store.writer import Delivery, Writer
+from pipeline.store.writer import RunUpdate, Writer
 
 _MOST_ALIKE = 16  # of the newest related configurations with the same parameters
 _MOST_UNLIKE = 3  # and with others, which seldom share more than a first population
@@ -35,7 +35,7 @@ class _Relative(NamedTuple):
 
 class _Loan(NamedTuple):
     evaluations: int
-    deliveries: list[Delivery]
+    updates: list[RunUpdate]
 
 
 class Borrower:
@@ -93,7 +93,7 @@ class Borrower:
                     loan = max(loan, _replayed(replay, seed, values), key=lambda each: each[0])
             if loan.evaluations:
                 self._store(number, seed, loan)
-            if not (loan.deliveries and loan.deliveries[-1].status == DONE):
+            if not (loan.updates and loan.updates[-1].status == DONE):
                 self._explain(configuration, runs, loan.evaluations)
 
     def _may_lend(self, relative: _Relative, configuration: Configuration) -> bool:
@@ -112,9 +112,9 @@ class Borrower:
     def _store(self, number: int, seed: int, loan: _Loan) -> None:
         with self._database.writing() as connection:
             self._writer = writer = self._writer or Writer(connection)
-            for ticket in writer.claim(connection, number, [seed]).tickets:
-                if not ticket.stored:  # or another command has begun it meanwhile
-                    own = [each._replace(run_id=ticket.run_id) for each in loan.deliveries]
+            for claim in writer.claim(connection, number, [seed]).claims:
+                if not claim.stored:  # or another command has begun it meanwhile
+                    own = [each._replace(run_id=claim.run_id) for each in loan.updates]
                     writer.save(connection, own)
                     self.finished += own[-1].status == DONE
                     self.reused += loan.evaluations
@@ -138,11 +138,11 @@ class Borrower:
 
 
 def _replayed(replay: Replay, seed: int, values: Values) -> _Loan:
-    deliveries: list[Delivery] = []
-    last = replay.run(seed, values, deliveries.append)
+    updates: list[RunUpdate] = []
+    last = replay.run(seed, values, updates.append)
     if last.status != DONE:  # if the method raised, the run itself will show that
         last = last._replace(status=RUNNING, error=None)
-    return _Loan(last.standing.evaluations if last.standing else 0, [*deliveries, last])
+    return _Loan(last.totals.evaluations if last.totals else 0, [*updates, last])
 
 
 def borrow(database: Database, pending: Sequence[tuple[Job, int]], ids: Sequence[int]) -> int:

@@ -17,7 +17,7 @@ from pipeline.store.models import DONE, Chunk, PaidValues, Run, RunFronts
 from pipeline.store.paid_values import stored_values
 from pipeline.store.statements import BATCH
 from pipeline.store.traces import Layout
-from pipeline.store.writer import Delivery
+from pipeline.store.writer import RunUpdate
 
 _OUTCOME = "evaluations", "checksum", "best_value", "hit_at"
 _SLOW_EVALUATIONS = 10**7  # replaying more than this is worth a word
@@ -82,14 +82,14 @@ class Check:
             )
         return True
 
-    def _run(self, run: Any, global_seed: int | None = None) -> tuple[Delivery, str]:
-        """The last delivery, and the checksum of as many evaluations as the run has."""
+    def _run(self, run: Any, global_seed: int | None = None) -> tuple[RunUpdate, str]:
+        """The last run_update, and the checksum of as many evaluations as the run has."""
         checksum, left = xxhash.xxh3_128(), 8 * len(self._layout.columns) * run.evaluations
 
-        def take(delivery: Delivery) -> None:
+        def take(run_update: RunUpdate) -> None:
             nonlocal left
-            checksum.update(memoryview(delivery.data)[: max(left, 0)])
-            if (left := left - len(delivery.data)) < 0:
+            checksum.update(memoryview(run_update.data)[: max(left, 0)])
+            if (left := left - len(run_update.data)) < 0:
                 self._replay.stop()
 
         values = stored_values(self._database, run.id, self._layout) if self._paid else None
@@ -101,7 +101,7 @@ class Check:
         last, checksum = self._run(run)
         if run.status != DONE or last.status != DONE:
             return bool(run.status != DONE and checksum == run.checksum)
-        if any(getattr(run, name) != getattr(last.standing, name) for name in _OUTCOME):
+        if any(getattr(run, name) != getattr(last.totals, name) for name in _OUTCOME):
             return False
         if last.fronts is None:
             return True
@@ -111,6 +111,6 @@ class Check:
 
     def _is_erratic(self, run: Any) -> bool:
         """Whether the algorithm's path depends on more than its ``rng``."""
-        last_point = self._replay.ledger.current[: self._configuration.problem.dim]
+        last_point = self._replay.buffer.current[: self._configuration.problem.dim]
         outcomes = {(self._run(run, seed)[1], last_point.tobytes()) for seed in range(3)}
         return len(outcomes) > 1

@@ -7,9 +7,9 @@ from pipeline.configuration.spec import Configuration
 from pipeline.store.database import StorageError
 from pipeline.store.paid_values import point_hash
 from pipeline.store.recorder import Recorder
-from pipeline.store.writer import Delivery, Ticket
+from pipeline.store.writer import ClaimedRun, RunUpdate
 from rwbs_core.errors import describe_exception
-from rwbs_core.evaluation.state import Halt, Ledger
+from rwbs_core.evaluation.state import StopReason, TraceBuffer
 from rwbs_core.problem import Array
 
 Values = Iterator[tuple[int, Array]]  # the hash of each point, and its outputs
@@ -35,8 +35,8 @@ class Replay:
 
     def __init__(self, configuration: Configuration, on_stored_values: bool) -> None:
         self._objective = _StoredObjective()
-        self.ledger = Ledger(configuration.problem.width)
-        self._recorder = Recorder(configuration, self.ledger, lambda delivery: None)
+        self.buffer = TraceBuffer(configuration.problem.width)
+        self._recorder = Recorder(configuration, self.buffer, lambda run_update: None)
         if on_stored_values:
             problem = replace(
                 configuration.problem,
@@ -46,18 +46,18 @@ class Replay:
                 prepare=None,
             )
             configuration = replace(configuration, problem=problem)
-        self._runner = configuration.runner(self.ledger, self._recorder.turn_page)
+        self._runner = configuration.runner(self.buffer, self._recorder.empty_buffer)
 
     def run(
         self,
         seed: int,
         values: Values | None = None,
-        deliver: Callable[[Delivery], None] = lambda delivery: None,
+        send: Callable[[RunUpdate], None] = lambda run_update: None,
         global_seed: int | None = None,
-    ) -> Delivery:
-        """Returns the last delivery. The run is unfinished if it came to the end of the values."""
-        self._objective.values, self._recorder.deliver = values or iter(()), deliver
-        self._recorder.begin(Ticket(0, seed))
+    ) -> RunUpdate:
+        """Returns the last update. The run is unfinished if the stored values ran out."""
+        self._objective.values, self._recorder.send = values or iter(()), send
+        self._recorder.begin(ClaimedRun(0, seed))
         self._runner.reset()
         error = population = None
         try:
@@ -71,4 +71,4 @@ class Replay:
         return self._recorder.finish(error, population)
 
     def stop(self) -> None:
-        self.ledger.halt(Halt.INTERRUPTED)
+        self.buffer.halt(StopReason.INTERRUPTED)

@@ -8,7 +8,7 @@ import numpy as np
 from rwbs_core.algorithm import Algorithm
 from rwbs_core.code.source import digest
 from rwbs_core.evaluation.runner import Rules, Runner
-from rwbs_core.evaluation.state import Ledger
+from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.problem import Array, Problem
 from rwbs_core.space import box
 
@@ -23,10 +23,10 @@ def sample_run(algorithm: Algorithm, parameters: Mapping[str, Any]) -> str:
     """A hash of the run's points, rounded so that another processor's last digits do not show."""
     maximize = (False,) * (1 if algorithm.scalar else 2)
     problem = Problem(box((-4, 5), (-3, 2.5)), _objective, compiled=False, maximize=maximize)
-    ledger, budget = Ledger(problem.width), 3000 if algorithm.compiled else 150
+    buffer, budget = TraceBuffer(problem.width), 3000 if algorithm.compiled else 150
     search = algorithm.bind(parameters, problem.dim)
-    runner = Runner(search, problem, Rules(budget), ledger, lambda: None)
+    runner = Runner(search, problem, Rules(budget), buffer, lambda: None)
     runner.reset()
     runner.run(0)
-    points = np.round(ledger.rows[: ledger.state["count"], : problem.dim], 3) + 0.0
+    points = np.round(buffer.rows[: buffer.state["count"], : problem.dim], 3) + 0.0
     return digest([points.astype("<f8").tobytes()])[:16]

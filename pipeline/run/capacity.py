@@ -11,7 +11,7 @@ _RUN_BYTES = 300  # the least that a run's row and improvements take
 
 
 def _least_bytes(configuration: Configuration) -> int:
-    """A run that may end before its budget has no size that is known."""
+    """The least room that one run takes. Only a run that spends its budget has a known size."""
     caps = (configuration.parameters.get(key) for key in ("restarts", "generations"))
     own_end = configuration.rules.stop_at_target or any(cap is not None for cap in caps)
     if own_end or not configuration.full_trace:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from pipeline.configuration.identity import Settings
 from pipeline.configuration.spec import Configuration, Configurator
 from rwbs_core.errors import InputError, describe_exception, describe_exit
-from rwbs_core.evaluation.state import LEDGER_DOUBLES, Ledger
+from rwbs_core.evaluation.state import BUFFER_DOUBLES, TraceBuffer
 from rwbs_core.problem import Array
 from rwbs_core.secrets import FROM_ENVIRONMENT
 from rwbs_core.surroundings.processes import kill_tree
@@ -27,7 +27,7 @@ _CONTEXT = multiprocessing.get_context("forkserver")
 def start_server() -> None:
     """Have the process that children are forked from begin its imports."""
     _CONTEXT.set_forkserver_preload(["pipeline.run.preload"])
-    resource_tracker.ensure_running()  # later, it would unblock the signal
+    resource_tracker.ensure_running()  # first, since starting it unblocks SIGINT
     usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         forkserver.ensure_running()
@@ -47,7 +47,7 @@ class FilesRead(NamedTuple):
     files: DataFiles
 
 
-class PageFull(NamedTuple):
+class BufferFull(NamedTuple):
     """The child waits for ``Child.go_on``."""
 
 
@@ -79,13 +79,13 @@ def _follow_helpers(pipe: Connection, helpers: list[Any]) -> None:
 def _serve(pipe: Connection, memory: Any) -> None:
     # In a session of its own, the terminal's Ctrl-C cannot pass for a failure of the objective.
     os.setsid()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # drops one that came during the imports
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # discards a Ctrl-C that came during imports
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     threading.Thread(target=_follow_parent, daemon=True).start()
 
     def on_full() -> None:
-        pipe.send(PageFull())
+        pipe.send(BufferFull())
         pipe.recv()
 
     sys.dont_write_bytecode = True
@@ -110,8 +110,8 @@ def _serve(pipe: Connection, memory: Any) -> None:
                         watch.report = lambda files: pipe.send(FilesRead(files))
                     if configuration.key != order.key:
                         raise InputError("The code changed during the sweep. Run it again.")
-                    ledger = Ledger(configuration.problem.width, memory)
-                    key, runner = order.key, configuration.runner(ledger, on_full)
+                    buffer = TraceBuffer(configuration.problem.width, memory)
+                    key, runner = order.key, configuration.runner(buffer, on_full)
                 runner.reset(order.stored)
                 population = runner.run(order.seed)
             except BaseException as caught:
@@ -121,10 +121,10 @@ def _serve(pipe: Connection, memory: Any) -> None:
 
 
 class Child:
-    """Starts on first use, and again after it has died. ``memory`` is its ledger's."""
+    """Starts on first use, and again after it has died. Its trace buffer lies in ``memory``."""
 
     def __init__(self) -> None:
-        self.memory = _CONTEXT.RawArray("d", LEDGER_DOUBLES)
+        self.memory = _CONTEXT.RawArray("d", BUFFER_DOUBLES)
         self._process: Any = None
 
     def _start(self) -> None:
@@ -147,10 +147,10 @@ class Child:
         with contextlib.suppress(OSError):  # ``listen`` reports its death
             self._pipe.send(message)
 
-    def listen(self, seconds: float) -> PageFull | FilesRead | Ended | None:
+    def listen(self, seconds: float) -> BufferFull | FilesRead | Ended | None:
         with contextlib.suppress(EOFError, OSError):
             if self._pipe.poll(seconds):
-                message: PageFull | FilesRead | Ended = self._pipe.recv()
+                message: BufferFull | FilesRead | Ended = self._pipe.recv()
                 if isinstance(message, Ended) and message.broken:
                     self.close()
                 return message

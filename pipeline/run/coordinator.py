@@ -12,7 +12,7 @@ from pipeline.configuration.spec import Configuration, Job
 from pipeline.run.child import start_server
 from pipeline.run.interruption import Interruption
 from pipeline.run.pending import Pending, find_pending
-from pipeline.run.pool import Batch, Pool
+from pipeline.run.pool import Collected, Pool
 from pipeline.run.worker import Task
 from pipeline.store.database import Database
 from pipeline.store.identities import note_code
@@ -21,7 +21,7 @@ from pipeline.store.models import RUNNING
 from pipeline.store.recorder import PARTED
 from pipeline.store.writer import Writer
 
-_CYCLE_SECONDS = 0.25  # the longest that a delivery waits for its transaction
+_CYCLE_SECONDS = 0.25  # the longest that an update waits for its transaction
 _LOOKAHEAD_SECONDS = 1.0
 _MOST_CLAIMED = 8192
 _ATTEMPTS = 3  # at a run whose replay keeps parting from its stored points
@@ -30,7 +30,7 @@ _ATTEMPTS = 3  # at a run whose replay keeps parting from its stored points
 class Progress(NamedTuple):
     runs: int  # that this command found unfinished
     ended: int
-    under_way: float  # the shares of their budgets that the others have spent
+    under_way: float  # the running ones, each counted as the share of its budget that it has spent
     waiting: bool = False  # for another command, which holds all that is left
 
 
@@ -74,7 +74,7 @@ class _Coordinator:
     def __init__(self, database: Database, pending: list[Pending], workers: int) -> None:
         self._database = database
         self._pending = deque(pending)
-        self._taken: list[Pending] = []  # by other commands
+        self._taken: list[Pending] = []  # runs that other commands have claimed
         self._claimed: dict[int, Task] = {}
         self._shares: dict[int, float] = {}
         self._total = self._left = sum(len(each.seeds) for each in pending)
@@ -119,44 +119,44 @@ class _Coordinator:
     def _drive(
         self, pool: Pool, interruption: Interruption, report: Callable[[Progress], None]
     ) -> None:
-        batch, written_at = Batch([], []), 0.0
+        collected, written_at = Collected([], []), 0.0
         while True:
             idle = time.monotonic() - written_at
-            if batch.deliveries or not self._claimed or idle > HEARTBEAT_SECONDS:
+            if collected.updates or not self._claimed or idle > HEARTBEAT_SECONDS:
                 written_at = time.monotonic()
-                self._resize_window(len(batch.ended), idle)
+                self._resize_window(len(collected.ended), idle)
                 with self._database.writing() as connection:
-                    self._save(connection, batch)
+                    self._save(connection, collected)
                     tasks = self._claim(connection)
                 pool.submit(tasks)
             report(self.progress())
             if not self._left or interruption.requested:
                 return
-            # Half of the window is still to run when the next transaction begins.
+            # Write again when half of the claimed runs have ended, so that no worker runs dry.
             wanted = len(self._claimed) - (self._window // 2 if self._pending else 0)
-            batch = pool.collect(max(wanted, 1), _CYCLE_SECONDS)
+            collected = pool.collect(max(wanted, 1), _CYCLE_SECONDS)
 
     def _resize_window(self, ended: int, seconds: float) -> None:
-        """Few claims for slow runs, so that commands share them; many for fast ones."""
+        """Claim about a second's work ahead: few slow runs, so that other commands get some."""
         fitting = min(int(ended / seconds * _LOOKAHEAD_SECONDS), 8 * self._window, _MOST_CLAIMED)
         self._window = max(fitting, 2 * self._workers, self._window // 2)
 
-    def _save(self, connection: Connection, batch: Batch) -> None:
-        lost = self._writer.save(connection, batch.deliveries)
-        for delivery in batch.deliveries:
-            if delivery.status == RUNNING and delivery.standing:
-                budget = self._claimed[delivery.run_id].configuration.rules.budget
-                self._shares[delivery.run_id] = delivery.standing.evaluations / budget
-        for delivery in batch.ended:
-            configuration, number, ticket = self._claimed.pop(delivery.run_id)
-            self._shares.pop(delivery.run_id, None)
-            if delivery.status == RUNNING or delivery.run_id in lost:
-                self._pending.appendleft(Pending(configuration, number, [ticket.seed]))
+    def _save(self, connection: Connection, collected: Collected) -> None:
+        lost = self._writer.save(connection, collected.updates)
+        for run_update in collected.updates:
+            if run_update.status == RUNNING and run_update.totals:
+                budget = self._claimed[run_update.run_id].configuration.rules.budget
+                self._shares[run_update.run_id] = run_update.totals.evaluations / budget
+        for run_update in collected.ended:
+            configuration, number, claim = self._claimed.pop(run_update.run_id)
+            self._shares.pop(run_update.run_id, None)
+            if run_update.status == RUNNING or run_update.run_id in lost:
+                self._pending.appendleft(Pending(configuration, number, [claim.seed]))
             else:
                 self._left -= 1
                 self.ran += 1
-                if (delivery.error or "").startswith(PARTED):
-                    self.parted.setdefault(configuration, []).append(ticket.seed)
+                if (run_update.error or "").startswith(PARTED):
+                    self.parted.setdefault(configuration, []).append(claim.seed)
 
     def _claim(self, connection: Connection) -> list[Task]:
         if not self._pending and len(self._claimed) < self._workers:
@@ -168,12 +168,12 @@ class _Coordinator:
             if len(seeds) > room:
                 self._pending.appendleft(Pending(configuration, number, seeds[room:]))
             wanted = seeds[:room]
-            tickets, taken = self._writer.claim(connection, number, wanted)
-            tasks += [Task(configuration, number, ticket) for ticket in tickets]
-            if tickets:
+            claims, taken = self._writer.claim(connection, number, wanted)
+            tasks += [Task(configuration, number, claim) for claim in claims]
+            if claims:
                 note_code(connection, number, configuration.method_hash)
-            self._left -= len(wanted) - len(tickets) - len(taken)
+            self._left -= len(wanted) - len(claims) - len(taken)
             if taken:
                 self._taken.append(Pending(configuration, number, taken))
-        self._claimed.update((task.ticket.run_id, task) for task in tasks)
+        self._claimed.update((task.claim.run_id, task) for task in tasks)
         return tasks

@@ -1,4 +1,4 @@
-"""Worker threads, and the bounded queue in which their deliveries wait for the writer."""
+"""Worker threads, and the bounded queue in which their updates wait for the writer."""
 
 import queue
 import threading
@@ -7,39 +7,39 @@ from typing import NamedTuple
 
 from pipeline.run.worker import Task, Worker
 from pipeline.store.database import Database
-from pipeline.store.writer import Delivery
+from pipeline.store.writer import RunUpdate
 
-_BATCH_BYTES = 2**24  # worth a transaction
+_TRANSACTION_BYTES = 2**24  # this much is written at once, without waiting for more
 _MOST_BYTES = 2**26  # workers wait beyond this
 _ROW_BYTES = 200  # what an improvement takes on its way into SQL
 
 
-class Batch(NamedTuple):
-    deliveries: list[Delivery]
-    ended: list[Delivery]  # those of them after which a worker let go of the run
+class Collected(NamedTuple):
+    updates: list[RunUpdate]
+    ended: list[RunUpdate]  # the updates that were a worker's last on their run
 
 
 class Pool:
     def __init__(self, database: Database, size: int) -> None:
         self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
         self._changed = threading.Condition(threading.Lock())
-        self._batch = Batch([], [])
+        self._collected = Collected([], [])
         self._bytes = 0
         self._wanted = 0
         self._crash: BaseException | None = None
         self._stopping = threading.Event()
         self._database = database
-        self._workers = [Worker(database, self._deliver, self._stopping) for _ in range(size)]
+        self._workers = [Worker(database, self._send, self._stopping) for _ in range(size)]
         self._threads = [threading.Thread(target=self._work, args=[each]) for each in self._workers]
         for thread in self._threads:
             thread.start()
 
     def work_in_caller(self) -> None:
         """Be the one worker of a pool of size 0, until it is closed or the objective raises."""
-        worker = Worker(self._database, self._deliver, self._stopping, in_caller=True)
+        worker = Worker(self._database, self._send, self._stopping, in_caller=True)
         self._workers.append(worker)
         while (task := self._tasks.get()) is not None and not self._stopping.is_set():
-            self._deliver(worker.run(task), last=True)
+            self._send(worker.run(task), last=True)
             if worker.raised:
                 raise worker.raised
 
@@ -53,7 +53,7 @@ class Pool:
         for task in tasks:
             self._tasks.put(task)
 
-    def collect(self, runs: int, seconds: float) -> Batch:
+    def collect(self, runs: int, seconds: float) -> Collected:
         """What has been delivered, once ``runs`` runs have ended or the time is up."""
         with self._changed:
             self._wanted = runs
@@ -63,30 +63,30 @@ class Pool:
             return self._take()
 
     def _ready(self) -> bool:
-        enough = len(self._batch.ended) >= self._wanted or self._bytes >= _BATCH_BYTES
+        enough = len(self._collected.ended) >= self._wanted or self._bytes >= _TRANSACTION_BYTES
         return enough or self._crash is not None
 
-    def _take(self) -> Batch:
-        batch, self._batch, self._bytes = self._batch, Batch([], []), 0
+    def _take(self) -> Collected:
+        collected, self._collected, self._bytes = self._collected, Collected([], []), 0
         self._changed.notify_all()
-        return batch
+        return collected
 
-    def _deliver(self, delivery: Delivery, last: bool = False) -> None:
+    def _send(self, run_update: RunUpdate, last: bool = False) -> None:
         with self._changed:
             while self._bytes >= _MOST_BYTES and not self._stopping.is_set():
                 self._changed.wait()
-            self._batch.deliveries.append(delivery)
+            self._collected.updates.append(run_update)
             if last:
-                self._batch.ended.append(delivery)
-            self._bytes += len(delivery.data) + _ROW_BYTES * len(delivery.improvements)
-            self._bytes += sum(map(len, delivery.fronts or ()))
+                self._collected.ended.append(run_update)
+            self._bytes += len(run_update.data) + _ROW_BYTES * len(run_update.improvements)
+            self._bytes += sum(map(len, run_update.fronts or ()))
             if self._ready():
                 self._changed.notify_all()
 
     def _work(self, worker: Worker) -> None:
         try:
             while (task := self._tasks.get()) is not None and not self._stopping.is_set():
-                self._deliver(worker.run(task), last=True)
+                self._send(worker.run(task), last=True)
         except BaseException as error:
             with self._changed:
                 self._crash = error
@@ -94,8 +94,8 @@ class Pool:
         finally:
             worker.close()
 
-    def close(self, interrupt: bool) -> Batch:
-        """End the workers, and return what they had still to deliver."""
+    def close(self, interrupt: bool) -> Collected:
+        """End the workers, and return what they had still to send."""
         if interrupt:
             self._stopping.set()
             for worker in self._workers:

@@ -34,7 +34,7 @@ class Shards:
         self._own: set[Path] = set()
 
     def new(self, seeds: Mapping[int, Sequence[int]]) -> Path:
-        """For a job. It starts with what is stored of the job's runs, so that they resume."""
+        """Make a job's shard, with what is already stored of its runs, so that they resume."""
         self.folder.mkdir(exist_ok=True)
         self._own.add(shard := self.folder / f"{uuid.uuid4().hex}.db")
         with self._database.reading() as connection:
@@ -59,7 +59,7 @@ class Shards:
             self.folder.rmdir()
 
     def _gather(self, path: Path) -> bool:
-        """False if its job is alive."""
+        """Merge a shard and delete it. Returns False, and does neither, if its job is alive."""
         finished = path.with_suffix(".finished")
         try:
             shard = Database(path)

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.configuration.spec import Configuration
-from pipeline.run.child import Child, Ended, FilesRead, PageFull
+from pipeline.run.child import BufferFull, Child, Ended, FilesRead
 from pipeline.store.database import Database, StorageError
 from pipeline.store.recorder import FLUSH_SECONDS, Recorder
 from pipeline.store.traces import read_chunks
-from pipeline.store.writer import Delivery, Ticket
+from pipeline.store.writer import ClaimedRun, RunUpdate
 from rwbs_core.errors import describe_exception
 from rwbs_core.evaluation.runner import Runner
-from rwbs_core.evaluation.state import LEDGER_DOUBLES, Halt, Ledger
+from rwbs_core.evaluation.state import BUFFER_DOUBLES, StopReason, TraceBuffer
 
 _POLL_SECONDS = 0.05
 
@@ -23,7 +23,7 @@ _POLL_SECONDS = 0.05
 class Task(NamedTuple):
     configuration: Configuration
     configuration_id: int
-    ticket: Ticket
+    claim: ClaimedRun
 
 
 def _locked(lock: threading.Lock, action: Callable[..., None]) -> Callable[..., None]:
@@ -38,7 +38,7 @@ class Worker:
     def __init__(
         self,
         database: Database,
-        deliver: Callable[[Delivery], None],
+        send: Callable[[RunUpdate], None],
         stopping: threading.Event,
         in_caller: bool = False,
     ) -> None:
@@ -47,22 +47,22 @@ class Worker:
         self.raised: BaseException | None = None
         self._in_child = False
         self._recording = threading.Lock()
-        self._database, self._deliver, self._stopping = database, deliver, stopping
+        self._database, self._send, self._stopping = database, send, stopping
         self._configuration: Configuration | None = None
-        self._ledger: Ledger | None = None
-        self._memory: Any = np.empty(LEDGER_DOUBLES)
+        self._buffer: TraceBuffer | None = None
+        self._memory: Any = np.empty(BUFFER_DOUBLES)
         self._child: Child | None = None
 
-    def run(self, task: Task) -> Delivery:
-        """Returns the run's last delivery; earlier ones go to ``deliver``."""
-        configuration, _, ticket = task
+    def run(self, task: Task) -> RunUpdate:
+        """Returns the run's last update; earlier ones go to ``send``."""
+        configuration, _, claim = task
         if configuration is not self._configuration:
             self._prepare(configuration)
-        self._recorder.begin(ticket, read_chunks(self._database, ticket.run_id))
+        self._recorder.begin(claim, read_chunks(self._database, claim.run_id))
         if self._in_child:
             ended = self._run_in_child(task)
         else:
-            ended = self._run_in_caller(ticket) if self._in_caller else self._run_here(ticket)
+            ended = self._run_in_caller(claim) if self._in_caller else self._run_here(claim)
         return self._recorder.finish(ended.error, ended.population)
 
     def _prepare(self, configuration: Configuration) -> None:
@@ -72,29 +72,29 @@ class Worker:
             self._child = self._child or Child()
             memory = self._child.memory
         self._configuration = configuration
-        self._ledger = Ledger(configuration.problem.width, memory)
-        self._recorder = Recorder(configuration, self._ledger, self._deliver)
+        self._buffer = TraceBuffer(configuration.problem.width, memory)
+        self._recorder = Recorder(configuration, self._buffer, self._send)
         if not self._in_child:
-            turn_page = _locked(self._recording, self._recorder.turn_page)
-            self._runner: Runner = configuration.runner(self._ledger, turn_page)
+            empty_buffer = _locked(self._recording, self._recorder.empty_buffer)
+            self._runner: Runner = configuration.runner(self._buffer, empty_buffer)
             if watch := configuration.problem.watch:
                 watch.report = _locked(self._recording, self._recorder.note_files)
 
-    def _search(self, ticket: Ticket) -> Ended:
-        self._runner.reset(ticket.stored)
-        if self._stopping.is_set():  # the reset may have wiped an interruption
+    def _search(self, claim: ClaimedRun) -> Ended:
+        self._runner.reset(claim.stored)
+        if self._stopping.is_set():  # the reset may have cleared a request to stop
             self.interrupt()
-        return Ended(None, self._runner.run(ticket.seed))
+        return Ended(None, self._runner.run(claim.seed))
 
-    def _run_here(self, ticket: Ticket) -> Ended:
+    def _run_here(self, claim: ClaimedRun) -> Ended:
         try:
-            return self._search(ticket)
+            return self._search(claim)
         except StorageError:
             raise
         except Exception as error:
             return Ended(describe_exception(error))
 
-    def _run_in_caller(self, ticket: Ticket) -> Ended:
+    def _run_in_caller(self, claim: ClaimedRun) -> Ended:
         over, flush = threading.Event(), _locked(self._recording, self._recorder.flush)
 
         def keep_flushing() -> None:
@@ -104,7 +104,7 @@ class Worker:
         flusher = threading.Thread(target=keep_flushing, daemon=True)
         flusher.start()
         try:
-            return self._search(ticket)
+            return self._search(claim)
         except BaseException as error:
             self.raised = error
             if isinstance(error, KeyboardInterrupt):
@@ -116,22 +116,22 @@ class Worker:
             flusher.join()
 
     def _run_in_child(self, task: Task) -> Ended:
-        child, ledger = self._child, self._ledger
-        assert child and ledger
-        child.order(task.configuration, task.ticket.seed, task.ticket.stored)
+        child, buffer = self._child, self._buffer
+        assert child and buffer
+        child.order(task.configuration, task.claim.seed, task.claim.stored)
         flush_at = time.monotonic() + FLUSH_SECONDS
         while not self._stopping.is_set():
             message = child.listen(_POLL_SECONDS)
             if isinstance(message, Ended):
-                # A scheduler that ends the whole job may reach the child first.
+                # If the whole job is being ended, the child may die first. That is no failure.
                 if message.died and self._stopping.wait(0.05):
                     break
-                if message.died and task.configuration.problem.tolerant and ledger.state["calling"]:
-                    ledger.record_failure()
+                if message.died and task.configuration.problem.tolerant and buffer.state["calling"]:
+                    buffer.record_failure()
                     break  # the run is claimed again, and replayed past the fatal point
                 return message
-            if isinstance(message, PageFull):
-                self._recorder.turn_page()
+            if isinstance(message, BufferFull):
+                self._recorder.empty_buffer()
                 child.go_on()
             elif isinstance(message, FilesRead):
                 self._recorder.note_files(message.files)
@@ -139,13 +139,13 @@ class Worker:
                 self._recorder.flush()
                 flush_at = time.monotonic() + FLUSH_SECONDS
         child.close()
-        ledger.halt(Halt.INTERRUPTED)
+        buffer.halt(StopReason.INTERRUPTED)
         return Ended(None)
 
     def interrupt(self) -> None:
         """End a run of this process at its next evaluation. Any thread may call this."""
-        if self._ledger and not self._in_child:
-            self._ledger.halt(Halt.INTERRUPTED)
+        if self._buffer and not self._in_child:
+            self._buffer.halt(StopReason.INTERRUPTED)
 
     def close(self) -> None:
         if self._child:

@@ -8,8 +8,8 @@ from rwbs_core.indicators import non_dominated
 from rwbs_core.problem import Array
 
 
-class Archive:
-    """Its rows are those of a trace, after their evaluations' numbers."""
+class FrontTracker:
+    """Each of its rows is an evaluation's number, followed by that row of the trace."""
 
     def __init__(self, layout: Layout, budget: int) -> None:
         self._layout = layout

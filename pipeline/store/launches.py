@@ -15,7 +15,7 @@ from pipeline.store.models import Launch
 from pipeline.store.statements import next_id
 
 HEARTBEAT_SECONDS = 10.0
-_SILENCE_SECONDS = 6 * HEARTBEAT_SECONDS  # after which others take over its runs
+_SILENCE_SECONDS = 6 * HEARTBEAT_SECONDS  # a command this quiet is taken for dead
 
 _PACKAGES = ("rwbs-lab", "numpy", "numba", "llvmlite", "scipy", "cma", "hydra-core", "sqlalchemy")
 
@@ -65,7 +65,7 @@ def is_alive(connection: Connection, launch_id: int) -> bool:
         return True
     try:
         process = psutil.Process(launch.process)
-        # A process that is younger than the heartbeat has only inherited the number.
+        # A process that started after the last heartbeat is another one with the same id.
         older = process.create_time() <= launch.heartbeat + 1
         return bool(older and process.status() != psutil.STATUS_ZOMBIE)
     except psutil.NoSuchProcess:

@@ -39,4 +39,4 @@ class Postgres:
             connection.commit()
 
     def mark(self, connection: Connection) -> None:
-        """Its tables alone show that it is ours."""
+        """Nothing to do: unlike an SQLite file, it has no header to mark as ours."""

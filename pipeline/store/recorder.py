@@ -1,4 +1,4 @@
-"""Turns what the evaluator leaves in its ledger into deliveries, and feeds stored rows back."""
+"""Turns what the evaluator leaves in its buffer into updates, and feeds stored rows back."""
 
 import re
 import time
@@ -8,11 +8,11 @@ import numpy as np
 import xxhash
 
 from pipeline.configuration.spec import Configuration
-from pipeline.store.front_tracker import Archive
+from pipeline.store.front_tracker import FrontTracker
 from pipeline.store.models import DONE, FAILED, RUNNING
 from pipeline.store.traces import DOUBLE, Layout
-from pipeline.store.writer import Delivery, Standing, Ticket
-from rwbs_core.evaluation.state import Halt, Ledger
+from pipeline.store.writer import ClaimedRun, RunUpdate, Totals
+from rwbs_core.evaluation.state import StopReason, TraceBuffer
 from rwbs_core.indicators import hv_ratio
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles
@@ -26,23 +26,23 @@ def blames_objective(error: str) -> bool:
     return re.search(r" \[evaluation \d+, at ", error) is not None
 
 
-def _pages(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
-    page = bytearray()
+def _bufferfuls(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
+    waiting = bytearray()
     for chunk in chunks:
-        page += chunk
-        while len(page) >= size:
-            yield bytes(page[:size])
-            del page[:size]
-    yield bytes(page)
+        waiting += chunk
+        while len(waiting) >= size:
+            yield bytes(waiting[:size])
+            del waiting[:size]
+    yield bytes(waiting)
 
 
 class Recorder:
     """Follows one run at a time. ``flush`` is safe while the evaluator is at work."""
 
     def __init__(
-        self, configuration: Configuration, ledger: Ledger, deliver: Callable[[Delivery], None]
+        self, configuration: Configuration, buffer: TraceBuffer, send: Callable[[RunUpdate], None]
     ) -> None:
-        self._ledger, self._state, self.deliver = ledger, ledger.state, deliver
+        self._buffer, self._state, self.send = buffer, buffer.state, send
         self._layout = Layout.of(configuration.problem)
         self._problem, self._budget = configuration.problem, configuration.rules.budget
         self._sign = configuration.problem.sign
@@ -52,32 +52,32 @@ class Recorder:
         # Points of an objective in Python are worth keeping until their run is safely over.
         self._resumable = self._full_trace or not configuration.problem.compiled
 
-    def begin(self, ticket: Ticket, chunks: Iterable[bytes] = ()) -> None:
-        """Start on a run. ``chunks`` hold its first ``ticket.stored`` evaluations."""
-        self._ticket = ticket
-        self._started = time.perf_counter() - ticket.duration
+    def begin(self, claim: ClaimedRun, chunks: Iterable[bytes] = ()) -> None:
+        """Start on a run. ``chunks`` hold its first ``claim.stored`` evaluations."""
+        self._claim = claim
+        self._started = time.perf_counter() - claim.duration
         self._flushed = 0
-        self._has_chunks = ticket.stored > 0
+        self._has_chunks = claim.stored > 0
         self._best: tuple[float | None, int | None, bytes | None] = None, None, None
         self._checksum = xxhash.xxh3_128()
-        self._archive = (
-            Archive(self._layout, self._budget) if self._problem.objectives > 1 else None
+        self._front_tracker = (
+            FrontTracker(self._layout, self._budget) if self._problem.objectives > 1 else None
         )
-        self._ledger.clear()
-        self._replay = _pages(chunks, self._ledger.rows.nbytes)
+        self._buffer.clear()
+        self._replay = _bufferfuls(chunks, self._buffer.rows.nbytes)
         self._load()
 
     def _load(self) -> None:
-        if self._flushed < self._ticket.stored:
+        if self._flushed < self._claim.stored:
             rows = self._layout.unpack(next(self._replay))
-            self._ledger.rows[: len(rows)] = rows
+            self._buffer.rows[: len(rows)] = rows
 
     def note_files(self, files: DataFiles) -> None:
-        """The objective has read these. They go with the next delivery."""
+        """The objective has read these. They go with the next update."""
         self._data_files = self._data_files | files
 
-    def turn_page(self) -> None:
-        """Empty the full ledger. The evaluator waits for this."""
+    def empty_buffer(self) -> None:
+        """Send what the full buffer holds, and let it fill anew. The evaluator waits for this."""
         self.flush()
         self._state["offset"] = self._state["count"]
         self._state["improved"] = 0
@@ -85,35 +85,35 @@ class Recorder:
 
     def flush(self) -> None:
         if self._state["count"] > self._flushed:
-            self.deliver(self._news(RUNNING, None))
+            self.send(self._update(RUNNING, None))
 
-    def finish(self, error: str | None = None, population: Array | None = None) -> Delivery:
-        """The last delivery of this attempt. ``error`` is what ended it, if anything did."""
+    def finish(self, error: str | None = None, population: Array | None = None) -> RunUpdate:
+        """The last update of this attempt. ``error`` is what ended it, if anything did."""
         state, halt = self._state, int(self._state["halt"])
-        if halt == Halt.DIVERGED:
-            row = self._ledger.rows[state["count"] - state["offset"]]
+        if halt == StopReason.DIVERGED:
+            row = self._buffer.rows[state["count"] - state["offset"]]
             error = self._diverged(
                 f"evaluation {state['count'] + 1} is stored at {self._layout.describe(row)}, "
-                f"but the algorithm now asks for {self._layout.describe(self._ledger.current)}"
+                f"but the algorithm now asks for {self._layout.describe(self._buffer.current)}"
             )
-        elif error and (halt == Halt.FAILED or state["calling"]):
-            point = self._layout.describe(self._ledger.current)
+        elif error and (halt == StopReason.FAILED or state["calling"]):
+            point = self._layout.describe(self._buffer.current)
             error = f"{error} [evaluation {state['count'] + 1}, at {point}]"
-        elif halt == Halt.INTERRUPTED:
-            return self._news(RUNNING, None)
-        elif not error and state["count"] < self._ticket.stored:
+        elif halt == StopReason.INTERRUPTED:
+            return self._update(RUNNING, None)
+        elif not error and state["count"] < self._claim.stored:
             error = self._diverged(
-                f"{self._ticket.stored} evaluations are stored, but the algorithm now ends "
+                f"{self._claim.stored} evaluations are stored, but the algorithm now ends "
                 f"after {state['count']}"
             )
         elif not error and not state["count"]:
             error = "The algorithm returned without calling the objective."
-        delivery = self._news(FAILED if error else DONE, error)
-        if error or self._archive is None or delivery.standing is None:
-            return delivery
-        fronts, costs = self._archive.close(population)
+        run_update = self._update(FAILED if error else DONE, error)
+        if error or self._front_tracker is None or run_update.totals is None:
+            return run_update
+        fronts, costs = self._front_tracker.close(population)
         ratio = hv_ratio(costs, self._problem.front()) if self._problem.front else None
-        return delivery._replace(fronts=fronts, standing=delivery.standing._replace(hv_ratio=ratio))
+        return run_update._replace(fronts=fronts, totals=run_update.totals._replace(hv_ratio=ratio))
 
     @staticmethod
     def _diverged(how: str) -> str:
@@ -122,13 +122,13 @@ class Recorder:
             "platform or a library has changed."
         )
 
-    def _news(self, status: str, error: str | None) -> Delivery:
-        state, stored, before = self._state, self._ticket.stored, self._flushed
-        count, offset = int(state["count"]), int(state["offset"])  # first: the rest may be ahead
-        rows = self._ledger.rows[before - offset : count - offset].astype(DOUBLE, copy=False)
+    def _update(self, status: str, error: str | None) -> RunUpdate:
+        state, stored, before = self._state, self._claim.stored, self._flushed
+        count, offset = int(state["count"]), int(state["offset"])  # the evaluator may run on
+        rows = self._buffer.rows[before - offset : count - offset].astype(DOUBLE, copy=False)
         self._checksum.update(rows.data)
-        if self._archive:
-            self._archive.add(before + 1, rows)
+        if self._front_tracker:
+            self._front_tracker.add(before + 1, rows)
         improvements = self._improvements(before, count)
         if len(improvements):
             at, value = improvements[-1].tolist()
@@ -140,10 +140,10 @@ class Recorder:
         first = max(before, stored)
         keep = self._full_trace or self._paid_for or (self._resumable and status != DONE)
         data = rows[first - before :].tobytes() if keep else b""
-        standing = None
+        totals = None
         if count >= stored:
             hit_at = int(state["hit_at"])
-            standing = Standing(
+            totals = Totals(
                 count,
                 int(state["non_finite"]),
                 time.perf_counter() - self._started,
@@ -153,19 +153,19 @@ class Recorder:
             )
         drop_chunks = self._has_chunks and not keep
         self._has_chunks = self._has_chunks or bool(data)
-        delivery = Delivery(
-            self._ticket.run_id, status, error, standing, first + 1, data, improvements, drop_chunks
+        run_update = RunUpdate(
+            self._claim.run_id, status, error, totals, first + 1, data, improvements, drop_chunks
         )
-        return self._with_paid_work(delivery, self._paid_for) if self._paid_for else delivery
+        return self._with_paid_work(run_update, self._paid_for) if self._paid_for else run_update
 
-    def _with_paid_work(self, delivery: Delivery, problem_key: str) -> Delivery:
-        if delivery.status == DONE and not self._full_trace:
-            delivery = delivery._replace(hashed_variables=self._problem.dim)
+    def _with_paid_work(self, run_update: RunUpdate, problem_key: str) -> RunUpdate:
+        if run_update.status == DONE and not self._full_trace:
+            run_update = run_update._replace(hashed_variables=self._problem.dim)
         files, self._data_files = self._data_files, {}
-        return delivery._replace(data_files=(problem_key, files)) if files else delivery
+        return run_update._replace(data_files=(problem_key, files)) if files else run_update
 
     def _improvements(self, after: int, until: int) -> Array:
-        pairs = self._ledger.improvements[: self._state["improved"]]
+        pairs = self._buffer.improvements[: self._state["improved"]]
         if len(pairs) and (pairs[0, 0] <= after or pairs[-1, 0] > until):
             start, stop = np.searchsorted(pairs[:, 0], (after, until), side="right")
             pairs = pairs[start:stop]

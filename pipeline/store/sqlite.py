@@ -52,7 +52,7 @@ class SqliteFile:
         self._recovered: tuple[object, tempfile.TemporaryDirectory[str], Engine] | None = None
 
     def _check_header(self, writable: bool) -> None:
-        """SQLite itself may write beside a stranger's file, or into it, merely by opening it."""
+        """Refuse another program's file before SQLite opens it, since that may change it."""
         try:
             if self.path.exists() and not self.path.is_file():
                 raise InputError(f"db: {self.name} is not a file. Give one, as in db=my.db.")
@@ -107,7 +107,7 @@ class SqliteFile:
         connection.exec_driver_sql(f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}")
 
     def _begin(self, engine: Engine, write: bool) -> Connection:
-        """A transaction that holds its lock already, so that nothing later in it can be busy."""
+        """Begin a transaction and wait for its lock, so that no later statement has to wait."""
         statements = ["BEGIN", "PRAGMA schema_version"]
         if write:
             statements = ["PRAGMA page_size = 65536", "PRAGMA foreign_keys = ON", "BEGIN EXCLUSIVE"]

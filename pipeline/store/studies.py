@@ -64,7 +64,7 @@ def save_outcome(database: Database, study: Study, outcome: dict[str, Any]) -> N
 
 
 def save_trials(database: Database, study: Study, trials: Sequence[Trial]) -> None:
-    """Another command may have stored the same ones meanwhile."""
+    """Store those that are new. Another command may have stored some meanwhile."""
     with database.writing() as connection:
         known = set(connection.scalars(select(StoredTrial.number).filter_by(study_id=study.id)))
         rows: list[dict[str, Any]] = []

@@ -1,4 +1,4 @@
-"""Claims runs for this command, and stores what they deliver.
+"""Claims runs for this command, and stores their updates.
 
 A run belongs to one launch at a time. So commands that share a database share the work, and
 none repeats another's evaluations.
@@ -21,22 +21,22 @@ from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles
 
 
-class Ticket(NamedTuple):
-    """The right to work on a run."""
+class ClaimedRun(NamedTuple):
+    """A run that this command has reserved, so that no other works on it."""
 
     run_id: int
     seed: int
-    stored: int = 0  # evaluations in its chunks
+    stored: int = 0  # evaluations that are stored already, from which it resumes
     duration: float = 0.0
 
 
-class Claim(NamedTuple):
-    tickets: list[Ticket]
+class Claims(NamedTuple):
+    claims: list[ClaimedRun]
     taken: list[int]  # seeds that another live command is running
 
 
-class Standing(NamedTuple):
-    """Columns of ``runs``, after the evaluations so far."""
+class Totals(NamedTuple):
+    """A run's figures after the evaluations so far. They are columns of ``runs``."""
 
     evaluations: int = 0
     non_finite: int = 0
@@ -49,17 +49,17 @@ class Standing(NamedTuple):
     hv_ratio: float | None = None
 
 
-class Delivery(NamedTuple):
-    """News of a run: the evaluations since the last delivery, and how it stands."""
+class RunUpdate(NamedTuple):
+    """What a worker sends to be stored: a run's new evaluations, its totals and its status."""
 
     run_id: int
     status: str
     error: str | None
-    standing: Standing | None  # None leaves the stored one, which is further on
+    totals: Totals | None  # None while a resume has yet to catch up with what is stored
     first_evaluation: int
     data: bytes  # packed rows; empty if they are not kept
     improvements: Array  # rows of evaluation and value
-    drop_chunks: bool = False  # they were kept only so that the run could resume
+    drop_chunks: bool = False  # delete a trace that was kept only so that the run could resume
     fronts: Fronts | None = None
     hashed_variables: int = 0  # if not 0, the chunks' values are kept, with a hash of each point
     data_files: tuple[str, DataFiles] | None = None  # a problem's key, and files that it has read
@@ -77,27 +77,29 @@ class Writer:
     def __init__(self, connection: Connection) -> None:
         self.launch_id = start_launch(connection)
 
-    def claim(self, connection: Connection, configuration_id: int, seeds: Sequence[int]) -> Claim:
-        """Take those of the ascending seeds that are neither finished nor in others' hands."""
+    def claim(self, connection: Connection, configuration_id: int, seeds: Sequence[int]) -> Claims:
+        """Reserve the runs that are unfinished and that no live command holds. Seeds ascend."""
         columns = [Run.seed, Run.id, Run.status, Run.launch_id, Run.duration]
         known = {run.seed: run for run in runs_of(connection, columns, configuration_id, seeds)}
         owners = {run.launch_id for run in known.values() if run.status == RUNNING}
         rivals = {each for each in owners - {self.launch_id} if is_alive(connection, each)}
-        claim = Claim([], [])
+        found = Claims([], [])
         number = next_id(connection, Run.id)
         values: list[object] = []
         for seed in seeds:
             if (run := known.get(seed)) is None:
                 values += number, configuration_id, seed, self.launch_id, RUNNING, 0, 0, 0.0
-                claim.tickets.append(Ticket(number, seed))
+                found.claims.append(ClaimedRun(number, seed))
                 number += 1
             elif run.status == RUNNING and run.launch_id in rivals:
-                claim.taken.append(seed)
+                found.taken.append(seed)
             elif run.status != DONE:
                 stored = self._take_over(connection, run.id)
-                claim.tickets.append(Ticket(run.id, seed, stored, run.duration if stored else 0.0))
+                found.claims.append(
+                    ClaimedRun(run.id, seed, stored, run.duration if stored else 0.0)
+                )
         insert_flat(connection, Run, _NEW_RUN, values)
-        return claim
+        return found
 
     def _take_over(self, connection: Connection, run_id: int) -> int:
         """Reopen an unfinished run at the end of its chunks, and return where that is."""
@@ -106,59 +108,57 @@ class Writer:
         later = (Improvement.run_id == run_id) & (Improvement.evaluation > stored)
         connection.execute(delete(Improvement).where(later))
         changes = {"run_id": run_id, "launch_id": self.launch_id, "status": RUNNING, "error": None}
-        connection.execute(_UPDATE_RUN, changes if stored else changes | Standing()._asdict())
+        connection.execute(_UPDATE_RUN, changes if stored else changes | Totals()._asdict())
         return stored
 
-    def save(self, connection: Connection, deliveries: Sequence[Delivery]) -> set[int]:
-        """Returns the runs that another command took over while this one was silent."""
+    def save(self, connection: Connection, updates: Sequence[RunUpdate]) -> set[int]:
+        """Returns the runs that another command took over, believing this one dead."""
         beat(connection, self.launch_id)
         lost: set[int] = set()
-        for ids in batches({delivery.run_id for delivery in deliveries}):
+        for ids in batches({run_update.run_id for run_update in updates}):
             others = select(Run.id).where(Run.id.in_(ids), Run.launch_id != self.launch_id)
             lost.update(connection.scalars(others))
-        deliveries = sorted(
-            (each for each in deliveries if each.run_id not in lost), key=lambda each: each.run_id
+        updates = sorted(
+            (each for each in updates if each.run_id not in lost), key=lambda each: each.run_id
         )
-        self._insert_improvements(connection, deliveries)
-        self._insert_chunks(connection, deliveries)
-        fronts = [
-            value for each in deliveries if each.fronts for value in (each.run_id, *each.fronts)
-        ]
+        self._insert_improvements(connection, updates)
+        self._insert_chunks(connection, updates)
+        fronts = [value for each in updates if each.fronts for value in (each.run_id, *each.fronts)]
         insert_flat(connection, RunFronts, ("run_id", *Fronts._fields), fronts, most_rows=8)
         changes: dict[int, dict[str, object]] = {}
-        for run_id, status, error, standing, *_ in deliveries:
+        for run_id, status, error, totals, *_ in updates:
             change = changes.setdefault(run_id, {"run_id": run_id})
-            change.update(standing._asdict() if standing else (), status=status, error=error)
+            change.update(totals._asdict() if totals else (), status=status, error=error)
         for size in {len(change) for change in changes.values()}:
             connection.execute(
                 _UPDATE_RUN, [each for each in changes.values() if len(each) == size]
             )
-        for each in deliveries:
+        for each in updates:
             if each.hashed_variables:
                 keep_only_values(connection, each.run_id, each.hashed_variables)
             if each.data_files:
                 save_data_files(connection, *each.data_files)
-        for ids in batches(each.run_id for each in deliveries if each.drop_chunks):
+        for ids in batches(each.run_id for each in updates if each.drop_chunks):
             connection.execute(delete(Chunk).where(Chunk.run_id.in_(ids)))
         return lost
 
     @staticmethod
-    def _insert_improvements(connection: Connection, deliveries: Sequence[Delivery]) -> None:
-        counts = [len(each.improvements) for each in deliveries]
+    def _insert_improvements(connection: Connection, updates: Sequence[RunUpdate]) -> None:
+        counts = [len(each.improvements) for each in updates]
         if any(counts):
-            pairs = np.concatenate([each.improvements for each in deliveries])
+            pairs = np.concatenate([each.improvements for each in updates])
             values: list[object] = [None] * (3 * len(pairs))
-            values[0::3] = np.repeat([each.run_id for each in deliveries], counts).tolist()
+            values[0::3] = np.repeat([each.run_id for each in updates], counts).tolist()
             values[1::3] = pairs[:, 0].astype(np.int64).tolist()
             values[2::3] = pairs[:, 1].tolist()
             insert_flat(connection, Improvement, ("run_id", "evaluation", "value"), values)
 
     @staticmethod
-    def _insert_chunks(connection: Connection, deliveries: Sequence[Delivery]) -> None:
+    def _insert_chunks(connection: Connection, updates: Sequence[RunUpdate]) -> None:
         values: list[object] = []
-        for each in deliveries:
-            if each.data and each.standing:
-                rows = each.standing.evaluations - each.first_evaluation + 1
+        for each in updates:
+            if each.data and each.totals:
+                rows = each.totals.evaluations - each.first_evaluation + 1
                 values += each.run_id, each.first_evaluation, rows, each.data
         columns = "run_id", "first_evaluation", "evaluations", "data"
         insert_flat(connection, Chunk, columns, values, most_rows=8)  # the driver copies them

@@ -158,5 +158,5 @@ def _range(text: str, sweep: RangeSweep) -> Sequence[Any]:
         if abs((numbers.stop - numbers.start) // numbers.step) < 2**62:
             return numbers
     elif len(first := list(itertools.islice(numbers, MOST_CONFIGURATIONS))) < MOST_CONFIGURATIONS:
-        return [float(f"{each:.15g}") for each in first]  # 0.1 + 0.2 names the runs of 0.3
+        return [float(f"{each:.15g}") for each in first]  # so that 0.1 + 0.2 is the same as 0.3
     raise InputError(f"'{text}' has too many values. Narrow it.")

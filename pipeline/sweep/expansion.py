@@ -25,7 +25,7 @@ from rwbs_core.parameters import Whole, check_value
 Axes = Mapping[str, Axis]
 
 
-class Point(NamedTuple):
+class SweepPoint(NamedTuple):
     """One combination of a sweep's values, composed but not yet validated."""
 
     settings: dict[str, Any]
@@ -54,7 +54,7 @@ def _by_key(axes: Sequence[Axis]) -> dict[str, Axis]:
     return {axis.key: axis for axis in axes}
 
 
-def expand(composer: Composer, typed: Axes, multirun: bool) -> Iterator[Point]:
+def expand(composer: Composer, typed: Axes, multirun: bool) -> Iterator[SweepPoint]:
     blocks = list(_blocks(composer, typed, multirun))
     sizes = (
         math.prod(len(axis.values) for key, axis in axes.items() if key != "seed")
@@ -80,7 +80,7 @@ def expand(composer: Composer, typed: Axes, multirun: bool) -> Iterator[Point]:
             for settings, own in _by_seed(
                 composer, overrides, values, environment, seeds, sweeping
             ):
-                yield Point(settings, values, own, experiment, sweeping, globbed, launcher)
+                yield SweepPoint(settings, values, own, experiment, sweeping, globbed, launcher)
 
 
 def _by_seed(
@@ -203,7 +203,7 @@ def _declared_axes(declared: Mapping[Any, Any], composer: Composer) -> dict[str,
 
 
 def _common_choices(case: Axes, typed: Axes) -> dict[str, Axis]:
-    """A case's settings are meant for its own files, so a choice of files only filters it."""
+    """An algorithm or problem on the command line picks among the cases, and changes none."""
     return {
         key: case[key]._replace(values=[n for n in case[key].values if n in typed[key].values])
         for key in ("algorithm", "problem")

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pipeline.configuration.spec import HIDDEN, RUN_KEYS, Configurator, Job, problem_defaults
 from pipeline.sweep.composer import GROUPS, Composer
-from pipeline.sweep.expansion import Point, expand, parse_axes
+from pipeline.sweep.expansion import SweepPoint, expand, parse_axes
 from rwbs_core.errors import InputError, Unsuitable
 from rwbs_core.parameters import Count, Range, Whole, check_arguments, check_value, suggestion
 
@@ -50,8 +50,8 @@ def plan(composer: Composer, arguments: Sequence[str], multirun: bool) -> Sweep:
 
 
 def validate(
-    points: Iterable[Point], configure: Configurator, tuning: bool = False
-) -> tuple[list[Point], Sweep]:
+    points: Iterable[SweepPoint], configure: Configurator, tuning: bool = False
+) -> tuple[list[SweepPoint], Sweep]:
     """The sweep and, for ``tuning``, the points that were not left out of it."""
     kept = []
     jobs: dict[str, Job] = {}
@@ -119,7 +119,7 @@ def _suggest_key(key: str, settings: Mapping[str, Any]) -> str:
     return suggestion(key, _KEYS - {"about", "cases", "pair", HIDDEN})
 
 
-def _job(point: Point, configure: Configurator) -> Job:
+def _job(point: SweepPoint, configure: Configurator) -> Job:
     settings = point.settings
     try:
         configuration = configure(point.run_settings)

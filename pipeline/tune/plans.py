@@ -11,7 +11,7 @@ from pipeline.configuration.spec import Configuration, Configurator
 from pipeline.store.studies import Study
 from pipeline.sweep.axes import MOST_CONFIGURATIONS
 from pipeline.sweep.composer import Composer
-from pipeline.sweep.expansion import Point, expand, parse_axes
+from pipeline.sweep.expansion import SweepPoint, expand, parse_axes
 from pipeline.sweep.plan import MOST_RUNS, Options, validate
 from pipeline.tune.space import distribution_of, levels_of, search_space, variables_of
 from rwbs_core.code.source import digest
@@ -44,7 +44,7 @@ class Keys(NamedTuple):
 class Plan:
     study: Study
     keys: Keys
-    points: list[Point]  # one for each problem, with the algorithm's defaults
+    points: list[SweepPoint]  # one for each problem, with the algorithm's defaults
     defaults: list[Configuration]
     reference: list[float] | None
     configure: Callable[[Mapping[str, Any]], Configuration]
@@ -70,14 +70,14 @@ def plan_tuning(composer: Composer, arguments: Sequence[str]) -> tuple[list[Plan
         raise InputError("seed is the sampler's seed here. Count a trial's runs with tune.seeds.")
     configure = Configurator()
     points, sweep = validate(expand(composer, typed, multirun=True), configure, tuning=True)
-    groups: dict[str, list[Point]] = {}
+    groups: dict[str, list[SweepPoint]] = {}
     for point in points:
         groups.setdefault(_group(point), []).append(point)
     return [_plan(group, configure, sweep.reference) for group in groups.values()], sweep.options
 
 
-def _group(point: Point) -> str:
-    """A study spans all that is swept except the algorithm. A surface spans nothing."""
+def _group(point: SweepPoint) -> str:
+    """Points with the same result form one study. A surface has one point alone."""
     settings = point.settings
     if settings["tune"].get("kind") == "surface":
         return canonical(settings)
@@ -85,7 +85,7 @@ def _group(point: Point) -> str:
     return canonical([settings["algorithm"]["name"], own, settings["tune"], point.experiment])
 
 
-def _plan(points: list[Point], configure: Configurator, reference: list[float] | None) -> Plan:
+def _plan(points: list[SweepPoint], configure: Configurator, reference: list[float] | None) -> Plan:
     first = points[0].settings
     keys = Keys(**check_arguments(Keys, first["tune"], "tune."))
     other = (
@@ -169,7 +169,7 @@ def _metric(chosen: str | None, configurations: Sequence[Configuration]) -> str:
     return chosen or names[0]
 
 
-def _for_metric(point: Point, metric: str, keys: Keys) -> Point:
+def _for_metric(point: SweepPoint, metric: str, keys: Keys) -> SweepPoint:
     """ERT needs nothing after a success; every other metric needs the whole run."""
     settings = dict(point.settings)
     if metric != "ert" and settings["stop_at_target"]:

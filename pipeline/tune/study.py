@@ -22,7 +22,7 @@ from pipeline.store.studies import (
 from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import FIRST_FRESH_SEED, Plan
 from pipeline.tune.sampling import Sampler, importances
-from pipeline.tune.trials import Bench, RunFailed, find_study
+from pipeline.tune.trials import RunFailed, TrialRunner, find_study
 from rwbs_core.problem import Array
 
 
@@ -55,7 +55,7 @@ def run_study(run: Executor, plan: Plan, report: Report) -> Study:
     """Returns the study with its outcome."""
     database = run.database
     study, seeds = find_study(database, plan), range(plan.study.seeds)
-    total, sampler, bench = plan.keys.trials, Sampler(study), Bench(run, plan)
+    total, sampler, runner = plan.keys.trials, Sampler(study), TrialRunner(run, plan)
     trials = read_trials(database, study)[:total]
     stored = len(trials)
 
@@ -68,13 +68,15 @@ def run_study(run: Executor, plan: Plan, report: Report) -> Study:
 
         return within if number < total and stored < total else lambda runs: None
 
-    (defaults,) = bench.measure([{}], seeds, progress(0))
+    (defaults,) = runner.measure([{}], seeds, progress(0))
     assert defaults
     for number in range(total):
         parameters = plan.defaults[0].parameters
         params = sampler.ask() if number else {n: parameters[n] for n in study.settings["space"]}
         if number >= stored:
-            metrics = next(bench.measure([params], seeds, progress(number))) if number else defaults
+            metrics = (
+                next(runner.measure([params], seeds, progress(number))) if number else defaults
+            )
             trials.append(_trial(study, number, params, metrics, defaults))
             save_trials(database, study, trials[-1:])
             report(Progress(total - stored, number + 1 - stored, 0.0))
@@ -87,15 +89,17 @@ def run_study(run: Executor, plan: Plan, report: Report) -> Study:
         "params": winner.params if winner.number else {},
         "importances": importances(study, trials),
     }
-    outcome |= _validate(bench, outcome["params"], plan.keys.fresh_seeds)
+    outcome |= _validate(runner, outcome["params"], plan.keys.fresh_seeds)
     if total >= (study.outcome or {}).get("trials", 0):
         save_outcome(database, study, outcome)
     return study._replace(outcome=outcome)
 
 
-def _validate(bench: Bench, params: dict[str, Any], count: int) -> dict[str, Any]:
-    """The winner was picked for its luck too, so only seeds that it has not met can judge it."""
-    defaults, tuned = bench.measure([{}, params], range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + count))
+def _validate(runner: TrialRunner, params: dict[str, Any], count: int) -> dict[str, Any]:
+    """Compare winner and defaults on fresh seeds. On the tuning seeds, luck favours the winner."""
+    defaults, tuned = runner.measure(
+        [{}, params], range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + count)
+    )
     if not (defaults and tuned):
         raise RunFailed(f"The algorithm failed on fresh seeds with {params}. See run_summary.")
 

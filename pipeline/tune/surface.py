@@ -16,7 +16,7 @@ from pipeline.store.studies import (
 from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import Plan
 from pipeline.tune.sampling import Sampler
-from pipeline.tune.trials import Bench, find_study
+from pipeline.tune.trials import TrialRunner, find_study
 
 _RESAMPLES = 200  # enough for a standard error
 
@@ -28,7 +28,7 @@ def run_surface(run: Executor, plan: Plan, report: Report) -> Study:
         return study
     sampler = Sampler(study)
     cells = [sampler.ask() for _ in range(plan.keys.trials)]
-    measured = Bench(run, plan).measure(cells, range(study.seeds), report)
+    measured = TrialRunner(run, plan).measure(cells, range(study.seeds), report)
     trials = []
     for number, (params, metrics) in enumerate(zip(cells, measured, strict=True)):
         if metrics is None:

@@ -54,14 +54,14 @@ def _still_hold(database: Database, plan: Plan, study: Study, trials: Sequence[T
     )
 
 
-class Bench:
+class TrialRunner:
     """Measures settings of one plan's algorithm on each of its problems."""
 
     def __init__(self, run: Executor, plan: Plan) -> None:
         self._run, self._plan = run, plan
         self._database = database = run.database
         self._references: list[Array | None] = [None] * len(plan.points)
-        if plan.study.metric == "hypervolume":  # from the defaults, so that no later trial moves it
+        if plan.study.metric == "hypervolume":  # the defaults fix the reference point
             seeds = range(plan.study.seeds)
             ids = run([Job(each, seeds, ()) for each in plan.defaults])[0]
             stored = stored_configurations(database, ids)
@@ -97,7 +97,7 @@ class Bench:
                 yield [Metric(self._plan.study.metric, *pair) for pair in pairs]
 
     def _check_failure(self, sample: Sample, defaults: bool) -> None:
-        """An algorithm may reject settings by raising. Any other failure is no fault of theirs."""
+        """Stop the study, unless it was the algorithm that raised, which rejects these settings."""
         configuration = sample.configuration
         with self._database.reading() as connection:
             columns = [Run.status, Run.seed, Run.error]

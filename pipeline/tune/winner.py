@@ -12,7 +12,7 @@ from pipeline.configuration.spec import HIDDEN, RUN_KEYS
 from pipeline.store.studies import Study
 from pipeline.sweep.axes import quoted
 from pipeline.sweep.composer import Composer
-from pipeline.sweep.expansion import Point, hydra_overrides
+from pipeline.sweep.expansion import SweepPoint, hydra_overrides
 from pipeline.tune.plans import Plan
 
 _PLAIN_WORD = re.compile(r"(?!(null|true|false|inf|nan)$)[a-z_][\w./:-]*", re.ASCII | re.IGNORECASE)
@@ -28,7 +28,7 @@ def _with_expression(value: Any, place: Sequence[Any], expression: str) -> Any:
 
 
 def _case(
-    composer: Composer, point: Point, parameters: dict[str, Any], tuned: set[str]
+    composer: Composer, point: SweepPoint, parameters: dict[str, Any], tuned: set[str]
 ) -> dict[str, Any]:
     """Every parameter, and whatever else differs from the files."""
     names = {group: point.settings[group]["name"] for group in ("algorithm", "problem")}

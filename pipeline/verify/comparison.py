@@ -14,7 +14,7 @@ from pipeline.store.fronts import Fronts
 from pipeline.store.identities import Identity
 from pipeline.store.models import RunFronts
 from pipeline.store.traces import Layout, read_chunks, stored_improvements
-from pipeline.store.writer import Delivery
+from pipeline.store.writer import RunUpdate
 from pipeline.sweep.interpolation import unmasked
 from pipeline.verify.integrity import first_difference
 
@@ -49,50 +49,51 @@ class Replayer:
         self._found: str | None = None
         self._chunks, self._unread = read_chunks(self._database, run.id), b""
         self._improvements: list[Any] = []
-        last = self._replay.run(run.seed, deliver=self._compare)
+        last = self._replay.run(run.seed, send=self._compare)
         self._compare(last)
         if self._found or last.error:
             return self._found or f"the replay failed: {last.error}"
         return self._summary_difference(run, last)
 
-    def _compare(self, delivery: Delivery) -> None:
-        self._improvements.append(delivery.improvements)
+    def _compare(self, run_update: RunUpdate) -> None:
+        self._improvements.append(run_update.improvements)
         if self._found or not self._has_trace:
             return
-        while len(self._unread) < len(delivery.data) and (chunk := next(self._chunks, None)):
+        while len(self._unread) < len(run_update.data) and (chunk := next(self._chunks, None)):
             self._unread += chunk if isinstance(chunk, bytes) else b""
         stored, self._unread = (
-            self._unread[: len(delivery.data)],
-            self._unread[len(delivery.data) :],
+            self._unread[: len(run_update.data)],
+            self._unread[len(run_update.data) :],
         )
-        if stored == delivery.data:
+        if stored == run_update.data:
             return
-        ours = self._layout.unpack(delivery.data)
+        ours = self._layout.unpack(run_update.data)
         theirs = self._layout.unpack(stored[: len(stored) - len(stored) % ours[0].nbytes])
         unequal = np.argwhere(ours[: len(theirs)].view(np.int64) != theirs.view(np.int64))
         if len(unequal):
             row, column = unequal[0]
+            number = run_update.first_evaluation + row
             self._found = (
-                f"evaluation {delivery.first_evaluation + row} has {self._layout.columns[column]}="
+                f"evaluation {number} has {self._layout.columns[column]}="
                 f"{theirs[row, column].item()!r}, and the replay {ours[row, column].item()!r}"
             )
         else:
-            self._found = f"evaluation {delivery.first_evaluation + len(theirs)} is not stored"
+            self._found = f"evaluation {run_update.first_evaluation + len(theirs)} is not stored"
         self._replay.stop()
 
-    def _summary_difference(self, run: Any, last: Delivery) -> str | None:
-        assert last.standing
+    def _summary_difference(self, run: Any, last: RunUpdate) -> str | None:
+        assert last.totals
         stored = stored_improvements(self._database, run.id)
         if (evaluation := first_difference(np.concatenate(self._improvements), stored)) is not None:
             return f"the replay's best value first differs at evaluation {evaluation}"
         for name in ("evaluations", "checksum", "best_row", "hit_at", "non_finite"):
-            if getattr(run, name) != getattr(last.standing, name):
+            if getattr(run, name) != getattr(last.totals, name):
                 return f"the replay has another {name}"
         if last.fronts:
             query = select(*(getattr(RunFronts, name) for name in Fronts._fields))
             with self._database.reading() as connection:
                 fronts = connection.execute(query.filter_by(run_id=run.id)).first()
-            ratios = np.array([run.hv_ratio, last.standing.hv_ratio], dtype=float)
+            ratios = np.array([run.hv_ratio, last.totals.hv_ratio], dtype=float)
             if fronts != last.fronts or not np.isclose(ratios[0], ratios[1], equal_nan=True):
                 return "the replay has other fronts"
         return None

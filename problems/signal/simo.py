@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from rwbs_core.compiler import call_compiled, lean
+from rwbs_core.compiler import allocation_free, call_compiled
 from rwbs_core.parameters import Range, Whole
 from rwbs_core.problem import Array, Pointer, Problem
 from rwbs_core.space import Variable
@@ -30,12 +30,12 @@ _LENGTH, _POWER, _ENERGIES, _PATHS, _NEW_PATHS, _MATCHES, _RECEIVED = 0, 1, 2, 6
 _STREAM = 0x5140
 
 
-@lean
+@allocation_free
 def symbol(index: int) -> complex:
     return complex(1 - 2 * (index & 1), 1 - (index & 2))
 
 
-@lean
+@allocation_free
 def _tap(x: Pointer, antenna: int, delay: int) -> complex:
     at = 2 * (TAPS * antenna + delay)
     return complex(x[at], x[at + 1])

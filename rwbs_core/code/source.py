@@ -33,7 +33,7 @@ def imports_in(source: bytes) -> tuple[tuple[int, str], ...]:
     try:
         tree = ast.parse(source)
     except (SyntaxError, ValueError):
-        return ()  # importing it reports the fault
+        return ()  # the error is reported when the file is imported
     found: list[tuple[int, str]] = []
     nodes: list[ast.AST] = [tree]
     for node in nodes:  # statements alone: walking expressions too would slow every command

@@ -103,7 +103,7 @@ class Workspace:
             os.environ.update({} if value is None else {name: value})
 
     def activate(self) -> None:
-        """Before its functions are called, since they may import more."""
+        """Put its modules back. Call this before its functions, which may import more."""
         if self not in self._active:
             self._active.append(self)
             sys.modules.update(self._modules)

@@ -4,16 +4,16 @@ import ctypes
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from rwbs_core.evaluation.state import Halt, Ledger
+from rwbs_core.evaluation.state import StopReason, TraceBuffer
 
 _C_FUNCTION = ctypes.CFUNCTYPE(None)  # the arguments of a call are ignored
 
 
 def _serve(
-    ledger: Ledger, errors: list[BaseException], function: Callable[..., None], *arguments: Any
+    buffer: TraceBuffer, errors: list[BaseException], function: Callable[..., None], *arguments: Any
 ) -> Iterator[None]:
-    # A generator resumes inside its ``try``. A function would meet a pending Ctrl-C on entry,
-    # before its own ``try``, and ctypes would drop it.
+    # Python raises a pending Ctrl-C as soon as it enters a function, before any ``try`` in it, and
+    # ctypes would then drop the exception. A generator resumes inside its ``try``, so it sees it.
     while True:
         try:
             while True:
@@ -23,7 +23,7 @@ def _serve(
             return
         except BaseException as error:
             errors.append(error)
-            ledger.halt(Halt.FAILED)
+            buffer.halt(StopReason.FAILED)
 
 
 class Callback:
@@ -34,12 +34,12 @@ class Callback:
 
     def __init__(
         self,
-        ledger: Ledger,
+        buffer: TraceBuffer,
         errors: list[BaseException],
         function: Callable[..., None],
         *arguments: Any,
     ) -> None:
-        calls = _serve(ledger, errors, function, *arguments)
+        calls = _serve(buffer, errors, function, *arguments)
         next(calls)
         self._c_function = _C_FUNCTION(calls.__next__)
         self.address = ctypes.c_void_p.from_buffer(self._c_function).value

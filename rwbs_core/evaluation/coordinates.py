@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from rwbs_core.compiler import inlined, lean
+from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.evaluation.pointers import doubles
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.problem import Array, Pointer
@@ -44,7 +44,7 @@ def clip(value: float, low: float, high: float) -> float:
     return value if value < high else high
 
 
-@lean
+@allocation_free
 def _fold(value: float, low: float, high: float) -> float:
     period = 2.0 * (high - low)
     travelled = abs(value - low)
@@ -58,7 +58,7 @@ def reflect(value: float, low: float, high: float) -> float:
     return value if low <= value <= high else _fold(value, low, high)
 
 
-@lean
+@allocation_free
 def inside(evaluator: Evaluator, x: Array) -> bool:
     low, high = box(evaluator)
     for i in range(len(x)):  # noqa: SIM110 - numba compiles no generator expression
@@ -67,7 +67,7 @@ def inside(evaluator: Evaluator, x: Array) -> bool:
     return True
 
 
-@lean
+@allocation_free
 def sample(evaluator: Evaluator, rng: Generator, x: Array) -> None:
     """Fill ``x`` with a uniform point of the box."""
     low, high = box(evaluator)
@@ -82,7 +82,7 @@ def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
         target[i] = source[i]
 
 
-@lean
+@allocation_free
 def _nearest(row: Pointer, coordinate: float) -> float:
     """The variable's value; for listed values and choices, the index."""
     scale = int(row[_SCALE])
@@ -99,7 +99,7 @@ def _nearest(row: Pointer, coordinate: float) -> float:
     return clip(value, row[_LOW], row[_HIGH])
 
 
-@lean
+@allocation_free
 def snap(evaluator: Evaluator, x: Array) -> None:
     """Move ``x`` to the nearest point of the space: into the box, then onto its grid."""
     low, high = box(evaluator)
@@ -114,7 +114,7 @@ def snap(evaluator: Evaluator, x: Array) -> None:
                 x[i] = _nearest(row, x[i])
 
 
-@lean
+@allocation_free
 def _decode_scales(evaluator: Evaluator, values: Pointer) -> None:
     for i in range(evaluator.dim):
         row = doubles(evaluator.variables + 8 * _COLUMNS * i)

@@ -2,14 +2,14 @@
 
 import math
 
-from rwbs_core.compiler import inlined, lean
+from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.evaluation.coordinates import decode
 from rwbs_core.evaluation.pointers import call, doubles, publish
-from rwbs_core.evaluation.state import Evaluator, Halt, Handling
+from rwbs_core.evaluation.state import Evaluator, Handling, StopReason
 from rwbs_core.problem import Array, Pointer
 
 
-@lean
+@allocation_free
 def _violation(evaluator: Evaluator, constraints: Pointer) -> float:
     total = 0.0
     for i in range(evaluator.inequalities + evaluator.equalities):
@@ -30,7 +30,7 @@ def _fill_row(evaluator: Evaluator, x: Pointer, row: Pointer) -> None:
     if evaluator.count < evaluator.stored:
         for i in range(dim):
             if row[i] != current[i]:
-                evaluator.halt = Halt.DIVERGED.value
+                evaluator.halt = StopReason.DIVERGED.value
                 evaluator.over = True
                 return
         for i in range(dim, evaluator.width):
@@ -47,9 +47,9 @@ def _fill_row(evaluator: Evaluator, x: Pointer, row: Pointer) -> None:
         row[i] = current[i]
 
 
-@lean
+@allocation_free
 def _remember(evaluator: Evaluator, x: Pointer, number: int, memory: Pointer) -> None:
-    """Keep the search coordinates, the number and the row of the latest evaluation."""
+    """Copy the latest evaluation to ``memory``: its coordinates, its number and its row."""
     for i in range(evaluator.dim):
         memory[i] = x[i]
     memory[evaluator.dim] = number
@@ -75,7 +75,7 @@ def _measure(evaluator: Evaluator, x: Pointer) -> float:
         return math.inf
     row = doubles(evaluator.rows + 8 * evaluator.width * (evaluator.count - evaluator.offset))
     _fill_row(evaluator, x, row)
-    if evaluator.halt >= Halt.FAILED.value:
+    if evaluator.halt >= StopReason.FAILED.value:
         return math.inf
 
     constrained = evaluator.inequalities + evaluator.equalities > 0
@@ -95,7 +95,8 @@ def _measure(evaluator: Evaluator, x: Pointer) -> float:
             evaluator.hit_at = number
             if evaluator.stop_at_target:
                 evaluator.over = True
-    # Repair heads for the best feasible point or, where none is best, for the latest.
+    # Repair moves infeasible points towards the anchor, which is the best feasible point so far.
+    # With several objectives no point is best, so the latest feasible one serves.
     leads = cost == evaluator.best or not evaluator.scalar
     if constrained and leads and cost < math.inf and evaluator.violation == 0.0:
         _remember(evaluator, x, number, doubles(evaluator.anchor))
@@ -107,7 +108,7 @@ def _measure(evaluator: Evaluator, x: Pointer) -> float:
     return cost
 
 
-@lean
+@allocation_free
 def _repair(evaluator: Evaluator, x: Pointer) -> int:
     """Move ``x`` to the boundary by bisection towards the anchor.
 
@@ -130,13 +131,13 @@ def _repair(evaluator: Evaluator, x: Pointer) -> int:
     return int(evaluator.anchor + 8 * (size + dim))
 
 
-@lean
+@allocation_free
 def _needs_repair(evaluator: Evaluator) -> bool:
     repairs = evaluator.handling == Handling.REPAIR.value and evaluator.anchored
     return bool(repairs and evaluator.violation > 0.0 and not evaluator.over)
 
 
-@lean
+@allocation_free
 def _penalty(evaluator: Evaluator) -> float:
     """What the latest point's violation adds to its cost."""
     if evaluator.handling == Handling.DEATH.value:
@@ -147,7 +148,7 @@ def _penalty(evaluator: Evaluator) -> float:
     return float(weight * evaluator.violation)
 
 
-@lean
+@allocation_free
 def evaluate(evaluator: Evaluator, x: Array) -> float:
     """The cost of the point of the space nearest to the contiguous vector ``x``.
 
@@ -163,29 +164,29 @@ def evaluate(evaluator: Evaluator, x: Array) -> float:
     return cost + _penalty(evaluator)
 
 
-@lean
-def evaluate_several(evaluator: Evaluator, x: Array, costs: Array, receipt: Array) -> None:
+@allocation_free
+def evaluate_several(evaluator: Evaluator, x: Array, costs: Array, record: Array) -> None:
     """``evaluate`` for a method that compares by dominance.
 
     ``costs`` gets a violation, to be compared first, and then a cost for each objective.
-    ``receipt`` gets the evaluation's number, or 0 if the run was over, and then its row.
+    ``record`` gets the evaluation's number (0 if the run was over) and then its row of the trace.
     """
     point, before = doubles(x.ctypes.data), evaluator.count
     finite = _measure(evaluator, point) < math.inf
     violation, penalty = evaluator.violation, 0.0
-    receipt[0] = evaluator.count if evaluator.count > before else 0
+    record[0] = evaluator.count if evaluator.count > before else 0
     for i in range(evaluator.width):
-        receipt[1 + i] = doubles(evaluator.current)[i]
+        record[1 + i] = doubles(evaluator.current)[i]
     if _needs_repair(evaluator):
         repaired = doubles(_repair(evaluator, point))
-        for i in range(len(receipt)):
-            receipt[i] = repaired[i]
+        for i in range(len(record)):
+            record[i] = repaired[i]
         finite, violation = True, 0.0
     elif violation > 0.0 and evaluator.handling != Handling.DOMINANCE.value:
         violation, penalty = 0.0, _penalty(evaluator)
     costs[0] = violation
     for i in range(evaluator.objectives):
-        costs[1 + i] = doubles(evaluator.signs)[i] * receipt[1 + evaluator.dim + i] + penalty
+        costs[1 + i] = doubles(evaluator.signs)[i] * record[1 + evaluator.dim + i] + penalty
         finite &= math.isfinite(costs[1 + i])
     if not finite:
         for i in range(len(costs)):

@@ -12,7 +12,7 @@ from rwbs_core.compiler import c_function
 from rwbs_core.evaluation.callback import Callback
 from rwbs_core.evaluation.coordinates import tabulate
 from rwbs_core.evaluation.seeding import seeded_calls
-from rwbs_core.evaluation.state import STATE, Evaluator, Handling, Ledger
+from rwbs_core.evaluation.state import STATE, Evaluator, Handling, TraceBuffer
 from rwbs_core.problem import Array, Problem
 from rwbs_core.space import Scale
 from rwbs_core.surroundings.generators import seeded_generators
@@ -36,9 +36,9 @@ class Rules:
 
 
 class Runner:
-    """Runs seeds of one search on one problem, one after another, in one ledger.
+    """Runs seeds of one search on one problem, one after another, in one buffer.
 
-    ``on_full`` must take the ledger's rows and move ``offset`` past them. ``users_search`` says
+    ``on_full`` must take the buffer's rows and move ``offset`` past them. ``users_search`` says
     that the search is a user's, which may draw from the global random generators.
     """
 
@@ -47,11 +47,11 @@ class Runner:
         search: Search,
         problem: Problem,
         rules: Rules,
-        ledger: Ledger,
+        buffer: TraceBuffer,
         on_full: Callable[[], None],
         users_search: bool = False,
     ) -> None:
-        self._search, self._ledger, self._problem = search, ledger, problem
+        self._search, self._buffer, self._problem = search, buffer, problem
         self._users_search = users_search
         low, high = np.array([variable.interval for variable in problem.space]).T.copy()
         variables, listed = tabulate(problem.space)
@@ -65,12 +65,12 @@ class Runner:
             "weights": signs * (rules.weights or 1.0 / problem.objectives),
             "anchor": np.zeros(3 * (problem.dim + 1 + problem.width)),
             "data": np.array(problem.data, dtype=np.float64),
-            "current": ledger.current,
-            "rows": ledger.rows,
-            "improvements": ledger.improvements,
+            "current": buffer.current,
+            "rows": buffer.rows,
+            "improvements": buffer.improvements,
         }
         self._errors: list[BaseException] = []
-        self._callbacks = [Callback(ledger, self._errors, on_full)]
+        self._callbacks = [Callback(buffer, self._errors, on_full)]
         if problem.compiled:
             objective = c_function(problem.objective).address
         else:
@@ -84,7 +84,7 @@ class Runner:
             "inequalities": problem.inequalities,
             "equalities": problem.equalities,
             "width": problem.width,
-            "capacity": len(ledger.rows),
+            "capacity": len(buffer.rows),
             "linear": all(variable.scale is Scale.LINEAR for variable in problem.space),
             "scalar": problem.objectives == 1 or rules.weights is not None,
             "best": math.inf,
@@ -101,14 +101,14 @@ class Runner:
         self._fresh = fresh.view(np.int64)
 
     def _calling(self, objective: Callable[..., None]) -> Callback:
-        problem, ledger = self._problem, self._ledger
-        x, out = np.split(ledger.current[: problem.width - problem.constrained], [problem.dim])
-        return Callback(ledger, self._errors, objective, x, out)
+        problem, buffer = self._problem, self._buffer
+        x, out = np.split(buffer.current[: problem.width - problem.constrained], [problem.dim])
+        return Callback(buffer, self._errors, objective, x, out)
 
     def reset(self, stored: int = 0) -> None:
         """Get ready for a run whose first ``stored`` evaluations will be fed back."""
-        self._ledger.words[:] = self._fresh
-        self._ledger.state["stored"] = stored
+        self._buffer.words[:] = self._fresh
+        self._buffer.state["stored"] = stored
         self._errors.clear()
 
     def run(self, seed: int, global_seed: int | None = None) -> Array | None:
@@ -116,17 +116,17 @@ class Runner:
         try:
             if self._users_search or self._problem.watch:
                 return self._run_users_code(seed, seed if global_seed is None else global_seed)
-            return self._search(self._ledger.state, Generator(PCG64(seed)))
+            return self._search(self._buffer.state, Generator(PCG64(seed)))
         finally:
             if self._errors:
                 raise self._errors[0]
 
     def _run_users_code(self, seed: int, global_seed: int) -> Array | None:
-        problem, state = self._problem, self._ledger.state
+        problem, state = self._problem, self._buffer.state
         with seeded_generators(global_seed) as seeded, (problem.watch or contextlib.nullcontext)():
             if seeded:
                 objective = seeded_calls(
-                    problem.objective, self._ledger, global_seed, self._users_search
+                    problem.objective, self._buffer, global_seed, self._users_search
                 )
                 if problem.watch:
                     callback = self._calling(objective)

@@ -13,9 +13,9 @@ import numba
 import numpy as np
 from numpy.random.mtrand import get_bit_generator, set_bit_generator
 
-from rwbs_core.compiler import entry_point, lean
+from rwbs_core.compiler import allocation_free, entry_point
 from rwbs_core.evaluation.pointers import words
-from rwbs_core.evaluation.state import Ledger
+from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.generators import restore_generators, save_generators
 
@@ -23,7 +23,7 @@ _STATE_WORDS = 624  # and a position, which no draw leaves at 0
 _PYTHON = random.random.__self__  # type: ignore[attr-defined]
 
 
-@lean
+@allocation_free
 def _mixed(value: np.uint64) -> np.uint64:
     """The last step of SplitMix64."""
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -31,7 +31,7 @@ def _mixed(value: np.uint64) -> np.uint64:
     return value ^ (value >> np.uint64(31))
 
 
-@lean
+@allocation_free
 def _fill(address: int, key: np.uint64) -> None:
     state, low, high = words(address), np.uint32(key), np.uint32(key >> np.uint64(32))
     for i in range(_STATE_WORDS):  # in 32 bits, so that it compiles to vector instructions
@@ -56,13 +56,13 @@ def compile_seeding() -> Callable[..., bool]:
 
 
 def seeded_calls(
-    objective: Callable[[Array, Array], None], ledger: Ledger, seed: int, shared: bool
+    objective: Callable[[Array, Array], None], buffer: TraceBuffer, seed: int, shared: bool
 ) -> Callable[[Array, Array], None]:
     """The objective, for one run inside ``seeded_generators``.
 
     With ``shared`` the algorithm may draw from the generators too, and keeps a stream of its own.
     """
-    reseed, twister, count = compile_seeding(), get_bit_generator(), ledger.counter()
+    reseed, twister, count = compile_seeding(), get_bit_generator(), buffer.counter()
     numpy_at, python_at = twister.ctypes.state_address, id(_PYTHON) + object.__basicsize__
     numpy_position = ctypes.c_int.from_address(numpy_at + 4 * _STATE_WORDS)
     python_position = ctypes.c_int.from_address(python_at)

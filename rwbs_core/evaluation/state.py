@@ -8,7 +8,7 @@ import numpy as np
 Evaluator = Any  # one record of ``STATE``; numba passes it as a bare pointer
 
 
-class Halt(IntEnum):
+class StopReason(IntEnum):
     """Why a run ended early."""
 
     NONE = 0
@@ -35,21 +35,21 @@ _WHOLE = [
     "count",  # evaluations so far
     "over",  # the run has ended: return soon
     # The rest is the evaluator's own.
-    "halt",
+    "halt",  # a ``StopReason``
     "inequalities",
     "equalities",
-    "width",
+    "width",  # the numbers in one row of the trace
     "linear",  # every coordinate is its own value
     "scalar",  # points have one cost, so there is a best one
     "stop_at_target",
     "handling",
     "repair_steps",
-    "anchored",
-    "hit_at",
+    "anchored",  # a feasible point is known, so repair has somewhere to move to
+    "hit_at",  # the first evaluation that reached the target, or 0
     "non_finite",
-    "calling",  # the objective is at work on ``current``
+    "calling",  # the objective has been called with ``current``, and has not yet returned
     "stored",  # up to this evaluation, ``rows`` already holds the answers
-    "capacity",  # of ``rows``
+    "capacity",  # how many evaluations fit in ``rows``
     "offset",  # evaluations before the first of ``rows``
     "improved",  # pairs in ``improvements``
 ]
@@ -67,7 +67,7 @@ _ADDRESSES = [
     "listed",
     "signs",
     "weights",
-    "anchor",  # what repair moves towards, then two of scratch: search coordinates and a row each
+    "anchor",  # the feasible point that repair moves towards, and room for two more points
 ]
 STATE = np.dtype(
     [(name, np.int64) for name in _WHOLE + _ADDRESSES] + [(name, np.float64) for name in _REAL],
@@ -76,17 +76,18 @@ STATE = np.dtype(
 
 _STATE_DOUBLES = STATE.itemsize // 8
 _ROW_DOUBLES = 2**18
-LEDGER_DOUBLES = _STATE_DOUBLES + 3 * _ROW_DOUBLES
+BUFFER_DOUBLES = _STATE_DOUBLES + 3 * _ROW_DOUBLES
 
 
-class Ledger:
-    """The part of a run's memory that its recorder reads, perhaps from another process.
+class TraceBuffer:
+    """The evaluator's state and its latest evaluations, until the recorder takes them.
 
-    It outlives a worker that the objective kills, with every evaluation and the fatal point.
+    It may lie in shared memory. Then the parent process can store the evaluations of a slow run
+    as they come, and still has them if the objective crashes the child.
     """
 
     def __init__(self, width: int, memory: Any = None) -> None:
-        doubles = np.empty(LEDGER_DOUBLES) if memory is None else np.frombuffer(memory)
+        doubles = np.empty(BUFFER_DOUBLES) if memory is None else np.frombuffer(memory)
         self.words = doubles[:_STATE_DOUBLES].view(np.int64)  # quicker to copy than a record
         self.state: Evaluator = self.words.view(STATE)[0]
         rows, improvements, current = doubles[_STATE_DOUBLES:].reshape(3, _ROW_DOUBLES)
@@ -113,6 +114,6 @@ class Ledger:
         state["non_finite"] += 1
         state["count"] += 1
 
-    def halt(self, reason: Halt) -> None:
+    def halt(self, reason: StopReason) -> None:
         self.state["halt"] = reason
         self.state["over"] = True

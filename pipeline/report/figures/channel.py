@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.analysis.kinds import is_simo
 from pipeline.report.figures.convergence import draw_distributions, log_grid
-from pipeline.report.groups import Entry, Task, runs_in
+from pipeline.report.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.style import Chart, Style, add_legend, literal, panels, rows_height
 from pipeline.store.statements import batches
 from pipeline.store.traces import Layout, read_chunks
@@ -17,7 +17,7 @@ from rwbs_core.problem import Array
 _MOST_TRACES = 50
 
 
-def _mean_errors(entry: Entry, grid: Array) -> Array:
+def _mean_errors(entry: MethodRuns, grid: Array) -> Array:
     """The mean square error and the tap error of the best point so far."""
     layout, curves = Layout.parse(entry.configuration.layout), []
     for run_id in entry.sample.ids[:_MOST_TRACES].tolist():
@@ -32,39 +32,39 @@ def _mean_errors(entry: Entry, grid: Array) -> Array:
     return np.asarray(np.mean(curves, axis=0).T)
 
 
-def channel_errors(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
-    tasks = [task for task in tasks if is_simo(task.first.configuration)]
+def channel_errors(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
+    groups = [group for group in groups if is_simo(group.first.configuration)]
     traced = {
-        task: entries
-        for task in tasks
+        group: entries
+        for group in groups
         if (
             entries := [
-                e for e in task.shown if json.loads(e.configuration.settings)["trace"] == "full"
+                e for e in group.shown if json.loads(e.configuration.settings)["trace"] == "full"
             ]
         )
     }
     for page in batches(traced, 4):
         figure, axes = panels(2 * len(page), 2, 2.8)
         looks = style.lines(page)
-        for task, pair in zip(page, batches(axes, 2), strict=True):
-            for entry in traced[task]:
+        for group, pair in zip(page, batches(axes, 2), strict=True):
+            for entry in traced[group]:
                 grid = log_grid(entry.configuration.budget)[::2]
                 for each, curve in zip(pair, _mean_errors(entry, grid), strict=True):
                     each.plot(grid, curve, **looks[entry.label])
             for each, name in zip(pair, ("mean square error", "mean tap error"), strict=True):
                 each.set(xscale="log", yscale="log", xlabel="Viterbi passes", ylabel=name)
-                each.set_title(literal(task.title))
+                each.set_title(literal(group.title))
         add_legend(figure, looks)
         caption = (
             f"The errors of the best estimate so far, averaged over up to {_MOST_TRACES} runs."
         )
         yield Chart("channel errors", f"{caption} {runs_in(page)}", figure)
-    for page in batches(tasks, 4):
+    for page in batches(groups, 4):
         figure, axes = panels(
-            len(page), 2, 1.3 + max(rows_height([e.label for e in task.shown]) for task in page)
+            len(page), 2, 1.3 + max(rows_height([e.label for e in group.shown]) for group in page)
         )
-        for each, task in zip(axes, page, strict=True):
-            errors = [tap_error(entry.sample.best_rows()[:, :-1]) for entry in task.shown]
-            draw_distributions(each, task, errors, style, "log")
+        for each, group in zip(axes, page, strict=True):
+            errors = [tap_error(entry.sample.best_rows()[:, :-1]) for entry in group.shown]
+            draw_distributions(each, group, errors, style, "log")
             each.set_xlabel("tap error of the best estimate")
         yield Chart("tap errors", f"The tap error at the end of each run. {runs_in(page)}", figure)

@@ -9,7 +9,7 @@ import seaborn
 from matplotlib.axes import Axes
 
 from pipeline.analysis.samples import Sample
-from pipeline.report.groups import Task, runs_in
+from pipeline.report.groups import ProblemRuns, runs_in
 from pipeline.report.style import ROW_LABEL, Chart, Style, add_legend, literal, panels, rows_height
 from pipeline.store.statements import batches
 from rwbs_core.problem import Array
@@ -34,19 +34,19 @@ def _shown_values(sample: Sample, costs: Array) -> Array:
     return np.maximum(costs - sample.optimum, FLOOR)
 
 
-def _value_axis(task: Task, values: Sequence[Array]) -> tuple[str, str]:
+def _value_axis(group: ProblemRuns, values: Sequence[Array]) -> tuple[str, str]:
     """Its scale and its name."""
-    if task.first.optimum is not None:
+    if group.first.optimum is not None:
         return "log", "distance of best value to optimum"
     finite = np.concatenate([each[np.isfinite(each)] for each in values])
     wide = len(finite) and finite.min() > 0 and finite.max() > 10 * finite.min()
     return "log" if wide else "linear", "best value"
 
 
-def _mark_target(task: Task, draw: Any) -> None:
-    targets = {entry.sample.target for entry in task.shown}
+def _mark_target(group: ProblemRuns, draw: Any) -> None:
+    targets = {entry.sample.target for entry in group.shown}
     if len(targets) == 1 and None not in targets:
-        level = _shown_values(task.first, np.array(targets.pop()))
+        level = _shown_values(group.first, np.array(targets.pop()))
         draw(level, color="#555555", linestyle=":", linewidth=1)
 
 
@@ -69,22 +69,22 @@ def _bands(sample: Sample, grid: Array) -> list[list[Array]]:
     return [[_shown_values(sample, each) for each in band] for band in (around, quartiles)]
 
 
-def convergence(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
-    for page in batches(tasks, 4):
+def convergence(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
+    for page in batches(groups, 4):
         figure, axes = panels(2 * len(page), 2)
         looks = style.lines(page)
-        for task, pair in zip(page, batches(axes, 2), strict=True):
+        for group, pair in zip(page, batches(axes, 2), strict=True):
             drawn = []
-            for entry in task.shown:
+            for entry in group.shown:
                 grid = log_grid(entry.configuration.budget, len(entry.sample))
                 for each, band in zip(pair, _bands(entry.sample, grid), strict=True):
-                    draw_band(each, grid, band, looks[entry.label], len(task.shown) <= MOST_BANDS)
+                    draw_band(each, grid, band, looks[entry.label], len(group.shown) <= MOST_BANDS)
                     drawn.append(band[1])
-            scale, name = _value_axis(task, drawn)
+            scale, name = _value_axis(group, drawn)
             pair[1].sharey(pair[0])
             for each, kind in zip(pair, ("mean", "median"), strict=True):
-                _mark_target(task, each.axhline)
-                title = literal(f"{task.title}: {kind}")
+                _mark_target(group, each.axhline)
+                title = literal(f"{group.title}: {kind}")
                 each.set(xscale="log", yscale=scale, xlabel="evaluations", ylabel=name, title=title)
         add_legend(figure, looks)
         yield Chart(
@@ -102,41 +102,43 @@ def _ecdf(sample: Sample, grid: Array) -> Array:
     return np.asarray(np.searchsorted(times, grid, side="right") / len(times))
 
 
-def _ecdf_caption(tasks: Sequence[Task]) -> str:
-    cut = any(entry.sample.stops_at_target for task in tasks for entry in task.shown)
+def _ecdf_caption(groups: Sequence[ProblemRuns]) -> str:
+    cut = any(entry.sample.stops_at_target for group in groups for entry in group.shown)
     note = " Runs that stop at their own target reach no finer one." if cut else ""
-    return f"COCO's 51 targets, from 100 down to 1e-8 above the optimum.{note} {runs_in(tasks)}"
+    return f"COCO's 51 targets, from 100 down to 1e-8 above the optimum.{note} {runs_in(groups)}"
 
 
-def ecdfs(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
-    if known := [task for task in tasks if task.first.optimum is not None]:
+def ecdfs(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
+    if known := [group for group in groups if group.first.optimum is not None]:
         yield _ecdf_chart(
-            "ecdf", "The share reached of", {task.title: [task] for task in known}, style
+            "ecdf", "The share reached of", {group.title: [group] for group in known}, style
         )
 
 
-def overall_ecdfs(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
-    """The tasks have the same methods."""
-    by_dim: dict[int, list[Task]] = {}
-    for task in (each for each in tasks if each.scalar and each.first.optimum is not None):
-        by_dim.setdefault(task.first.configuration.dim, []).append(task)
-    groups = {
+def overall_ecdfs(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
+    """ECDFs averaged over the problems of each dimension. All must have the same methods."""
+    by_dim: dict[int, list[ProblemRuns]] = {}
+    for group in (each for each in groups if each.scalar and each.first.optimum is not None):
+        by_dim.setdefault(group.first.configuration.dim, []).append(group)
+    by_title = {
         f"{len(each)} problems in {dim}-D": each for dim, each in by_dim.items() if len(each) > 1
     }
-    if groups:
+    if by_title:
         yield _ecdf_chart(
-            "overall ecdf", "Averaged over problems, the share reached of", groups, style
+            "overall ecdf", "Averaged over problems, the share reached of", by_title, style
         )
 
 
-def _ecdf_chart(name: str, opening: str, groups: dict[str, list[Task]], style: Style) -> Chart:
-    figure, axes = panels(len(groups), 2 if len(groups) in (2, 4) else 3)
-    everything = [task for tasks in groups.values() for task in tasks]
+def _ecdf_chart(
+    name: str, opening: str, by_title: dict[str, list[ProblemRuns]], style: Style
+) -> Chart:
+    figure, axes = panels(len(by_title), 2 if len(by_title) in (2, 4) else 3)
+    everything = [group for groups in by_title.values() for group in groups]
     looks = style.lines(everything)
-    for each, (title, tasks) in zip(axes, groups.items(), strict=True):
-        for label in (entry.label for entry in tasks[0].shown):
+    for each, (title, groups) in zip(axes, by_title.items(), strict=True):
+        for label in (entry.label for entry in groups[0].shown):
             samples = [
-                entry.sample for task in tasks for entry in task.entries if entry.label == label
+                entry.sample for group in groups for entry in group.entries if entry.label == label
             ]
             grid = log_grid(min(sample.configuration.budget for sample in samples))
             each.plot(
@@ -148,16 +150,16 @@ def _ecdf_chart(name: str, opening: str, groups: dict[str, list[Task]], style: S
     return Chart(name, f"{opening} {_ecdf_caption(everything)}", figure)
 
 
-def final_values(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
-    for page in batches(tasks, 4):
+def final_values(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
+    for page in batches(groups, 4):
         figure, axes = panels(
-            len(page), 2, 1.3 + max(rows_height([e.label for e in task.shown]) for task in page)
+            len(page), 2, 1.3 + max(rows_height([e.label for e in group.shown]) for group in page)
         )
-        for each, task in zip(axes, page, strict=True):
-            values = [_shown_values(entry.sample, entry.sample.costs) for entry in task.shown]
-            scale, name = _value_axis(task, values)
-            draw_distributions(each, task, values, style, scale)
-            _mark_target(task, each.axvline)
+        for each, group in zip(axes, page, strict=True):
+            values = [_shown_values(entry.sample, entry.sample.costs) for entry in group.shown]
+            scale, name = _value_axis(group, values)
+            draw_distributions(each, group, values, style, scale)
+            _mark_target(group, each.axvline)
             each.set(xlabel=name)
         yield Chart(
             "final values",
@@ -168,10 +170,10 @@ def final_values(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
 
 
 def draw_distributions(
-    axes: Axes, task: Task, values: Sequence[Array], style: Style, scale: str
+    axes: Axes, group: ProblemRuns, values: Sequence[Array], style: Style, scale: str
 ) -> None:
     rows = range(len(values))
-    colours = [style.colour(entry.algorithm) for entry in task.shown]
+    colours = [style.colour(entry.algorithm) for entry in group.shown]
     frame = pd.DataFrame(
         {"row": np.repeat(rows, list(map(len, values))), "value": np.concatenate(values)}
     )
@@ -185,5 +187,5 @@ def draw_distributions(
         dots = each[:_MOST_DOTS]
         jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(dots))
         axes.scatter(dots, row + jitter, 6, colour, alpha=0.4, linewidths=0)
-    axes.set_yticks(rows, [literal(entry.label, ROW_LABEL) for entry in task.shown])
-    axes.set(ylim=(len(values) - 0.5, -0.5), ylabel="method", title=literal(task.title, 40))
+    axes.set_yticks(rows, [literal(entry.label, ROW_LABEL) for entry in group.shown])
+    axes.set(ylim=(len(values) - 0.5, -0.5), ylabel="method", title=literal(group.title, 40))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from pipeline.report.groups import Task, runs_in
+from pipeline.report.groups import ProblemRuns, runs_in
 from pipeline.report.style import Chart, Style, add_legend, literal, panels
 from pipeline.store.traces import Layout
 from rwbs_core.compiler import call_compiled
@@ -41,24 +41,24 @@ def even_levels(values: Array, count: int) -> Array:
     return np.unique(np.quantile(values[np.isfinite(values)], np.linspace(0, 1, count)))
 
 
-def name_axes(axes: Axes, task: Task) -> None:
-    layout = Layout.parse(task.first.configuration.layout)
+def name_axes(axes: Axes, group: ProblemRuns) -> None:
+    layout = Layout.parse(group.first.configuration.layout)
     for name, axis in zip(layout.variables, (axes.xaxis, axes.yaxis), strict=False):
         axis.set_label_text(literal(name))
         if labels := layout.choices.get(name):
             axis.set_ticks(range(len(labels)), [literal(str(each), 16) for each in labels])
 
 
-def landscapes(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
-    if not (flat := [task for task in tasks if task.first.configuration.dim == 2]):
+def landscapes(groups: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
+    if not (flat := [group for group in groups if group.first.configuration.dim == 2]):
         return
     figure, axes = panels(len(flat), 2 if len(flat) in (2, 4) else 3, 5 if len(flat) == 1 else 3.4)
     looks = {
         label: look | {"linestyle": "", "markevery": None}
         for label, look in style.lines(flat).items()
     }
-    for each, task in zip(axes, flat, strict=True):
-        if problem := task.problem:
+    for each, group in zip(axes, flat, strict=True):
+        if problem := group.problem:
             x, y, (values, *constraints) = grid_of(problem)
             levels = even_levels(values, 13)
             shades = [str(shade) for shade in np.linspace(1.0, 0.62, len(levels))]
@@ -67,13 +67,13 @@ def landscapes(tasks: Sequence[Task], style: Style) -> Iterator[Chart]:
                 each.contour(x, y, constraint, [0], colors="#333333", linewidths=0.8)
             if problem.solution:
                 each.plot(*problem.solution, "k+", markersize=22, markeredgewidth=0.8)
-        for entry in task.shown:
+        for entry in group.shown:
             each.plot(
                 *entry.sample.best_rows()[:_MOST_POINTS, :2].T, alpha=0.6, **looks[entry.label]
             )
-        name_axes(each, task)
-        each.set_title(literal(task.title, 34))
-        each.grid(task.problem is None)
+        name_axes(each, group)
+        each.set_title(literal(group.title, 34))
+        each.grid(group.problem is None)
     add_legend(figure, looks)
     yield Chart(
         "solutions",

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pipeline.report.comparisons import mean_ranks
-from pipeline.report.groups import MOST_ENTRIES, Task, runs_in
+from pipeline.report.groups import MOST_ENTRIES, ProblemRuns, runs_in
 from pipeline.report.style import ROW_LABEL, Chart, Style, literal, panels, rows_height
 
 
-def critical_difference(block: Sequence[Task], style: Style) -> Iterator[Chart]:
+def critical_difference(block: Sequence[ProblemRuns], style: Style) -> Iterator[Chart]:
     ranks, critical, p_value = mean_ranks(block)
     algorithms = {entry.label: entry.algorithm for entry in block[0].entries}
     values = ranks.to_numpy()
@@ -29,7 +29,7 @@ def critical_difference(block: Sequence[Task], style: Style) -> Iterator[Chart]:
     axes.set(xlim=(0.8, len(ranks) + 0.2), ylim=(len(ranks) - 0.5, top), ylabel="method")
     axes.set(xlabel="mean rank (1 is best)")
     axes.set_title(f"{len(block)} problems; critical difference {critical:.2f}")
-    names = ", ".join(dict.fromkeys(task.name for task in block))
+    names = ", ".join(dict.fromkeys(group.name for group in block))
     yield Chart(
         "critical difference",
         f"Mean ranks of the methods' median runs on {names}. A bar joins methods that Nemenyi's "

@@ -1,4 +1,3 @@
-import json
 import re
 
 import numpy as np
@@ -8,12 +7,10 @@ from scipy import stats
 
 from pipeline import Results
 from pipeline.analysis import statistics
-from pipeline.analysis.labels import differences
 from pipeline.analysis.samples import Sample
 from pipeline.report.comparisons import mean_ranks
 from pipeline.report.figures.fronts import attainment_surface
-from pipeline.report.groups import tasks_of
-from pipeline.scorecard.claims import Claim, verdict
+from pipeline.report.groups import group_by_problem
 from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import Database
 from tests.harness import DB, sql
@@ -116,7 +113,7 @@ def test_ranks_agree_with_scipy_and_with_nemenyis_table(command):
     command("algorithm=rwbs,ga,random", "problem.instance=range(0,6)", "seed=0", "budget=99", "-m")
     database = Database(DB)
     ranks, critical, p_value = mean_ranks(
-        tasks_of(database, stored_configurations(database, range(1, 19)), None)
+        group_by_problem(database, stored_configurations(database, range(1, 19)), None)
     )
     table = Results().runs().pivot(index="instance", columns="algorithm", values="best_value")
     assert dict(ranks) == pytest.approx(dict(table.rank(axis=1).mean()))
@@ -129,35 +126,3 @@ def test_worked_holm_and_attainment():
     fronts = [np.array([[1.0, 3]]), np.array([[2.0, 2]]), np.empty((0, 2))]
     surfaces = [attainment_surface(fronts, share).tolist() for share in (25, 50, 75)]
     assert surfaces == [[[1, 3], [2, 2]], [[2, 3]], []]
-
-
-@pytest.mark.parametrize(
-    ("keys", "ours", "agrees"),
-    [
-        ({"paper": 125}, (100, 99, 101), True),
-        ({"paper": 126}, (100, 99, 101), False),
-        ({"paper": 200}, (100, 50, 200), True),
-        ({"paper": 200}, (np.inf, 900, np.inf), False),
-        ({"paper_above": 200}, (np.inf, 900, np.inf), True),
-        ({"paper_above": 200}, (100, 50, 150), False),
-        ({"below": 1}, (0.5, 0.2, 1.1), False),
-        ({"above": 0}, (0.5, 0.2, 1.1), True),
-    ],
-)
-def test_the_scorecards_rule(keys, ours, agrees):
-    assert verdict(Claim("", **keys), *ours) == ("reproduced" if agrees else "differs")
-
-
-def test_the_scorecard_takes_its_values_from_the_database(command, folder):
-    row = command("experiment=table1", "algorithm=rwbs", "problem=ackley", "budget=900").out
-    command("scorecard", "metrics=metrics.json")
-    metrics = json.loads((folder / "metrics.json").read_text())
-    assert metrics["Page, Table 1"] == {"RWBS on Ackley": int(row.splitlines()[1].split()[7])}
-    assert "| GA on Ackley | 1200 |  |  |  | no data |" in (folder / "reproduction.md").read_text()
-
-
-def test_labels_name_what_differs_and_in_an_ablation_only_the_departures():
-    base = dict.fromkeys("abcde", "0")
-    assert differences([base, base | {"a": "1"}]) == ["a=0", "a=1"]
-    ablation = [base, *(base | {key: "1"} for key in "abcd")]
-    assert differences(ablation) == ["", "a=1", "b=1", "c=1", "d=1"]

@@ -31,6 +31,7 @@ def finish(process):
 
 
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+@pytest.mark.servers
 def test_a_launcher_gives_the_traces_of_a_local_run(command, folder, launcher):
     needs(launcher.split("_")[0])
     command(*SWEEP, "db=local.db")
@@ -42,6 +43,7 @@ def test_a_launcher_gives_the_traces_of_a_local_run(command, folder, launcher):
     assert "0 new" in command(*SWEEP, f"hydra/launcher={launcher}").out
 
 
+@pytest.mark.servers
 def test_ray_runs_a_surface_in_a_namespace_with_only_loopback(command):
     needs("ray")
     if not (shutil.which("ip") and shutil.which("unshare")) or subprocess.call(
@@ -81,6 +83,7 @@ def loss(x):
 
 
 @pytest.mark.parametrize("lost", ["worker", "launcher too"])
+@pytest.mark.servers
 def test_a_lost_process_costs_only_unfinished_work(command, write, folder, lost):
     needs("submitit")
     write("model.py", HALTING)
@@ -137,6 +140,7 @@ def postgres():
             run("pg_ctl", "-m", "immediate", "stop")
 
 
+@pytest.mark.servers
 def test_postgresql_takes_all_writers_and_shows_no_password(command, folder, postgres):
     needs("submitit")
     db = f"db={postgres}"

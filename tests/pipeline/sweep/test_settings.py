@@ -110,6 +110,7 @@ def test_a_value_from_the_environment_reaches_no_file(command, write, folder, mo
     assert "1 new" in command(*words).out
 
 
+@pytest.mark.servers
 def test_an_experiments_launcher_is_used_and_pickles_no_secret(write, folder, monkeypatch):
     pytest.importorskip("submitit", reason="needs the extra 'submitit'")
     # The job is killed, so that the launcher's files are kept.

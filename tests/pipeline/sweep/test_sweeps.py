@@ -10,7 +10,7 @@ from pipeline.run.single import run_unstored
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from pipeline.tune.plans import plan_tuning
-from rwbs_core.evaluation.state import Ledger
+from rwbs_core.evaluation.state import TraceBuffer
 from tests.harness import DB, configuration, contents, names, sql
 
 
@@ -153,14 +153,14 @@ def test_commands_that_run_nothing(command, folder):
     assert not list(folder.iterdir())
 
 
-def test_a_run_leaves_no_ledger_for_the_garbage_collector():
+def test_a_run_leaves_no_buffer_for_the_garbage_collector():
     chosen = configuration("budget=5")
     run_unstored(chosen, 0)
     gc.collect()
     gc.disable()
     try:
-        before = sum(isinstance(each, Ledger) for each in gc.get_objects())
+        before = sum(isinstance(each, TraceBuffer) for each in gc.get_objects())
         run_unstored(chosen, 1)
-        assert sum(isinstance(each, Ledger) for each in gc.get_objects()) == before
+        assert sum(isinstance(each, TraceBuffer) for each in gc.get_objects()) == before
     finally:
         gc.enable()

@@ -1,14 +1,13 @@
-"""verify, export and merge."""
+"""``verify`` finds damage, and names the cause of a mismatch."""
 
 import sqlite3
 from contextlib import closing
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from pipeline import Results
-from tests.harness import DB, ROOT, contents, load_dump, sql
+from tests.harness import DB, sql
 
 
 def change_a_value(evaluation):
@@ -73,78 +72,3 @@ def test_a_users_code_runs_only_when_allowed_and_mismatches_get_their_cause(comm
     write("model.py", source + " * 2")
     out = command("verify", "user_code=true", code=1).out
     assert f"its code has changed: evaluation {first} has f0=" in out
-
-
-READERS = {
-    "csv": pd.read_csv,
-    "parquet": pd.read_parquet,
-    "sqlite": lambda path: pd.read_sql("SELECT * FROM evaluations", f"sqlite:///{path}"),
-}
-
-
-@pytest.mark.parametrize("kind", READERS)
-def test_an_export_has_a_row_for_each_evaluation(command, write, kind):
-    if kind == "parquet":
-        pytest.importorskip("pyarrow", reason="needs the extra 'parquet'")
-    write("model.py", "loss = lambda **x: x['seed']")
-    write(
-        "conf/problem/mine.yaml",
-        "function: model.py:loss\nvariables:\n  seed: {low: 1, high: 5, integer: true}\n"
-        """  'a"b': {choices: ['x,"']}""",
-    )
-    command("problem=rastrigin,g06,mine", "seed=3", "budget=40", "-m")
-    command("trace=improvements")
-    assert "Left out 1" in command("export", f"format={kind}").out
-    table = READERS[kind](f"export/evaluations.{kind}")
-    assert (len(table), set(table.seed)) == (120, {3})
-    for run, rows in table.groupby("run_id"):
-        trace = Results().trace(run).rename(columns={"seed": "x_seed"})
-        assert rows[trace.columns].to_numpy().tolist() == trace.to_numpy().tolist()
-
-
-def test_iohinspector_reads_our_best_values(command):
-    inspector = pytest.importorskip("iohinspector", reason="needs the extra 'test'")
-    command("problem=ackley,g08", "algorithm=rwbs,ga", "seed=0,1,2", "budget=900", "-m")
-    command("problem.instance=65535", "trace=improvements")
-    command("export", "format=ioh")
-    manager = inspector.DataManager()
-    manager.add_folder("export")
-    loaded = manager.load(monotonic=False, include_meta_data=True).to_pandas()
-    found = loaded.groupby(["algorithm_name", "function_name", "instance", "run_id"]).raw_y.min()
-    expected = Results().runs().set_index(["algorithm", "problem", "instance", "seed"]).best_value
-    assert list(found) == list(expected.sort_index())
-    command("problem.instance=65536", "budget=5")
-    assert "65,535" in command("export", "format=ioh", code=2).err
-
-
-def test_merging_is_idempotent_and_reports_conflicts(command, folder):
-    words = "algorithm=random", "problem=ackley,sch", "budget=200", "-m"
-    command(*words, "seed=0,1,2", "db=whole.db")
-    command(*words, "seed=0,1")
-    command(*words, "seed=1,2", "db=shards/other.db")
-    for db in ("whole.db", "shards/study.db"):
-        command("tune", "tune.trials=3", "tune.seeds=2", "tune.fresh_seeds=2", f"db={db}")
-    assert "2 runs added, 2 already here" in command("merge", "from=shards").out
-    before = (folder / DB).read_bytes()
-    command("merge", "from=shards")
-    assert (folder / DB).read_bytes() == before
-    assert contents() == contents("whole.db")
-    assert Results().trials().equals(Results("whole.db").trials())
-    command("verify")
-    sql("UPDATE runs SET checksum = 'other' WHERE id = 1", "whole.db")
-    assert "conflict: random on ackley, seed 0" in command("merge", "from=whole.db", code=1).err
-    assert (folder / DB).read_bytes() == before
-
-
-@pytest.mark.parametrize("released", sorted((ROOT / "tests/formats").glob("*.sql")), ids=str)
-def test_a_database_of_each_released_format_opens_whole(command, folder, released):
-    load_dump(released, "old.db")
-    results = Results("old.db")
-    runs = results.runs()
-    assert list(runs.problem[:3]) == ["rastrigin", "pressure_vessel", "sch"]
-    assert results.trace(1).f0.min() == runs.best_value[0]
-    assert len(results.front(3)) > 1
-    assert len(results.trials()) == 2
-    assert "No mismatch" in command("verify", "db=old.db", "sample=0").out
-    assert "1 new" in command("seed=77", "budget=5", "db=old.db").out
-    assert results.runs()[: len(runs)].equals(runs)

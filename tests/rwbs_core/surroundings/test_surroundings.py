@@ -1,23 +1,14 @@
-"""Objectives as people write them: generators, folders, pools, files and return values."""
+"""Objectives as people write them: generators, folders, pools and files."""
 
-import math
 import os
 import random
-import signal
-import time
-from decimal import Decimal
-from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import optimize, stats
+from scipy import stats
 
 from pipeline import Results, minimize
-from problems.custom.values import numbers_in, numbers_on
-from rwbs_core.variables import space_of_variables
-from tests.harness import contents, paid, start, wait_until
+from tests.harness import contents, paid, start
 
 CUSTOM = "problem=custom", "problem.function=model.py:loss", "problem.bounds=[[-5,5]]"
 BOX = [(-5, 5)]
@@ -170,98 +161,3 @@ def test_logs_and_unique_names_keep_no_call_waiting(write, folder, work):
     assert "one at a time" not in said[1]
     assert "((" in (folder / "calls").read_text()
     assert paid() == 2 * 16
-
-
-class Tensor:
-    def __init__(self, value):
-        self.value = value
-
-    def __float__(self):
-        return float(self.value)
-
-    def __array__(self, *args, **kwargs):
-        raise RuntimeError("detach it first")
-
-
-class Tensors(Tensor):
-    def tolist(self):
-        return self.value
-
-
-@pytest.mark.parametrize(
-    ("result", "expected"),
-    [
-        (np.ma.masked, [math.nan]),
-        (np.ma.masked_less([1, 3], 2), [math.nan, 3]),
-        ((1.5, np.ma.masked), [1.5, math.nan]),
-        (Tensor(2), [2]),
-        ([Tensor(2), Tensors([[3], [4]])], [2, 3, 4]),
-        ((Decimal("0.5"), Fraction(1, 4), True, np.float32(2)), [0.5, 0.25, 1, 2]),
-    ],
-)
-def test_return_values(result, expected):
-    np.testing.assert_array_equal(numbers_in(result), expected)
-
-
-@given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from("EDQd"))
-def test_numbers_as_fortran_prints_them(value, letter):
-    digits, exponent = f"{value:.17e}".split("e")
-    assert numbers_on(f" {digits}{letter * (len(exponent) < 4)}{exponent}") == [value]
-    assert numbers_on("2024-101") == numbers_on("******") == []
-
-
-@pytest.mark.parametrize("nothing", [math.inf, math.nan])
-def test_one_value_that_is_not_finite_stands_for_all(nothing):
-    def f(x):
-        return nothing if x[0] > 1 else (x[0], -x[0])
-
-    found = minimize(f, BOX, "random", 50, direction=["minimize", "minimize"])
-    assert (found.non_finite > 0, found.x.max() <= 1) == (True, True)
-
-
-@given(st.integers(-(10**9), 10**9), st.integers(1, 50), st.integers(1, 30), st.integers(1, 4))
-def test_the_top_of_a_stepped_range_is_reached(low, step, steps, digits):
-    keys = {"low": low, "high": low + steps * step, "step": step}
-    (variable,) = space_of_variables({"a": {k: v / 10**digits for k, v in keys.items()}})
-    assert variable.steps == steps
-
-
-def test_choices_that_are_lists(folder):
-    def f(layers):
-        layers.append(0)
-        return len(layers)
-
-    found = minimize(f, {"layers": {"choices": [[8, 8], [4, 2]]}}, "random", 9, db="a.db")
-    assert set(map(tuple, Results("a.db").trace(1).layers)) == {(8, 8), (4, 2)}
-    assert found.fun == 3
-
-
-@pytest.mark.parametrize("unit", [1e-200, 1e-9, 1e-4, 1e100])
-@pytest.mark.parametrize("algorithm", ["msgs", "dual_annealing", "de", "nelder_mead", "cmaes"])
-def test_wrapped_methods_suit_any_unit_of_the_cost(algorithm, unit):
-    found = minimize(
-        lambda x: unit * optimize.rosen(x), [(-2, 2)] * 2, algorithm, 1500,
-        target=1e-8 * unit, stop_at_target=True,
-    )  # fmt: skip
-    assert found.success
-
-
-@pytest.mark.parametrize("algorithm", ["msgs", "dual_annealing", "de", "nelder_mead", "cmaes"])
-def test_wrapped_methods_leave_a_region_without_values(algorithm):
-    def f(x):
-        return math.nan if x[0] < 3 else (x[0] - 4) ** 2 + x[1] ** 2
-
-    options = {"target": 1e-3, "stop_at_target": True}
-    assert all(minimize(f, BOX * 2, algorithm, 1500, seed, **options).success for seed in range(5))
-
-
-@pytest.mark.parametrize("delay", [0.2, 1.1])
-def test_ctrl_c_during_a_compilation_ends_the_command(folder, monkeypatch, delay):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
-    process = start("algorithm=memetic")
-    wait_until((folder / "cache").exists)
-    time.sleep(delay)
-    process.send_signal(signal.SIGINT)
-    out, err = process.communicate(timeout=120)
-    assert (process.returncode, out) == (130, "")
-    assert "Traceback" not in err

@@ -1,0 +1,20 @@
+"""Compiling, and its cache."""
+
+import signal
+import time
+
+import pytest
+
+from tests.harness import start, wait_until
+
+
+@pytest.mark.parametrize("delay", [0.2, 1.1])
+def test_ctrl_c_during_a_compilation_ends_the_command(folder, monkeypatch, delay):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
+    process = start("algorithm=memetic")
+    wait_until((folder / "cache").exists)
+    time.sleep(delay)
+    process.send_signal(signal.SIGINT)
+    out, err = process.communicate(timeout=120)
+    assert (process.returncode, out) == (130, "")
+    assert "Traceback" not in err

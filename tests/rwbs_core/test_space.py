@@ -1,0 +1,24 @@
+"""Spaces as users describe them."""
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pipeline import Results, minimize
+from rwbs_core.variables import space_of_variables
+
+
+@given(st.integers(-(10**9), 10**9), st.integers(1, 50), st.integers(1, 30), st.integers(1, 4))
+def test_the_top_of_a_stepped_range_is_reached(low, step, steps, digits):
+    keys = {"low": low, "high": low + steps * step, "step": step}
+    (variable,) = space_of_variables({"a": {k: v / 10**digits for k, v in keys.items()}})
+    assert variable.steps == steps
+
+
+def test_choices_that_are_lists(folder):
+    def f(layers):
+        layers.append(0)
+        return len(layers)
+
+    found = minimize(f, {"layers": {"choices": [[8, 8], [4, 2]]}}, "random", 9, db="a.db")
+    assert set(map(tuple, Results("a.db").trace(1).layers)) == {(8, 8), (4, 2)}
+    assert found.fun == 3
