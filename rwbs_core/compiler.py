@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba import types
-from numba.core import caching
+from numba.core import caching, registry
 
 from rwbs_core.code.source import OWN_PACKAGES, fingerprint
 from rwbs_core.ctrl_c import interruptible
@@ -68,11 +68,22 @@ def _cached(decorator: Callable[..., Any], function: Callable[..., Any], **optio
     return decorator(error_model="numpy", cache=keep, **options)(function)
 
 
+class _Helper(registry.CPUDispatcher):  # type: ignore[misc]
+    """Has no entry from Python, which would add a third to compile times, until Python calls it."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return _with_python_entry(self)(*arguments, **keywords)
+
+
+@cache
+def _with_python_entry(helper: _Helper) -> Any:
+    return numba.jit(helper.py_func, **helper.targetoptions | {"no_cpython_wrapper": False})
+
+
 def compiled(function: Function, **options: Any) -> Function:
     """Compile a function for other compiled code to call. It may allocate arrays."""
-    return cast(
-        Function, numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
-    )
+    options |= {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, _Helper(function, targetoptions=options | {"error_model": "numpy"}))
 
 
 def allocation_free(function: Function) -> Function:
@@ -92,7 +103,7 @@ def inlined(function: Function) -> Function:
 def entry_point(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
     """Machine code for one list of argument types, which Python calls with no dispatch."""
     with interruptible():
-        dispatcher = _cached(numba.njit, function, nogil=True)
+        dispatcher = _cached(numba.njit, function, nogil=True, no_cfunc_wrapper=True)
         return cast(Callable[..., Any], dispatcher.compile(arguments))
 
 

@@ -19,8 +19,9 @@ def _may_raise_in(frame: FrameType | None) -> bool:
         return False
     while frame:
         module = frame.f_globals.get("__name__", "")
-        in_callback = frame.f_code.co_name == "__del__"
-        if in_callback or module.startswith(("llvmlite.binding", "weakref", __name__)):
+        # If it passes through generated code, Python exits by the signal even once it is caught.
+        unsafe = frame.f_code.co_name == "__del__" or frame.f_code.co_filename == "<string>"
+        if unsafe or module.startswith(("llvmlite.binding", "weakref", __name__)):
             return False
         frame = frame.f_back
     return True

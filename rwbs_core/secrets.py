@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+from urllib.parse import quote
 
 from rwbs_core.code.source import digest
 
@@ -23,10 +24,14 @@ def hide_passwords(text: str) -> str:
 
 def conceal(text: str) -> str:
     """The text, with an expression in place of each value from the environment."""
-    values = sorted((each for each in FROM_ENVIRONMENT if len(each) >= _SHORTEST), key=len)
-    if not values:
-        return text
-    return re.sub("|".join(map(re.escape, values[::-1])), lambda m: FROM_ENVIRONMENT[m[0]], text)
+    forms = {
+        form: expression
+        for value, expression in FROM_ENVIRONMENT.items()
+        if len(value) >= _SHORTEST
+        for form in (value, repr(value)[1:-1], json.dumps(value)[1:-1], quote(value, safe=""))
+    }
+    longest_first = "|".join(map(re.escape, sorted(forms, key=len, reverse=True)))
+    return re.sub(longest_first, lambda match: forms[match[0]], text) if forms else text
 
 
 def unconceal(text: str) -> str:

@@ -22,6 +22,7 @@ GUIDES = [
 
 
 @pytest.mark.parametrize("guide", GUIDES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_guide(guide, command, write):
     ran = 0
     for name, language, text in BLOCK.findall(guide.read_text()):

@@ -2,7 +2,11 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from tests.harness import ROOT, sql, start
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_wheel_runs_from_any_folder_and_edited_code_makes_new_runs(tmp_path, write):

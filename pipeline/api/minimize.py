@@ -19,7 +19,7 @@ from pipeline.api.conventions import (
     refuse_scipy_keywords,
     space_of,
 )
-from pipeline.api.live_code import live_code
+from pipeline.api.live_code import LiveCode
 from pipeline.configuration.loading import BuiltProblem
 from pipeline.configuration.spec import HIDDEN, RUN_KEYS, Configuration, Configurator
 from pipeline.run.single import run_stored, run_unstored
@@ -146,8 +146,9 @@ def minimize(
         inequalities=inequalities,
         equalities=equalities,
     )
+    live = LiveCode(f, args, check_value("name", name, str | None), named)
     if db is not None:
-        code = live_code(f, args, given, constraints, check_value("name", name, str | None), space)
+        code = live.identify(given, constraints, space)
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
         problem = replace(problem, code=with_inputs(code, [str(each) for each in paths], watch))
     watch.objective = getattr(f, "__qualname__", "f") if db is None else watch.objective
@@ -176,7 +177,10 @@ def minimize(
     if db is None:
         finished = run_unstored(configuration, seed)
     else:
-        finished = run_stored(Database(db, writable=True), configuration, seed)
+        try:
+            finished = run_stored(Database(db, writable=True), configuration, seed)
+        finally:
+            live.after_run()
     totals = finished.totals
     if finished.front is not None and configuration.rules.weights is None:
         outcome = _front(configuration, finished.front, named)

@@ -71,7 +71,7 @@ def _follow_helpers(pipe: Connection, helpers: list[Any]) -> None:
         time.sleep(0.2)
     message = (
         "A worker of the process pool that is made at import has died. Make the pool inside the "
-        "function, or after all the functions that it runs are defined."
+        "function; or with the default start method, after the functions that it runs."
     )
     pipe.send(Ended(message, broken=True))
 

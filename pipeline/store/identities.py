@@ -89,14 +89,16 @@ def note_code(connection: Connection, configuration_id: int, method_hash: str) -
 def save_data_files(
     connection: Connection, problem_key: str, files: Mapping[str, str | None]
 ) -> None:
-    """A file keeps the hash that it had when it was first read. ``None`` marks an output."""
-    known = set(connection.scalars(select(DataFile.path).filter_by(problem_key=problem_key)))
+    """``None`` marks an output. A file that runs have read in two states matches neither."""
+    rows = connection.execute(select(DataFile).filter_by(problem_key=problem_key))
+    known = {row.path: row.digest for row in rows}
     for name, digest in files.items():
         key = {"problem_key": problem_key, "path": conceal(name).encode(errors="replace").decode()}
         if key["path"] not in known:
             connection.execute(insert(DataFile), key | {"digest": digest})
-        elif digest is None:
-            connection.execute(update(DataFile).filter_by(**key).values(digest=None))
+        elif known[key["path"]] not in (None, digest):
+            changed = update(DataFile).filter_by(**key)
+            connection.execute(changed.values(digest=digest and "several"))
 
 
 def read_data_files(connection: Connection, problem_key: str) -> dict[str, str | None]:

@@ -1,6 +1,7 @@
 """The problem that a user's YAML file describes. docs/problems.md explains each key."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from problems.benchmark.instances import Dimension
@@ -57,7 +58,9 @@ def with_inputs(code: UserCode, inputs: Sequence[str], watch: Watch) -> UserCode
     """The code, together with the data that it is said to read."""
     digests = inputs_digests(inputs)
     watch.ignore(file for name in inputs for file in input_files(name).values())
-    watch.objective = key = digest([code.key, *sorted(digests.values())])
+    # In the order of their names: the list may be reordered, but two files may not swap contents.
+    in_order = sorted(digests, key=lambda name: Path(name).parts[::-1])
+    watch.objective = key = digest([code.key, *(digests[name] for name in in_order)])
     return code._replace(key=key, parts={**code.parts, **digests})
 
 

@@ -40,7 +40,7 @@ class Program:
         self._command = [str(word) for word in command]
         self._timeout, self._outputs = timeout, outputs
         name = self._command[0] if command else ""
-        if (found := shutil.which(name)) is None:
+        if shutil.which(name) is None:
             cure = "Give the program and each argument as an item of the list."
             if os.path.isfile(name):
                 cure = f"Write ./{name}." if os.sep not in name else "Make it executable."
@@ -52,8 +52,11 @@ class Program:
             [Path(name).resolve()] * (os.sep in name)
             + [file for word, file in code.items() if word in self._command]
         )
-        if not is_interpreter(name):
-            code[name] = Path(found).resolve()
+        # The first program that is more than a way to run another, as timeout or python3 are.
+        for word in itertools.takewhile(lambda each: each not in code, self._command):
+            if (path := shutil.which(word)) and not is_interpreter(word):
+                code[word] = Path(path).resolve()
+                break
         self.files = list(code.values())
         # With its files' contents in place of their paths, so that it may be moved.
         self.words = [file_digest(code[w]) if w in code else w for w in self._command]

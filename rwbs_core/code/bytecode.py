@@ -2,6 +2,7 @@
 
 import dis
 import itertools
+import re
 import types
 from collections.abc import Iterator
 from functools import lru_cache
@@ -15,12 +16,13 @@ _ADDS = {"+", "+="}
 
 
 class Names(NamedTuple):
-    """Variables and attributes alike."""
+    """Globals, closures and attributes share these sets."""
 
     outer: frozenset[str]  # globals and closures that it mentions
     read: frozenset[str]  # whose value it uses, other than to count or to log
     written: frozenset[str]  # that it counts in, logs to or sets
     imported: frozenset[str]  # modules
+    logs: frozenset[str]  # local variables and parameters that it only counts in or logs to
 
 
 def _steps(code: types.CodeType) -> list[dis.Instruction]:
@@ -59,7 +61,11 @@ def instructions(code: types.CodeType) -> list[Any]:
 
 def _only_updates(steps: list[dis.Instruction], at: int) -> bool:
     """Whether the name that is loaded here is only counted in or logged to."""
-    name, after = steps[at].argval, steps[at + 1 : at + 5]
+    name, start = steps[at].argval, at + 1
+    if [step.opname for step in steps[start : start + 2]] == ["LOAD_CONST", "BINARY_SUBSCR"]:
+        item = steps[start + 2]  # as in history["x"].append(x)
+        start += 2 * (item.opname in _ATTRIBUTE and item.argval in _COLLECTS)
+    after = steps[start : start + 4]
     kinds = [step.opname for step in after]
     if kinds[:1] and kinds[0] in _ATTRIBUTE and after[0].argval in _COLLECTS:
         return not _gives_a_value(steps, at)  # log.append(x), but not np.append(a, b)
@@ -81,9 +87,15 @@ def _gives_a_value(steps: list[dis.Instruction], at: int) -> bool:
     return True
 
 
+def _names_in_text(text: str) -> list[str]:
+    """As in ``getattr(pump, "level")`` and ``"{pump.level}".format(...)``."""
+    fields = re.findall(r"\{[^{}]*\}", text)
+    return [text] if text.isidentifier() else re.findall(r"(?<=\.)\w+", " ".join(fields))
+
+
 @lru_cache(maxsize=1024)
 def names_in(code: types.CodeType) -> Names:
-    outer, read, written, imported = (set[str]() for _ in Names._fields)
+    outer, read, written, imported, logs, used, texts = (set[str]() for _ in range(7))
     for each in _nested(code):
         steps = _steps(each)
         for at, step in enumerate(steps):
@@ -94,8 +106,18 @@ def names_in(code: types.CodeType) -> Names:
                 imported.add("." * steps[at - 2].argval + name)
             elif kind in ("STORE_ATTR", "STORE_GLOBAL"):
                 written.add(name)
-            elif isinstance(name, tuple) and "LOAD_FAST" in kind:
-                read.update(name)
-            elif kind in _OUTER or kind in _ATTRIBUTE or kind.startswith("LOAD_FAST"):
+            elif "LOAD_FAST" in kind or kind == "LOAD_CLOSURE":
+                single = isinstance(name, str)
+                updates = single and _only_updates(steps, at)
+                (logs if updates else used).update([name] if single else name)
+            elif kind in _OUTER or kind in _ATTRIBUTE:
                 (written if _only_updates(steps, at) else read).add(name)
-    return Names(*map(frozenset, (outer, read, written, imported)))
+            elif kind == "LOAD_CONST" and isinstance(name, str):
+                texts.add(name)
+            elif kind.startswith("FORMAT") or (kind == "BINARY_OP" and step.argrepr == "%"):
+                read.add("format")
+    if read & {"getattr", "attrgetter", "format", "format_map"}:
+        read.update(name for text in texts for name in _names_in_text(text))
+    if read & {"import_module", "__import__"}:
+        imported |= {text for text in texts if all(map(str.isidentifier, text.split(".")))}
+    return Names(*map(frozenset, (outer, read, written, imported, logs - used)))

@@ -5,13 +5,16 @@ hold. A counter or a log that the code only adds to is left out, since it decide
 """
 
 import contextlib
+import copyreg
 import ctypes
+import dataclasses
 import importlib
 import importlib.util
 import inspect
 import io
 import logging
 import os
+import random
 import sys
 import types
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -25,8 +28,11 @@ from rwbs_core.code.files import bytes_digest
 from rwbs_core.code.source import digest, is_library
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
-_INTROSPECTION = {"getattr", "vars", "globals", "__dict__", "asdict", "astuple", "eval"}
-_SET_UP = {"__init__", "__new__", "__post_init__", "__repr__", "__str__", "__del__"}
+_READ_ALL = {"vars", "globals", "__dict__", "asdict", "astuple", "eval"}
+_READ_ANY = {*_READ_ALL, "getattr", "attrgetter", "methodcaller"}
+_MAKE_TEXT = {"str", "repr", "format", "format_map", "print"}
+_MAKERS = {"__init__", "__new__", "__post_init__"}
+_GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)  # type: ignore[attr-defined]
 
 
 class Unknowable(Exception):
@@ -50,6 +56,45 @@ def _is_users(value: Any) -> bool:
 def _public_name(value: Any) -> list[str]:
     """Libraries move things between their private modules."""
     return [(value.__module__ or "").split(".")[0], value.__qualname__]
+
+
+def without_logs(function: Callable[..., Any], args: Sequence[Any], first: int) -> list[Any]:
+    """``None`` for each argument that is only counted in or logged to. They start at ``first``."""
+    if not isinstance(code := getattr(function, "__code__", None), types.CodeType):
+        return list(args)
+    names = code.co_varnames[first + inspect.ismethod(function) : code.co_argcount]
+    ignored = {i for i, name in enumerate(names) if name in names_in(code).logs}
+    return [None if i in ignored else each for i, each in enumerate(args)]
+
+
+def _is_generated(kind: type, member: Any) -> bool:
+    """As a dataclass's ``__eq__`` is, which reads every field, counters too."""
+    code = getattr(inspect.unwrap(member), "__code__", None)
+    return dataclasses.is_dataclass(kind) and code is not None and code.co_filename == "<string>"
+
+
+def _library_state(value: Any) -> list[Any] | None:
+    """For objects whose pickled state has caches or counts in it, the part that matters."""
+    library = next(each for each in type(value).__mro__ if not _is_users(each)).__module__
+    if any(value is each for each in _GLOBAL_GENERATORS) or library.startswith("tqdm"):
+        return []
+    if library.startswith("pandas") and hasattr(value, "to_numpy"):
+        labels = [getattr(value, each, None) for each in ("index", "columns")]
+        arrays = [each.to_numpy() for each in (value, *labels) if each is not None]
+        return [*arrays, getattr(value, "attrs", None), str(getattr(value, "name", ""))]
+    if library.startswith("scipy.sparse") and hasattr(value, "tocsr"):
+        matrix = value.tocsr(copy=True)
+        matrix.sum_duplicates()
+        return [matrix.shape, matrix.data, matrix.indices, matrix.indptr]
+    if library == "unittest.mock":
+        answer = value.side_effect or value._mock_wraps
+        return [value.return_value if answer is None else answer]
+    if isinstance(value, io.StringIO | io.BytesIO):
+        return [value.getvalue()]
+    if isinstance(value, io.IOBase):  # one that is written to is a log
+        name, mode = str(getattr(value, "name", "")), str(getattr(value, "mode", ""))
+        return [bytes_digest(Path(name))] if "r" in mode and os.path.isfile(name) else []
+    return [] if isinstance(value, logging.Logger) else None
 
 
 class Content:
@@ -77,20 +122,11 @@ class Content:
         except Exception as error:
             raise Unknowable(str(error)) from error
 
-    def arguments(self, function: Callable[..., Any], args: Sequence[Any]) -> list[Any]:
-        """Without those that the function only counts in or logs to."""
-        try:
-            names = list(inspect.signature(function).parameters)[1:]
-        except (TypeError, ValueError):
-            names = []
-        ignored = {i for i, name in enumerate(names) if self._is_tally(name)}
-        return [None if i in ignored else each for i, each in enumerate(args)]
-
     def _is_tally(self, name: str) -> bool:
-        return name in self._written and not self._is_read(name)
+        return name in self._written and self._read.isdisjoint({name, *_READ_ALL})
 
     def _is_read(self, name: str) -> bool:
-        return name in self._read or not self._read.isdisjoint(_INTROSPECTION)
+        return not self._read.isdisjoint({name, *_READ_ANY})
 
     def _digest(self, value: Any) -> str:
         if type(value) in _PLAIN:
@@ -109,7 +145,8 @@ class Content:
         for name in sorted(members):
             if not self._is_tally(name):
                 found += [name, own := self._digest(members[name])]
-                self.parts[name] = digest([self.parts.get(name, ""), own])
+                if not name.startswith("_"):
+                    self.parts[name] = digest([self.parts.get(name, ""), own])
         return found
 
     def _contents(self, value: Any) -> Sequence[Any]:
@@ -123,8 +160,6 @@ class Content:
             return self._array(value)
         if isinstance(value, np.generic):
             return [value.dtype.str, value.tobytes()]
-        if isinstance(value, io.IOBase | logging.Logger):
-            return []
         if isinstance(value, types.ModuleType):
             return self._module(value)
         if isinstance(value, type):
@@ -136,7 +171,7 @@ class Content:
             return [array.shape, array.ravel().tolist()]
         if id(array) not in self._arrays:
             self._arrays[id(array)] = array, digest([array.tobytes()])
-        return [array.dtype.str, array.shape, self._arrays[id(array)][1]]
+        return [array.dtype.str, array.dtype.names, array.shape, self._arrays[id(array)][1]]
 
     def _callable(self, value: Any) -> list[Any]:
         if isinstance(value, types.CodeType):
@@ -148,7 +183,7 @@ class Content:
         if isinstance(value, staticmethod | classmethod):
             return [value.__func__]
         if isinstance(value, property):
-            return [value.fget]
+            return [value.fget, value.fset]
         if isinstance(value, np.ufunc):
             return [value.__name__]
         if isinstance(value, ctypes.CDLL):
@@ -162,11 +197,11 @@ class Content:
 
     def _instance(self, value: Any) -> list[Any]:
         kind = type(value)
-        if kind.__module__.startswith("pandas") and hasattr(value, "to_numpy"):
-            labels = [getattr(value, each, None) for each in ("index", "columns")]
-            return [value.to_numpy(), *(each.to_numpy() for each in labels if each is not None)]
+        if (essence := _library_state(value)) is not None:
+            return essence
         own = _is_users(kind) or kind is types.SimpleNamespace
-        reduced = value.__reduce_ex__(4)  # the recipe that copy and pickle use
+        reducer = copyreg.dispatch_table.get(kind)  # the recipe that copy and pickle use
+        reduced = reducer(value) if reducer else value.__reduce_ex__(4)
         if isinstance(reduced, str):
             return [reduced, sys.modules.get(getattr(value, "__module__", ""))]
         recipe = [list(each) if isinstance(each, Iterator) else each for each in reduced]
@@ -181,27 +216,27 @@ class Content:
             return state
         if own:
             return self._named(state)
-        return {name: each for name, each in state.items() if not name.endswith("_version")}
+        return {name: each for name, each in state.items() if name != "_sklearn_version"}
 
     def _class(self, kind: type) -> list[Any]:
         if not _is_users(kind):
             return _public_name(kind)
         # A library's class may call any method of the user's subclass.
         open_to_all = any(not _is_users(base) for base in kind.__mro__[:-1])
-        members = {
-            name: member
-            for name, member in vars(kind).items()
-            if not isinstance(member, types.MemberDescriptorType | types.GetSetDescriptorType)
-            and name not in _SET_UP  # what these did shows in the instance
-            and (
-                isinstance(member, types.FunctionType)
-                if name.startswith("__") and name.endswith("__")
-                else (open_to_all or self._is_read(name)) and not name.startswith("_abc_")
-            )
-        }
-        makers = [vars(kind).get(name) for name in ("__init__", "__post_init__")]
-        used = makers if self._is_read(kind.__name__) or kind.__name__ in self._read else []
-        return [kind.__bases__, self._named(members), used]
+        members = {}
+        for name, member in vars(kind).items():
+            if isinstance(member, types.MemberDescriptorType | types.GetSetDescriptorType):
+                continue
+            if name in ("__str__", "__repr__"):
+                used = not (self._read.isdisjoint(_MAKE_TEXT) or _is_generated(kind, member))
+            elif name.startswith("__") and name.endswith("__"):
+                method = isinstance(member, types.FunctionType | staticmethod)
+                used = method and (name in _MAKERS or not _is_generated(kind, member))
+            else:
+                used = (open_to_all or self._is_read(name)) and not name.startswith("_abc_")
+            if used:
+                members[name] = member
+        return [kind.__bases__, self._named(members)]
 
     def _module(self, module: types.ModuleType) -> list[Any]:
         if not _is_local(module):
@@ -211,8 +246,8 @@ class Content:
         if file.suffix in (".so", ".pyd"):
             return [bytes_digest(file)]
         # What is loaded counts, not the file: a notebook may have changed either since.
-        members = {n: v for n, v in vars(module).items() if n[:2] != "__" and self._is_read(n)}
-        return self._named(members)
+        members = {name: each for name, each in vars(module).items() if name[:2] != "__"}
+        return self._named({name: each for name, each in members.items() if self._is_read(name)})
 
     def _function(self, function: types.FunctionType) -> list[Any]:
         code, cells = function.__code__, {}
@@ -223,7 +258,8 @@ class Content:
             return [*_public_name(function), list(cells.values())]  # a decorator holds the user's
         names = names_in(code)
         self._read |= names.read
-        self._written |= names.written
+        if function.__name__ not in _MAKERS:  # which set every attribute, and not as a log
+            self._written |= names.written
         outer = {
             name: cells[name] if name in cells else function.__globals__.get(name)
             for name in names.outer
@@ -233,9 +269,10 @@ class Content:
         own = {name: each for name, each in vars(function).items() if self._is_read(name)}
         package = function.__globals__.get("__package__")
         imported = [_import_if_local(name, package) for name in sorted(names.imported)]
-        groups = outer, defaults, function.__kwdefaults__ or {}, own
-        self.parts[f"{function.__name__}()"] = self._digest(code)
-        return [code, imported, *map(self._named, groups)]
+        defaults |= function.__kwdefaults__ or {}
+        given = sorted((name, each) for name, each in defaults.items() if name not in names.logs)
+        self.parts[f"{function.__name__}()"] = self._digest([code, given])
+        return [code, given, imported, self._named(outer), self._named(own)]
 
 
 def _import_if_local(name: str, package: str | None) -> list[types.ModuleType]:

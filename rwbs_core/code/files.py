@@ -5,6 +5,7 @@ import contextlib
 import hashlib
 import importlib.util
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,8 @@ from rwbs_core.code.source import digest, imported_files, imports_in, is_library
 from rwbs_core.errors import InputError
 
 MOST_INPUT_FILES = 1_000_000
+_READS_DOCSTRINGS = re.compile(rb"__doc__|getdoc")
+_HELP_TEXT = re.compile(rb"(description|epilog|usage|help)\s*=\s*[\w.]*__doc__")
 _IMPORTERS = {"import_module", "__import__"}
 
 
@@ -40,7 +43,7 @@ def _is_remark(node: object) -> bool:
 @lru_cache(maxsize=1024)
 def _python_digest(source: bytes) -> str:
     """A hash of the syntax tree. Unlike ``ast.dump``, it is the same in each version of Python."""
-    reads_docstrings = b"__doc__" in source or b"getdoc" in source
+    reads_docstrings = _READS_DOCSTRINGS.search(_HELP_TEXT.sub(b"", source))
     try:
         nodes = [_parsed(source)]
     except (SyntaxError, ValueError, RecursionError):
@@ -62,9 +65,19 @@ def _python_digest(source: bytes) -> str:
 EMPTY = _python_digest(b"")
 
 
+def script_language(file: Path) -> str:
+    """By its ending or its ``#!`` line: "python", "shell", or nothing."""
+    if file.suffix:
+        return {".py": "python", ".sh": "shell", ".bash": "shell"}.get(file.suffix, "")
+    with file.open("rb") as stream:
+        found = re.match(rb"#!.*?(python|sh\b)", stream.readline(200))
+    return "" if not found else "python" if found[1] == b"python" else "shell"
+
+
 def file_digest(file: Path) -> str:
     """Of Python, the comments, docstrings and layout do not count."""
-    return _python_digest(source_of(file)) if file.suffix == ".py" else bytes_digest(file)
+    python = script_language(file) == "python"
+    return _python_digest(source_of(file)) if python else bytes_digest(file)
 
 
 def _search_path(files: Iterable[Path]) -> list[Path]:
@@ -120,7 +133,9 @@ def code_files(files: Iterable[Path]) -> list[Path]:
     path = _search_path(found)
     queue = list(found)
     for file in queue:
-        source = source_of(file) if file.suffix == ".py" and not is_library(file) else b""
+        source = (
+            source_of(file) if script_language(file) == "python" and not is_library(file) else b""
+        )
         for level, module in [*imports_in(source), *_imported_by_name(source)]:
             folders = file.parents[level - 1 : level] if level else path + _editable_folder(module)
             for new in (each for folder in folders for each in _module_files(module, folder)):

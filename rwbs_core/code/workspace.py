@@ -8,6 +8,7 @@ import itertools
 import json
 import os
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import ModuleType
@@ -116,7 +117,11 @@ class Workspace:
         entries = [f"{name} {digests.get(file) if file else ''}" for name, file in self._entries]
         named = {file for _, file in self._entries}
         # An empty file, as __init__.py often is, comes and goes with a move.
-        others = {f"{f.name} {d}" for f, d in digests.items() if f not in named and d != EMPTY}
+        namesakes = Counter(file.name for file in digests if digests[file] != EMPTY)
+        labels = {
+            f: f"{f.parent.name}/{f.name}" if namesakes[f.name] > 1 else f.name for f in digests
+        }
+        others = {f"{labels[f]} {d}" for f, d in digests.items() if f not in named and d != EMPTY}
         parts: dict[str, str] = {}
         for file, own in sorted(digests.items()):
             parts[file.name] = digest([parts.get(file.name, ""), own])

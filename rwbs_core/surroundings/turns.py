@@ -12,6 +12,7 @@ import logging
 import os
 import secrets
 import tempfile
+import threading
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -26,6 +27,7 @@ _TRIAL_CALLS = 3  # if these all use new names, the names are taken to be unique
 _CALLS_ALONE = 20  # after each sighting of a fixed name
 _MOST_REMEMBERED = 50
 _HELD = "RWBS_LAB_TURN"  # tells a command that an objective starts not to wait for its own caller
+_holders: set[tuple[str, int]] = set()  # folders and threads; an objective may call minimize
 _log = logging.getLogger(__name__)
 
 
@@ -80,7 +82,9 @@ class Turn:
     def __init__(self, folder: str, objective: str, events: FolderEvents) -> None:
         self._folder, self._objective, self._events = folder, objective, events
         self._name = digest([folder])[:20]
-        self._nested = os.environ.get(_HELD) == self._name
+        name, _, holder = os.environ.get(_HELD, "").partition(" ")
+        by_parent = name == self._name and holder != str(os.getpid())
+        self._nested = by_parent or (self._name, threading.get_ident()) in _holders
         if self._nested:
             return
         self._notes, self._calls = (_open_lock(self._name + end) for end in (".json", ".calls"))
@@ -88,7 +92,8 @@ class Turn:
             waited = not _lock(queue, fcntl.LOCK_EX | fcntl.LOCK_NB)
             _lock(queue, fcntl.LOCK_EX)
             self._acquire(waited)
-        os.environ[_HELD] = self._name
+        os.environ[_HELD] = f"{self._name} {os.getpid()}"
+        _holders.add((self._name, threading.get_ident()))
         events.take()
 
     def _acquire(self, waited: bool) -> None:
@@ -138,7 +143,10 @@ class Turn:
         """Whether another call may have overwritten this one's files, which spoils its value."""
         if self._nested:
             return False
-        os.environ.pop(_HELD, None)
+        _holders.discard((self._name, threading.get_ident()))
+        if not _holders:
+            with contextlib.suppress(KeyError):  # another thread was first
+                del os.environ[_HELD]
         with self._notes, self._calls:
             try:
                 return self._judge(self._events.take(temporary=self._alone))

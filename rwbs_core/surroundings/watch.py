@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from rwbs_core.code.files import file_digest
+from rwbs_core.code.files import file_digest, script_language
 from rwbs_core.code.source import is_library
 from rwbs_core.surroundings.folder_events import FolderEvents
 from rwbs_core.surroundings.turns import Turn
@@ -28,9 +28,12 @@ _MOST_FILES = 10_000
 _LARGEST_HASHED = 2**28  # a larger file is known by its size and time
 _RECHECKS = 3  # calls after which a file that a program has not rewritten counts as data
 _SYSTEM = ("/dev/", "/proc/", "/sys/", "/etc/", "/usr/share/", "/usr/lib/", "/lib/")
+_SYSTEM_PROGRAMS = ("/usr/bin/", "/bin/", "/usr/sbin/")
+_SHELL_WORD = re.compile(r"[^\s;|&<>()=,'\"`]+")
+_LONGEST_SCRIPT = 2**16
 _INTERPRETER = re.compile(
     r"(python|pypy|[bdz]?a?sh|env|perl|ruby|node|lua|php|tclsh|[gm]?awk|Rscript|julia|java|octave"
-    r"|matlab|pwsh)[\d.]*"
+    r"|matlab|pwsh|timeout|time|nice|nohup|stdbuf|taskset|mpirun|mpiexec|srun|xvfb-run)[\d.]*"
 )
 _HANDLERS = {
     "open": "_opened",
@@ -46,7 +49,7 @@ _watches: dict[int, "Watch"] = {}  # by thread
 
 
 def is_interpreter(program: str) -> bool:
-    """Its upgrade is like a library's: it is not taken to change the script's values."""
+    """Whether it only runs other code. Its upgrade is then like a library's, and no edit."""
     return _INTERPRETER.fullmatch(os.path.basename(program)) is not None
 
 
@@ -88,6 +91,8 @@ class Watch:
         self.report: Callable[[DataFiles], None] = lambda files: None
         self._since = time.time_ns()
         self._seen: set[str] = set()
+        self._words: set[str] = set()
+        self._has_moved = False
         self._data: dict[str, str] = {}
         self._doubtful: dict[str, tuple[int | None, int]] = {}  # a time stamp, and checks to go
         self._news: DataFiles = {}
@@ -107,13 +112,15 @@ class Watch:
         _listen()
         thread, before = threading.get_ident(), os.getcwd()
         outer, _watches[thread] = _watches.get(thread), self
-        os.chdir(self.folder)
+        if before != self.folder:
+            os.chdir(self.folder)
+            self._has_moved = True
         try:
             yield
         finally:
             self.calling = False
             self._end_turn()
-            os.chdir(before)
+            self._go_back(before)
             del _watches[thread]
             if outer:
                 _watches[thread] = outer
@@ -121,7 +128,7 @@ class Watch:
     def settle(self) -> bool:
         """Tidy up after a call. True if its value is spoilt, so that it must be made again."""
         self.acted = False
-        os.chdir(self.folder)
+        self._go_back(self.folder)
         if self._turn:
             for path, (stamp, checks) in list(self._doubtful.items()):
                 self._doubtful[path] = stamp, checks - 1
@@ -133,6 +140,11 @@ class Watch:
             self.report(self._news)
             self._news = {}
         return self._end_turn()
+
+    def _go_back(self, folder: str) -> None:
+        """The folder belongs to the whole process, so another thread undoes only its own moves."""
+        if self._has_moved or threading.current_thread() is threading.main_thread():
+            os.chdir(folder)
 
     def _end_turn(self) -> bool:
         turn, self._turn = self._turn, None
@@ -174,8 +186,10 @@ class Watch:
     def _opened(self, name: Any, mode: Any, flags: int) -> None:
         if isinstance(name, int):
             return
-        if not flags & (os.O_WRONLY | os.O_RDWR):
-            self._read(name)
+        if not flags & (os.O_WRONLY | os.O_TRUNC | os.O_CREAT | os.O_APPEND):
+            self._read(name)  # if it is written too, as a memory map may be, ``settle`` sees that
+            if flags & os.O_RDWR:
+                self._take_turn()
             return
         path = os.path.abspath(os.fsdecode(name))
         if len(self._seen) <= _MOST_FILES:
@@ -203,13 +217,27 @@ class Watch:
         program = os.fsdecode(program or "")
         if not is_interpreter(program) and (found := shutil.which(program)):
             self._read(found)
-        for word in [words] if isinstance(words, str | bytes) else list(words)[1:]:
-            for part in {word, *word.split()} if isinstance(word, str) else [word]:
-                self._read(part)
+        given = [words] if isinstance(words, str | bytes) else list(words)
+        self._mentioned([os.fsdecode(each) for each in given])
+
+    def _mentioned(self, texts: list[str]) -> None:
+        """Note the files and programs that a command line, or a shell script in it, names."""
+        for text in texts:
+            for word in {text, *_SHELL_WORD.findall(text)} - self._words:
+                if len(self._words) < _MOST_FILES:
+                    self._words.add(word)
+                with contextlib.suppress(OSError, ValueError):
+                    found = word if os.path.isfile(word) else shutil.which(word) or ""
+                    if not found or is_interpreter(found) or found.startswith(_SYSTEM_PROGRAMS):
+                        continue
+                    self._read(found)
+                    if script_language(Path(found)) == "shell" and word in self._words:
+                        script = Path(found).read_text(errors="replace")[:_LONGEST_SCRIPT]
+                        texts.append(re.sub(r"(?m)^\s*#.*", "", script))
 
     def _shelled(self, line: Any) -> None:
         words = os.fsdecode(line).split() or [""]
         self._started(words[0], words)
 
     def _moved(self, folder: Any) -> None:
-        self.acted = True
+        self.acted = self._has_moved = True

@@ -11,7 +11,7 @@ import pytest
 import xxhash
 
 from pipeline.reuse import format_1
-from tests.harness import configuration, names, trace_of
+from tests.harness import PARETO_ALGORITHMS, configuration, names, trace_of
 
 CHECKSUMS = json.loads(Path(__file__).with_name("checksums.json").read_text())
 
@@ -27,9 +27,9 @@ def checksum(algorithm, case):
 
 @pytest.mark.parametrize("algorithm", names("algorithm"))
 def test_a_method_gives_its_recorded_traces(algorithm):
-    assert {case: checksum(algorithm, case) for case in CHECKSUMS[algorithm]} == CHECKSUMS[
-        algorithm
-    ]
-    chosen = configuration(f"algorithm={algorithm}", *next(iter(CHECKSUMS[algorithm])).split())
+    cases = list(CHECKSUMS["nsga2" if algorithm in PARETO_ALGORITHMS else "rwbs"])
+    found = {case: checksum(algorithm, case) for case in cases}
+    assert found == CHECKSUMS.get(algorithm), json.dumps({algorithm: found})
+    chosen = configuration(f"algorithm={algorithm}", *cases[0].split())
     if chosen.settings["algorithm"]["function"] in format_1._release()["methods"]:
         assert format_1.behaves_as_then(chosen)

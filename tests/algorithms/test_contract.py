@@ -20,6 +20,7 @@ from tests.harness import (
 
 @pytest.mark.parametrize("problem", builtin_problems())
 @pytest.mark.parametrize("algorithm", names("algorithm"))
+@pytest.mark.slow
 def test_contract(algorithm, problem):
     if problem == "bbob":
         pytest.importorskip("ioh", reason="needs the extra 'bbob'")

@@ -110,7 +110,7 @@ def test_pareto_rwbs_equals_the_papers_equations():
 )
 def test_hypervolumes_on_the_papers_problems(problem, size, prototype, pymoo):
     nsga2, original, selective = (
-        [run_unstored(chosen, seed).standing.hv_ratio for seed in range(30)]
+        [run_unstored(chosen, seed).totals.hv_ratio for seed in range(30)]
         for name in PARETO_ALGORITHMS
         for chosen in [
             configuration(

@@ -7,6 +7,8 @@ import pytest
 
 from tests.harness import start, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("delay", [0.2, 1.1])
 def test_ctrl_c_during_a_compilation_ends_the_command(folder, monkeypatch, delay):

@@ -24,6 +24,16 @@ def defined(source):
 
 
 COUNTERS = [
+    "log = {'x': []}\ndef f(x):\n    log['x'].append(x)\n    return x[0]",
+    "def f(x, log=[]):\n    log.append(x)\n    return x[0]",
+    "from unittest.mock import Mock\nf = Mock(side_effect=sum)",
+    "import re\nfrom scipy.stats import norm\nword = re.compile('a')\n"
+    "f = lambda x: norm.rvs() + len(word.pattern)",
+    "from scipy import sparse\nA = sparse.csr_matrix(([1, 2], [1, 0], [0, 2]))\n"
+    "f = lambda x: A.max()",
+    "import dataclasses\n@dataclasses.dataclass\nclass A:\n    n: int = 0\n"
+    "    def __call__(self, x):\n        self.n += 1\n        n = getattr(x, 'size')\n"
+    "        return n\nf = A()",
     "n = 0\ndef f(x):\n    global n\n    n += 1\n    return x[0]",
     "n = [0]\ndef f(x):\n    n[0] += 1\n    return x[0]",
     "seen = []\ndef f(x):\n    seen.append(x.copy())\n    return x[0]",
@@ -67,6 +77,39 @@ def test_counting_calls_makes_no_new_problem(folder, source):
 def test_a_count_that_decides_the_value_does(folder, source):
     f = defined(source)["f"]
     assert [run_id(f), run_id(f)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "class A:\n    def __init__(self): self.k = LEVEL\nclass B(A): pass\nf = lambda x: B().k",
+        "class A:\n    def __str__(self): return 'LEVEL'\na = A()\nf = lambda x: float(f'{a}')",
+        "class A: k = LEVEL\na = A()\nf = lambda x: float('{0.k}'.format(a))",
+        "class A:\n    k = property(None, lambda self, v: setattr(self, 'j', LEVEL))\n"
+        "def f(x):\n    a = A()\n    a.k = 0\n    return a.j + hasattr(A, 'k') - bool(A.k)",
+        "import pandas\nd = pandas.DataFrame()\nd.attrs['k'] = LEVEL\nf = lambda x: d.attrs['k']",
+        "import argparse\na = argparse.Namespace(my_version=LEVEL)\nf = lambda x: a.my_version",
+        "import io\ntext = io.StringIO('LEVEL')\nf = lambda x: float(text.getvalue())",
+    ],
+)
+def test_whatever_decides_the_value_is_seen(folder, source):
+    for level in (1, 2):
+        f = defined(source.replace("LEVEL", str(level)))["f"]
+        assert minimize(f, BOX, "random", 2, db="a.db").fun == level
+
+
+def test_arguments_beside_named_variables_and_those_that_a_run_changes(folder):
+    def f(scale, log, model, a):
+        log.append(a)
+        model["fitted"] = a
+        return scale * model["level"]
+
+    space, model = {"a": {"low": 0, "high": 1}}, {"level": 1}
+    found = []
+    for scale, level in ((1, 1), (1, 1), (2, 1), (2, 3)):
+        model["level"] = level
+        found.append(minimize(f, space, "random", 2, db="a.db", name="a", args=(scale, [], model)))
+    assert [(each.run_id, each.fun) for each in found] == [(1, 1), (1, 1), (2, 2), (3, 6)]
 
 
 def test_a_docstring_is_no_edit_and_a_constant_is(folder, caplog):

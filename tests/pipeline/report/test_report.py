@@ -16,6 +16,7 @@ from pipeline.store.database import Database
 from tests.harness import DB, sql
 
 
+@pytest.mark.slow
 def test_a_report_on_two_databases(command, folder):
     words = "algorithm=rwbs,random", "problem.instance=0,1", "problem.dim=3", "tolerance=3", "-m"
     command(*words, "budget=600", "seed=range(0,8)", "db=a.db")
@@ -48,6 +49,7 @@ def test_a_report_on_two_databases(command, folder):
     assert pytest.approx(np.mean(np.less.outer(a.to_numpy(), b.to_numpy()))) == test.A12
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_and_their_code_is_not_run(command, write, folder):
     name = "=<b>&$x^$_50%"
     write(
@@ -75,6 +77,7 @@ def test_users_text_stays_text_and_their_code_is_not_run(command, write, folder)
     assert r"=\<b\>\&\$x^\$\_50%" in (tables / "summary.md").read_text()
 
 
+@pytest.mark.slow
 def test_figures_for_three_objectives_and_for_a_channel(command, folder):
     command("algorithm=nsga2", "problem=dtlz2", "budget=300")
     command("problem=simo", "budget=100")

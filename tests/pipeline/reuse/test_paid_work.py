@@ -49,6 +49,7 @@ def variants():
     return len(sql("SELECT DISTINCT configuration_id FROM run_summary"))
 
 
+@pytest.mark.slow
 def test_an_upgrade_costs_no_call_and_makes_no_variant(command, model, upgrade):
     sweep = (
         "problem=mine,g08",
@@ -252,6 +253,7 @@ def test_an_edited_objective_is_not_taken_for_that_of_format_1(command, model, c
     assert "in a way that format 1 did not record" in caplog.text
 
 
+@pytest.mark.slow
 def test_reading_leaves_format_1_untouched_and_merged_runs_are_recognised(command, model, folder):
     load_dump(OLD / "format_1.sql", "old.db")
     before = (folder / "old.db").read_bytes()
@@ -280,6 +282,7 @@ Database("old.db", writable=True)
 """
 
 
+@pytest.mark.slow
 def test_a_migration_that_is_killed_leaves_format_1_whole(command, folder):
     load_dump(OLD / "format_1.sql", "old.db")
     before = Results("old.db").trace(1)
@@ -291,6 +294,7 @@ def test_a_migration_that_is_killed_leaves_format_1_whole(command, folder):
     assert "No mismatch" in command("verify", "db=old.db").out
 
 
+@pytest.mark.slow
 def test_versions_of_an_objective_are_never_compared(command, model, folder):
     command(MINE, "algorithm=rwbs,random", "seed=0,1", "-m")
     edit(model, "** 2", "** 4")
@@ -341,6 +345,16 @@ def script(write, level):
     write("bin/solver", f"#!/bin/sh\necho {level}\n").chmod(0o755)
 
 
+def swapped(write, level):
+    write("a.txt", str(level))
+    write("b.txt", str(3 - level))
+
+
+def without_ending(write, level):
+    late(write, level)
+    write("simulate", f"#!{sys.executable} -BS\nimport late\nprint(late.LEVEL)").chmod(0o755)
+
+
 def late(write, level):
     write("late.py", f"LEVEL = {level}")
 
@@ -352,6 +366,9 @@ def late(write, level):
         (late, "return __import__('importlib').import_module('late').LEVEL", []),
         (linked, "return float(open('data/now/level.txt').read())", ["problem.inputs=[data]"]),
         (script, "pass", ["problem.function=null", "problem.command=[solver]"]),
+        (script, "pass", ["problem.function=null", "problem.command=[timeout,9,solver]"]),
+        (without_ending, "pass", ["problem.function=null", "problem.command=[./simulate]"]),
+        (swapped, "return float(open('a.txt').read())", ["problem.inputs=[a.txt,b.txt]"]),
     ],
 )
 def test_a_change_gives_new_runs(command, model, write, folder, monkeypatch, prepare, body, words):
@@ -370,16 +387,24 @@ def test_a_change_gives_new_runs(command, model, write, folder, monkeypatch, pre
         "level = float(open('level.txt').read())\nloss = lambda x: level",
         "import numpy as np\nloss = lambda x: np.loadtxt('level.txt')",
         "import subprocess\nloss = lambda x: float(subprocess.check_output(['cat', 'level.txt']))",
+        "import os\nloss = lambda x: float(os.popen('true;cat<level.txt').read())",
+        "import os\nloss = lambda x: float(os.popen('sh read.sh').read())",
+        "import numpy as np\nloss = lambda x: np.memmap('level.txt')[0] - ord('0')",
     ],
 )
 def test_a_changed_file_that_is_not_listed_is_named(command, model, write, caplog, source):
     write("model.py", source)
+    write("read.sh", "cat level.txt")
     for level, named in ((1, False), (1, False), (2, True)):
         write("level.txt", str(level))
         command(MINE, "budget=2")
         assert ("level.txt changed" in caplog.text) == named
     command(MINE, "budget=3")
     assert list(Results().trace(2).f0) == [2, 2, 2]
+    caplog.clear()
+    write("level.txt", "1")
+    command(MINE, "budget=3")
+    assert "level.txt changed" in caplog.text
 
 
 def test_files_that_an_objective_writes_are_not_its_data(command, model, write, caplog):

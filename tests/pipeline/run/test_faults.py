@@ -8,6 +8,8 @@ import pytest
 
 from tests.harness import DB, contents, sql, start, stored, wait_until
 
+pytestmark = pytest.mark.slow
+
 SWEEP = ("algorithm=rwbs", "seed=range(0,24)", "budget=300000", "trace=improvements", "-m")
 LONG_RUN = ("algorithm=rwbs", "budget=3000000", "algorithm.population_size=50")
 

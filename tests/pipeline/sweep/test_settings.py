@@ -10,7 +10,7 @@ import pytest
 from pipeline import Results
 from tests.harness import sql, start
 
-SECRET = "made-up-7f3a"
+SECRET = "made\\up-7f3a"
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def holders(folder, text):
 def test_a_value_from_the_environment_reaches_no_file(command, write, folder, monkeypatch):
     write(
         "model.py",
-        "def f(x, url):\n    assert x[0] < 0.9, url.split('=')[1]\n    return len(url) + x[0]",
+        "def f(x, url):\n    assert x[0] < 0.9, [url.split('=')[1]]\n    return len(url) + x[0]",
     )
     write("conf/problem/mine.yaml", "function: model.py:f\nbounds: [[0, 0.5]]\nbudget: 20")
     words = "problem=mine", "problem.args=['key=${oc.env:TOKEN}']"
@@ -99,7 +99,7 @@ def test_a_value_from_the_environment_reaches_no_file(command, write, folder, mo
     command(f"experiment={winner.stem}")
     command("export")
     assert SECRET not in command(*words, "--cfg", "job").out
-    assert holders(folder, SECRET) == []
+    assert holders(folder, SECRET[5:]) == []
     assert (
         Results().details(1)["settings"]["problem"]["args"][0].startswith("key=${oc.env:TOKEN} sha")
     )
@@ -131,7 +131,7 @@ def test_an_experiments_launcher_is_used_and_pickles_no_secret(write, folder, mo
         in start("experiment=far", "db=a.db").communicate(timeout=200)[1]
     )
     assert list(folder.rglob("*submitted.pkl"))
-    assert holders(folder, SECRET) + holders(folder, "hunter22") == ["far.yaml"]
+    assert holders(folder, SECRET[5:]) + holders(folder, "hunter22") == ["far.yaml"]
 
 
 @pytest.mark.parametrize(

@@ -105,6 +105,7 @@ def test_the_papers_settings_are_the_defaults_of_each_pair(command):
 
 
 @pytest.mark.parametrize("name", names("experiment"))
+@pytest.mark.slow
 def test_every_experiment_is_valid(name):
     words = [f"experiment={name}"]
     if "for tune" in Composer().about("experiment", name):

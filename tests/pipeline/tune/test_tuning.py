@@ -13,6 +13,8 @@ from pipeline.tune.plans import plan_tuning
 from pipeline.tune.sampling import Sampler
 from tests.harness import PARETO_ALGORITHMS, names, sql, start, stored, wait_until
 
+pytestmark = pytest.mark.slow
+
 SMALL = "tune", "tune.seeds=4", "tune.fresh_seeds=10"
 
 

@@ -2,6 +2,9 @@
 
 import os
 import random
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,6 +99,7 @@ SAME = "def same(value):\n    return value"
     ],
     ids=["folder in a call", "folder at import", "argparse", "pool"],
 )
+@pytest.mark.slow
 def test_it_works(write, source):
     write("case/zero", "0")
     write("model.py", source)
@@ -115,6 +119,7 @@ def test_it_works(write, source):
     ],
     ids=["pool", "argparse"],
 )
+@pytest.mark.slow
 def test_it_gets_a_message_and_does_not_hang(write, source, expected):
     write("model.py", source)
     assert expected in start(*CUSTOM, "budget=5").communicate(timeout=120)[1]
@@ -133,6 +138,7 @@ DECK = 'x=$(tr -d "[]"); printf . >> calls; {}; sleep 0.03; {}'
         ("python", "python"),
     ],
 )
+@pytest.mark.slow
 def test_files_of_fixed_names_never_mix_values(write, write_it, read_it):
     write("run.sh", DECK.format(write_it, read_it))
     write(
@@ -152,6 +158,7 @@ def test_files_of_fixed_names_never_mix_values(write, write_it, read_it):
 @pytest.mark.parametrize(
     "work", ["echo $x > log; echo $x", "echo $x > $$.tmp; cat $$.tmp; rm $$.tmp"]
 )
+@pytest.mark.slow
 def test_logs_and_unique_names_keep_no_call_waiting(write, folder, work):
     write("run.sh", f'x=$(tr -d "[]"); printf "(" >> calls; sleep 0.1; {work}; printf ")" >> calls')
     program = "problem.function=null", "problem.command=[sh,run.sh]"
@@ -161,3 +168,21 @@ def test_logs_and_unique_names_keep_no_call_waiting(write, folder, work):
     assert "one at a time" not in said[1]
     assert "((" in (folder / "calls").read_text()
     assert paid() == 2 * 16
+
+
+def test_threads_and_a_nested_minimize_take_turns_too(folder):
+    def f(x):
+        Path("deck").write_text(str(x[0]))
+        time.sleep(0.01)
+        return abs(float(Path("deck").read_text()) - x[0])
+
+    def nested(x):
+        Path("outer").write_text("")
+        return minimize(f, BOX, "random", 2).fun
+
+    def worst(seed):
+        return minimize(f, BOX, "random", 8, seed, direction="maximize").fun
+
+    assert minimize(nested, BOX, "random", 2).fun == 0
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(worst, range(3))) == [0, 0, 0]
