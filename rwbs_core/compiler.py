@@ -77,7 +77,8 @@ class _Helper(registry.CPUDispatcher):  # type: ignore[misc]
 
 @cache
 def _with_python_entry(helper: _Helper) -> Any:
-    return numba.jit(helper.py_func, **helper.targetoptions | {"no_cpython_wrapper": False})
+    options = {key: each for key, each in helper.targetoptions.items() if key != "error_model"}
+    return _cached(numba.jit, helper.py_func, **options | {"no_cpython_wrapper": False})
 
 
 def compiled(function: Function, **options: Any) -> Function:

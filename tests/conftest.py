@@ -1,4 +1,5 @@
 import contextlib
+import gc
 from typing import NamedTuple
 
 import pytest
@@ -15,6 +16,9 @@ from tests.harness import (
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
+
+
+gc.set_threshold(200_000, 20, 20)  # as the command does: collecting took a fifth of the time
 
 
 class Reply(NamedTuple):

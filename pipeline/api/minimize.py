@@ -5,8 +5,6 @@ import os
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -168,8 +166,9 @@ def minimize(
         "trace": trace,
         "constraints": handling if isinstance(handling, Mapping) else {"handling": handling},
     }
-    composed = _settings(algorithm, plain(values))
-    refuse_scipy_keywords(params.keys() - _settings(algorithm, {})["algorithm"].keys())
+    composer = Composer()
+    composed = _settings(composer, algorithm, plain(values))
+    refuse_scipy_keywords(params.keys() - _settings(composer, algorithm, {})["algorithm"].keys())
     configuration = Configurator()(
         composed, BuiltProblem(described, problem, problem.code.parts if problem.code else {})
     )
@@ -196,15 +195,7 @@ def minimize(
     )
 
 
-@lru_cache(maxsize=1)
-def _composer(folder: Path, edits: tuple[int, ...]) -> Composer:
-    """Composing takes longer than many a run, so it is repeated only after an edit."""
-    return Composer()
-
-
-def _settings(algorithm: str, values: Mapping[str, Any]) -> dict[str, Any]:
-    edits = tuple(file.stat().st_mtime_ns for file in Path("conf/algorithm").rglob("*.yaml"))
-    composer = _composer(Path.cwd(), edits)
+def _settings(composer: Composer, algorithm: str, values: Mapping[str, Any]) -> dict[str, Any]:
     composer.check_option("algorithm", check_value("algorithm", algorithm, str))
     composed = composer.settings([f"algorithm={quoted(algorithm)}", "problem=custom"], values)
     return {key: composed[key] for key in (*RUN_KEYS, HIDDEN) if key in composed} | {"problem": {}}

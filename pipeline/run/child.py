@@ -1,6 +1,7 @@
 """A process for runs that need Python between evaluations, and its parent's handle on it."""
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import signal
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 
 from pipeline.configuration.identity import Settings
 from pipeline.configuration.spec import Configuration, Configurator
+from rwbs_core.code.source import OWN_PACKAGES
 from rwbs_core.errors import InputError, describe_exception, describe_exit
 from rwbs_core.evaluation.state import BUFFER_DOUBLES, TraceBuffer
 from rwbs_core.problem import Array
@@ -22,6 +24,7 @@ from rwbs_core.surroundings.watch import DataFiles
 
 # A plain fork would copy other threads' locks, and a spawn would take seconds after each crash.
 _CONTEXT = multiprocessing.get_context("forkserver")
+_log = logging.getLogger(__name__)
 
 
 def start_server() -> None:
@@ -41,6 +44,21 @@ class _Order(NamedTuple):
     seed: int
     stored: int
     from_environment: dict[str, str]
+
+
+class Remark(NamedTuple):
+    """A warning for the user, which the parent shows."""
+
+    text: str
+
+
+class _Forward(logging.Handler):
+    def __init__(self, pipe: Connection) -> None:
+        super().__init__()
+        self._pipe = pipe
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._pipe.send(Remark(record.getMessage()))
 
 
 class FilesRead(NamedTuple):
@@ -89,6 +107,9 @@ def _serve(pipe: Connection, memory: Any) -> None:
         pipe.recv()
 
     sys.dont_write_bytecode = True
+    for package in OWN_PACKAGES:  # the user's code may set up logging in any way
+        logging.getLogger(package).addHandler(_Forward(pipe))
+        logging.getLogger(package).propagate = False
     sys.argv[1:] = []
     multiprocessing.set_start_method(None, force=True)  # a user's pools start as in any script
     configure = Configurator()
@@ -150,7 +171,10 @@ class Child:
     def listen(self, seconds: float) -> BufferFull | FilesRead | Ended | None:
         with contextlib.suppress(EOFError, OSError):
             if self._pipe.poll(seconds):
-                message: BufferFull | FilesRead | Ended = self._pipe.recv()
+                message: BufferFull | FilesRead | Remark | Ended = self._pipe.recv()
+                if isinstance(message, Remark):
+                    _log.warning("%s", message.text)
+                    return None
                 if isinstance(message, Ended) and message.broken:
                     self.close()
                 return message

@@ -16,8 +16,7 @@ from sqlalchemy.exc import OperationalError
 
 from pipeline.store.schema import not_ours
 from rwbs_core.errors import InputError
-
-APPLICATION_ID = b"RWBS"  # at byte 68 of the header
+from rwbs_core.surroundings.folder_events import APPLICATION_ID
 
 _BULK_BYTES = 2**22
 

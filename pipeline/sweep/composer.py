@@ -1,10 +1,13 @@
 """Composes configs with Hydra, without its global state or its folders of output."""
 
 import copy
+import glob
+import os
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +24,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.configuration.loading import is_builtin_problem
-from pipeline.sweep.files import OWN_CONF, PRIMARY, ConfFolder, read_yaml
+from pipeline.sweep.files import LARGEST_FILE, OWN_CONF, PRIMARY, ConfFolder, read_yaml
 from pipeline.sweep.interpolation import resolved
 from rwbs_core.errors import InputError
 from rwbs_core.extras import require
@@ -65,6 +68,30 @@ def plain(config: DictConfig) -> dict[str, Any]:
     }
 
 
+def _yaml_files(folders: Sequence[Path]) -> list[tuple[str, str]]:
+    """Each file's name within its folder, and its path. Earlier folders come first."""
+    return [
+        (name, os.path.join(folder, name))
+        for folder in folders
+        for name in sorted(glob.glob("**/*.yaml", root_dir=folder, recursive=True))
+    ]
+
+
+def _content_of(files: Sequence[tuple[str, str]]) -> tuple[tuple[str, bytes], ...]:
+    def read(path: str) -> bytes:
+        with suppress(OSError), open(path, "rb") as file:  # composing it reports any fault
+            return file.read(LARGEST_FILE + 1)
+        return b""
+
+    return tuple((name, read(path)) for name, path in files)
+
+
+@lru_cache(maxsize=8)
+def _jobs_composed_from(content: object) -> dict[tuple[str, ...], tuple[dict[str, Any], Any]]:
+    """Composing takes longer than many a run, so composers of equal files share their results."""
+    return {}
+
+
 class Composer:
     """Composes configs from the user's ``conf`` folder and from ours, theirs first."""
 
@@ -77,23 +104,26 @@ class Composer:
         )
         if version.getbase() is version._UNSPECIFIED_:
             version.setbase("1.3")  # unless we are called from another Hydra program
+        self._composed: dict[tuple[str, ...], DictConfig] = {}
+        self._files = _yaml_files(self.folders)
+        self._jobs = _jobs_composed_from(_content_of(self._files))
+
+    @cached_property
+    def loader(self) -> ConfigLoaderImpl:
         Plugins.instance().register(ConfFolder)
         search_path = create_config_search_path(None)
         for folder in self.folders:
             address = f"{ConfFolder.scheme()}://{folder}"
             search_path.prepend("main", address, SearchPathQuery(provider="schema"))
-        self.loader = ConfigLoaderImpl(search_path)
         setup_globals()
-        self._composed: dict[tuple[str, ...], DictConfig] = {}
-        self._jobs: dict[tuple[str, ...], tuple[dict[str, Any], Mapping[str, Any]]] = {}
+        return ConfigLoaderImpl(search_path)
 
     def options(self, group: str) -> dict[str, Path]:
         """The file of each name in a config group."""
         found = {
-            path.relative_to(folder / group).with_suffix("").as_posix(): path
-            for folder in reversed(self.folders)
-            for path in (folder / group).rglob("*.yaml")
-            if not path.name.startswith(".")
+            name.removeprefix(f"{group}/").removesuffix(".yaml"): Path(path)
+            for name, path in reversed(self._files)
+            if name.startswith(f"{group}/")
         }
         return dict(sorted(found.items()))
 

@@ -31,6 +31,7 @@ _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
 _READ_ALL = {"vars", "globals", "__dict__", "asdict", "astuple", "eval"}
 _READ_ANY = {*_READ_ALL, "getattr", "attrgetter", "methodcaller"}
 _MAKE_TEXT = {"str", "repr", "format", "format_map", "print"}
+_DATACLASS_METHODS = {f"__{name}__" for name in ("eq", "hash", "repr", "lt", "le", "gt", "ge")}
 _MAKERS = {"__init__", "__new__", "__post_init__"}
 _GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)  # type: ignore[attr-defined]
 
@@ -67,10 +68,12 @@ def without_logs(function: Callable[..., Any], args: Sequence[Any], first: int) 
     return [None if i in ignored else each for i, each in enumerate(args)]
 
 
-def _is_generated(kind: type, member: Any) -> bool:
+def _is_generated(kind: type, name: str) -> bool:
     """As a dataclass's ``__eq__`` is, which reads every field, counters too."""
-    code = getattr(inspect.unwrap(member), "__code__", None)
-    return dataclasses.is_dataclass(kind) and code is not None and code.co_filename == "<string>"
+    if not (dataclasses.is_dataclass(kind) and name in _DATACLASS_METHODS):
+        return False
+    code = getattr(inspect.unwrap(vars(kind)[name]), "__code__", None)
+    return code is not None and code.co_filename == "<string>"
 
 
 def _library_state(value: Any) -> list[Any] | None:
@@ -228,10 +231,10 @@ class Content:
             if isinstance(member, types.MemberDescriptorType | types.GetSetDescriptorType):
                 continue
             if name in ("__str__", "__repr__"):
-                used = not (self._read.isdisjoint(_MAKE_TEXT) or _is_generated(kind, member))
+                used = not (self._read.isdisjoint(_MAKE_TEXT) or _is_generated(kind, name))
             elif name.startswith("__") and name.endswith("__"):
                 method = isinstance(member, types.FunctionType | staticmethod)
-                used = method and (name in _MAKERS or not _is_generated(kind, member))
+                used = method and not _is_generated(kind, name)
             else:
                 used = (open_to_all or self._is_read(name)) and not name.startswith("_abc_")
             if used:

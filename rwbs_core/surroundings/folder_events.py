@@ -17,6 +17,8 @@ _HEADER = struct.Struct("iIII")  # the folder's number, the event, a cookie, the
 _MOST_FOLDERS = 500  # the nearest ones are watched
 _SKIPPED = {"__pycache__", "node_modules", "site-packages"}
 UNKNOWN = "?"  # stands for files that could not be seen
+APPLICATION_ID = b"RWBS"  # at byte 68 of our SQLite files
+DATABASES: set[str] = set()  # those that this process uses: opening one would drop its locks
 
 
 class Traffic(NamedTuple):
@@ -25,13 +27,14 @@ class Traffic(NamedTuple):
 
 
 def _is_our_database(path: str) -> bool:
-    if ".shards/" in path or path.endswith("-journal"):
+    """Commands write and read these all the time, which is no objective's doing."""
+    if ".shards/" in path or path.endswith("-journal") or os.path.realpath(path) in DATABASES:
         return True
-    # Reading its header would drop the locks that this process holds on it.
-    return os.path.realpath(path) in DATABASES
-
-
-DATABASES: set[str] = set()  # the files that runs are stored in, which are no objective's doing
+    with contextlib.suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return file.read(72)[68:] == APPLICATION_ID
+    return False
 
 
 class FolderEvents:

@@ -30,6 +30,7 @@ _RECHECKS = 3  # calls after which a file that a program has not rewritten count
 _SYSTEM = ("/dev/", "/proc/", "/sys/", "/etc/", "/usr/share/", "/usr/lib/", "/lib/")
 _SYSTEM_PROGRAMS = ("/usr/bin/", "/bin/", "/usr/sbin/")
 _SHELL_WORD = re.compile(r"[^\s;|&<>()=,'\"`]+")
+_REDIRECTED = re.compile(r">\s*[^\s;|&]+")
 _LONGEST_SCRIPT = 2**16
 _INTERPRETER = re.compile(
     r"(python|pypy|[bdz]?a?sh|env|perl|ruby|node|lua|php|tclsh|[gm]?awk|Rscript|julia|java|octave"
@@ -213,17 +214,20 @@ class Watch:
         self._read(name)
 
     def _started(self, program: Any, words: Any, *rest: Any) -> None:
+        earlier = self._turn
         self._take_turn()
         program = os.fsdecode(program or "")
         if not is_interpreter(program) and (found := shutil.which(program)):
             self._read(found)
         given = [words] if isinstance(words, str | bytes) else list(words)
         self._mentioned([os.fsdecode(each) for each in given])
+        if self._events and not earlier:
+            self._events.take()  # what we have just read is not the program's doing
 
     def _mentioned(self, texts: list[str]) -> None:
         """Note the files and programs that a command line, or a shell script in it, names."""
         for text in texts:
-            for word in {text, *_SHELL_WORD.findall(text)} - self._words:
+            for word in {text, *_SHELL_WORD.findall(_REDIRECTED.sub("", text))} - self._words:
                 if len(self._words) < _MOST_FILES:
                     self._words.add(word)
                 with contextlib.suppress(OSError, ValueError):
@@ -231,7 +235,12 @@ class Watch:
                     if not found or is_interpreter(found) or found.startswith(_SYSTEM_PROGRAMS):
                         continue
                     self._read(found)
-                    if script_language(Path(found)) == "shell" and word in self._words:
+                    output = self._since < os.stat(found).st_mtime_ns <= time.time_ns()
+                    if (
+                        not output
+                        and word in self._words
+                        and script_language(Path(found)) == "shell"
+                    ):
                         script = Path(found).read_text(errors="replace")[:_LONGEST_SCRIPT]
                         texts.append(re.sub(r"(?m)^\s*#.*", "", script))
 

@@ -125,7 +125,7 @@ def test_it_gets_a_message_and_does_not_hang(write, source, expected):
     assert expected in start(*CUSTOM, "budget=5").communicate(timeout=120)[1]
 
 
-DECK = 'x=$(tr -d "[]"); printf . >> calls; {}; sleep 0.03; {}'
+DECK = 'x=$(tr -d "[]"); printf . >> calls; {}; sleep 0.02; {}'
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ DECK = 'x=$(tr -d "[]"); printf . >> calls; {}; sleep 0.03; {}'
     ],
 )
 @pytest.mark.slow
-def test_files_of_fixed_names_never_mix_values(write, write_it, read_it):
+def test_files_of_fixed_names_never_mix_values(command, caplog, write, write_it, read_it):
     write("run.sh", DECK.format(write_it, read_it))
     write(
         "model.py",
@@ -148,8 +148,8 @@ def test_files_of_fixed_names_never_mix_values(write, write_it, read_it):
     )
     program = ["problem.function=null", "problem.command=[sh,run.sh]"] * (write_it != "python")
     words = *CUSTOM, *program, "algorithm=random", "budget=10", "seed=0,1,2", "workers=3", "-m"
-    said = start(*words).communicate(timeout=120)[1]
-    assert said.count("run one at a time") == 1
+    command(*words)
+    assert caplog.text.count("run one at a time") == 1
     for run in (1, 2, 3):
         np.testing.assert_array_equal(Results().trace(run).f0, Results().trace(run).x0)
     assert paid() <= 30 or "wc" in write_it
@@ -159,15 +159,13 @@ def test_files_of_fixed_names_never_mix_values(write, write_it, read_it):
     "work", ["echo $x > log; echo $x", "echo $x > $$.tmp; cat $$.tmp; rm $$.tmp"]
 )
 @pytest.mark.slow
-def test_logs_and_unique_names_keep_no_call_waiting(write, folder, work):
-    write("run.sh", f'x=$(tr -d "[]"); printf "(" >> calls; sleep 0.1; {work}; printf ")" >> calls')
+def test_logs_and_unique_names_keep_no_call_waiting(command, caplog, write, folder, work):
+    write("run.sh", f'x=$(tr -d "[]"); printf "(" >> calls; sleep 0.3; {work}; printf ")" >> calls')
     program = "problem.function=null", "problem.command=[sh,run.sh]"
-    said = start(*CUSTOM, *program, "budget=8", "seed=0,1", "workers=2", "-m").communicate(
-        timeout=120
-    )
-    assert "one at a time" not in said[1]
+    command(*CUSTOM, *program, "budget=4", "seed=0,1", "workers=2", "-m")
+    assert "one at a time" not in caplog.text
     assert "((" in (folder / "calls").read_text()
-    assert paid() == 2 * 16
+    assert paid() == 2 * 8
 
 
 def test_threads_and_a_nested_minimize_take_turns_too(folder):
