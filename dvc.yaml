@@ -53,9 +53,13 @@ stages:
       deps:
         - archive/databases/${key}.db
         - pipeline/analysis
+        - pipeline/cli/report.py
+        - pipeline/configuration
         - pipeline/export/files.py
         - pipeline/report
-        - rwbs_core/indicators.py
+        - pipeline/store
+        - problems
+        - rwbs_core
       outs:
         - archive/reports/${key}
 
@@ -85,8 +89,16 @@ stages:
       - archive/databases
       - conf/claims
       - pipeline/analysis
+      - pipeline/cli/scorecard.py
+      - pipeline/configuration
+      - pipeline/export/files.py
+      - pipeline/report/tables.py
+      - pipeline/reuse
       - pipeline/scorecard
-      - rwbs_core/indicators.py
+      - pipeline/store
+      - pipeline/sweep/files.py
+      - problems
+      - rwbs_core
     outs:
       - docs/reproduction.md:
           cache: false

@@ -17,7 +17,7 @@ from rwbs_core.ctrl_c import interruptible
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_DOUBLE_POINTER = ctypes.POINTER(ctypes.c_double)
+_BY_ADDRESS = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, *[ctypes.c_void_p] * 2)
 _DOUBLES = types.CPointer(types.float64)
 _OBJECTIVE = types.void(_DOUBLES, types.int64, _DOUBLES, _DOUBLES)
 
@@ -116,6 +116,11 @@ def c_function(objective: Callable[..., None]) -> Any:
 
 
 def call_compiled(objective: Callable[..., None], x: Any, data: Any, out: Any) -> None:
-    """Call a compiled objective once from Python, on contiguous arrays of doubles."""
-    x_at, data_at, out_at = (each.ctypes.data_as(_DOUBLE_POINTER) for each in (x, data, out))
-    c_function(objective).ctypes(x_at, len(x), data_at, out_at)
+    """Call a compiled objective from Python, on one point or on a matrix with one in each row.
+
+    The arrays must be contiguous doubles. ``out`` has a row for each point.
+    """
+    call, dim = _BY_ADDRESS(c_function(objective).address), x.shape[-1]
+    x_at, data_at, out_at = x.ctypes.data, data.ctypes.data, out.ctypes.data
+    for row in range(x.size // dim):
+        call(x_at + 8 * dim * row, dim, data_at, out_at + 8 * out.shape[-1] * row)

@@ -1,5 +1,6 @@
 import contextlib
 import gc
+import os
 from typing import NamedTuple
 
 import pytest
@@ -95,3 +96,8 @@ def kernels_compiled_once(request, tmp_path_factory):
         with contextlib.suppress(FileExistsError):
             (shared / f"{algorithm} on {problem}").touch(exist_ok=False)
             configuration(f"algorithm={algorithm}", f"problem={problem}").compile()
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a process or for the disk."""
+    return min(os.cpu_count() + 1, 8)

@@ -81,7 +81,7 @@ class Metric:
         )
 
     def losses(self, draws: Draws) -> Array:
-        """Finite, and lower is better. Misses come after all successes, by how near they were."""
+        """The metric as finite losses. Misses come after all successes, by how near they were."""
         values = self.values(draws)
         gaps = self._gaps[draws]
         distance = _squashed(
@@ -95,7 +95,7 @@ class Metric:
         return np.asarray(np.where(self._missed(values), distance, self.sign * values))
 
     def relative_losses(self, draws: Draws, default: "Metric") -> Array:
-        """On a scale that problems share, with the defaults' own sample at 0."""
+        """The losses on a scale that all problems share, on which the defaults score 0."""
         losses, base = self.losses(draws), default.losses(everyone(default.sample))[0]
         if self.name in COUNTS:
             return np.asarray(np.log(losses / base))

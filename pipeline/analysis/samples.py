@@ -110,7 +110,7 @@ class Sample:
         return times
 
     def hitting_times(self) -> Array:
-        """Of COCO's targets."""
+        """When each run reached each of COCO's 51 targets."""
         assert self.optimum is not None
         return self.times_to(self.optimum + COCO_PRECISIONS)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import select
 
+from pipeline.analysis.outputs import outputs_of
 from pipeline.configuration.identity import REFERENCES, canonical, value_settings
 from pipeline.configuration.loading import build_problem, is_builtin_problem
 from pipeline.store.database import Database
@@ -15,7 +16,6 @@ from pipeline.store.identities import Identity, read_identities
 from pipeline.store.models import Run
 from pipeline.store.traces import Layout, read_chunks
 from rwbs_core.code.source import digest
-from rwbs_core.compiler import call_compiled
 from rwbs_core.errors import InputError
 
 
@@ -26,7 +26,7 @@ class Version(NamedTuple):
 
 
 def objective_versions(database: Database, configurations: Sequence[Any]) -> dict[int, Version]:
-    """For each configuration's id."""
+    """The version of each configuration's objective, by the configuration's id."""
     identities = read_identities(database, [each.id for each in configurations])
     problems = defaultdict(list)
     for each in configurations:
@@ -106,12 +106,7 @@ def _gives_its_values(database: Database, row: Any) -> bool:
         return True
     if Layout.of(problem).columns != layout.columns:
         return False
-    out = np.empty(len(problem.outputs) - problem.constrained)
-    for x, stored in zip(points[:, : problem.dim].copy(), points[:, problem.dim :], strict=True):
-        if problem.compiled:
-            call_compiled(problem.objective, x, np.array(problem.data, dtype=float), out)
-        else:
-            problem.objective(x, out)
-        if not np.allclose(out, stored[: len(out)], rtol=1e-9, atol=1e-12, equal_nan=True):
-            return False
-    return True
+    count = len(problem.outputs) - problem.constrained
+    now = outputs_of(problem, points[:, : problem.dim])[:, :count]
+    stored = points[:, problem.dim : problem.dim + count]
+    return bool(np.allclose(now, stored, rtol=1e-9, atol=1e-12, equal_nan=True))

@@ -109,7 +109,7 @@ def _two_sided(constraint: Any) -> tuple[Callable[..., Any], Any, Any]:
 
 
 def _size(function: Callable[..., Any], space: Space, named: bool) -> int:
-    """As in SciPy, an extra call tells how many values it returns. The centre may be a pole."""
+    """Call a constraint to count its values, as SciPy does. If it raises, try other points."""
     rng, point = np.random.default_rng(0), np.array([each.value_at(0.5) for each in space])
     errors = []
     for _ in range(_SIZE_TRIES):

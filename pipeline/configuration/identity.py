@@ -1,4 +1,4 @@
-"""What makes two runs the same. docs/database.md explains it for users.
+"""What makes two runs the same. docs/stored-runs.md explains it for users.
 
 The *problem key* covers all that decides a value. The *family* adds all other settings. Neither
 holds any source code of ours: whether changed code still gives a family's stored runs is found

@@ -54,7 +54,7 @@ class Configuration:
 
     @cached_property
     def method_hash(self) -> str:
-        """Of the code that a family's runs depend on. While it stays, they need no replay."""
+        """A hash of the code that the runs depend on. Until it changes, they need no replay."""
         sources, own = self.sources, self.algorithm.code
         builtin = {} if self.problem.code else sources.objective
         return digest(
@@ -68,7 +68,7 @@ class Configuration:
 
     @cached_property
     def stored_settings(self) -> Settings:
-        """With nothing from the environment, but for numbers that the results show anyway."""
+        """The settings with the environment's values masked, unless the results show them."""
         groups = ("algorithm", "problem") if self.problem.code else ("algorithm",)
         return masked(self.settings, (each for each in self.hidden if each[0][0] in groups))
 

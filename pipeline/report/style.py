@@ -28,7 +28,7 @@ _FIRST = ["rwbs", "ga", "pso", "msgs", "asa", "nsga2", "random", "pareto_rwbs", 
 
 FAINT = "#C8C8C8"
 WIDTH = 9.0  # inches
-ROW_LABEL = 34  # characters in a line of it
+ROW_LABEL = 34  # characters in one line of a row's label
 
 
 class Chart(NamedTuple):

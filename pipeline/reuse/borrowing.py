@@ -58,7 +58,7 @@ class Borrower:
                     self._index[problem, row.algorithm, params].append(_Relative(row, identity))
 
     def _relatives(self, job: Job, number: int) -> list[_Relative]:
-        """The closest first. A study's trials share no values, so that they stay independent."""
+        """Possible lenders, closest first. A trial has only those with its own parameters."""
         configuration = job.configuration
         names = [configuration.settings[group]["name"] for group in ("problem", "algorithm")]
         limits = {canonical(configuration.stored_parameters): _MOST_ALIKE}

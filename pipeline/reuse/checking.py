@@ -83,7 +83,7 @@ class Check:
         return True
 
     def _run(self, run: Any, global_seed: int | None = None) -> tuple[RunUpdate, str]:
-        """The last run_update, and the checksum of as many evaluations as the run has."""
+        """The replay's last update, and the checksum of as many evaluations as the run has."""
         checksum, left = xxhash.xxh3_128(), 8 * len(self._layout.columns) * run.evaluations
 
         def take(run_update: RunUpdate) -> None:

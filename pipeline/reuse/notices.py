@@ -24,7 +24,7 @@ _changed: weakref.WeakKeyDictionary[Database, dict[str, list[str]]] = weakref.We
 
 
 def say(database: Database, line: str) -> None:
-    """Once in a command, however many trials or configurations it concerns."""
+    """Print a line once in a command, however many trials or configurations it concerns."""
     said = _said.setdefault(database, set())
     if line not in said:
         said.add(line)
@@ -90,7 +90,7 @@ def _edits(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
 
 
 def what_changed(row: Any, identity: Identity | None, configuration: Configuration) -> list[str]:
-    """Between a stored configuration and this one, in a few words each."""
+    """List the differences between a stored configuration and this one, in a few words each."""
     settings = json.loads((identity and identity.moved_settings) or row.settings)
     keys = changed_settings(settings, configuration.stored_settings)
     if identity is None:

@@ -44,7 +44,7 @@ def recognise(database: Database, configurations: Sequence[Configuration]) -> li
         others = [
             number
             for number, each in family.items()
-            if (each.family, each.checked_with) not in wanted  # that is another's of this sweep
+            if (each.family, each.checked_with) not in wanted  # matched elsewhere in this sweep
             and number not in changes
             and (number in newcomers or not same)
         ]
@@ -68,7 +68,7 @@ def recognise(database: Database, configurations: Sequence[Configuration]) -> li
 def _that_pass(
     database: Database, configuration: Configuration, candidates: dict[int, Identity]
 ) -> list[int]:
-    """Those with the most runs first."""
+    """The ids of the candidates whose runs this code gives, those with the most runs first."""
     if not candidates:
         return []
     query = select(Run.configuration_id, func.count()).where(Run.configuration_id.in_(candidates))

@@ -31,7 +31,7 @@ class _StoredObjective:
 
 
 class Replay:
-    """For the seeds of one configuration. With ``on_stored_values`` no call is paid for."""
+    """Replays seeds of one configuration. With ``on_stored_values`` no call is paid for."""
 
     def __init__(self, configuration: Configuration, on_stored_values: bool) -> None:
         self._objective = _StoredObjective()

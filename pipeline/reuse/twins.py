@@ -1,4 +1,4 @@
-"""Merges databases so that runs which only another release made are not a second variant."""
+"""Merges databases so that equal runs from two releases share one configuration."""
 
 import json
 from collections.abc import Mapping, Sequence

@@ -84,7 +84,7 @@ def _follow_parent() -> None:
 
 
 def _follow_helpers(pipe: Connection, helpers: list[Any]) -> None:
-    """A process pool waits for ever for the task of a worker that has died."""
+    """Report the death of a worker in the user's process pool, which would else wait for ever."""
     while not any(each.exitcode for each in helpers):
         time.sleep(0.2)
     message = (
@@ -185,7 +185,7 @@ class Child:
         return Ended(f"The worker {describe_exit(process.exitcode)}", died=True)
 
     def close(self, patience: float = 0.0) -> None:
-        """End it and all that it started. With patience, it may first exit by itself."""
+        """End it and all that it started. ``patience`` gives it seconds to exit by itself."""
         if self._process is not None:
             self._pipe.close()
             self._process.join(patience)

@@ -1,4 +1,4 @@
-"""The one writer of a command: it claims runs a little ahead of the workers, and stores theirs."""
+"""The one writer of a command: it claims runs ahead of the workers, and stores their updates."""
 
 import time
 from collections import deque
@@ -13,7 +13,7 @@ from pipeline.run.child import start_server
 from pipeline.run.interruption import Interruption
 from pipeline.run.pending import Pending, find_pending
 from pipeline.run.pool import Collected, Pool
-from pipeline.run.worker import Task
+from pipeline.run.worker import Assignment
 from pipeline.store.database import Database
 from pipeline.store.identities import note_code
 from pipeline.store.launches import HEARTBEAT_SECONDS
@@ -24,7 +24,7 @@ from pipeline.store.writer import Writer
 _CYCLE_SECONDS = 0.25  # the longest that an update waits for its transaction
 _LOOKAHEAD_SECONDS = 1.0
 _MOST_CLAIMED = 8192
-_ATTEMPTS = 3  # at a run whose replay keeps parting from its stored points
+_ATTEMPTS = 3  # to resume a run whose replay asks for other points than the stored ones
 
 
 class Progress(NamedTuple):
@@ -75,7 +75,7 @@ class _Coordinator:
         self._database = database
         self._pending = deque(pending)
         self._taken: list[Pending] = []  # runs that other commands have claimed
-        self._claimed: dict[int, Task] = {}
+        self._claimed: dict[int, Assignment] = {}
         self._shares: dict[int, float] = {}
         self._total = self._left = sum(len(each.seeds) for each in pending)
         self._in_caller = not workers
@@ -127,8 +127,8 @@ class _Coordinator:
                 self._resize_window(len(collected.ended), idle)
                 with self._database.writing() as connection:
                     self._save(connection, collected)
-                    tasks = self._claim(connection)
-                pool.submit(tasks)
+                    assignments = self._claim(connection)
+                pool.submit(assignments)
             report(self.progress())
             if not self._left or interruption.requested:
                 return
@@ -158,22 +158,22 @@ class _Coordinator:
                 if (run_update.error or "").startswith(PARTED):
                     self.parted.setdefault(configuration, []).append(claim.seed)
 
-    def _claim(self, connection: Connection) -> list[Task]:
+    def _claim(self, connection: Connection) -> list[Assignment]:
         if not self._pending and len(self._claimed) < self._workers:
             self._pending.extend(self._taken)  # see whether they are finished, or free by now
             self._taken = []
-        tasks: list[Task] = []
-        while self._pending and (room := self._window - len(self._claimed) - len(tasks)) > 0:
+        assignments: list[Assignment] = []
+        while self._pending and (room := self._window - len(self._claimed) - len(assignments)) > 0:
             configuration, number, seeds = self._pending.popleft()
             if len(seeds) > room:
                 self._pending.appendleft(Pending(configuration, number, seeds[room:]))
             wanted = seeds[:room]
             claims, taken = self._writer.claim(connection, number, wanted)
-            tasks += [Task(configuration, number, claim) for claim in claims]
+            assignments += [Assignment(configuration, number, claim) for claim in claims]
             if claims:
                 note_code(connection, number, configuration.method_hash)
             self._left -= len(wanted) - len(claims) - len(taken)
             if taken:
                 self._taken.append(Pending(configuration, number, taken))
-        self._claimed.update((task.claim.run_id, task) for task in tasks)
-        return tasks
+        self._claimed.update((assignment.claim.run_id, assignment) for assignment in assignments)
+        return assignments

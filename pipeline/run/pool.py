@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pipeline.run.worker import Task, Worker
+from pipeline.run.worker import Assignment, Worker
 from pipeline.store.database import Database
 from pipeline.store.writer import RunUpdate
 
@@ -21,7 +21,7 @@ class Collected(NamedTuple):
 
 class Pool:
     def __init__(self, database: Database, size: int) -> None:
-        self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+        self._assignments: queue.SimpleQueue[Assignment | None] = queue.SimpleQueue()
         self._changed = threading.Condition(threading.Lock())
         self._collected = Collected([], [])
         self._bytes = 0
@@ -38,8 +38,8 @@ class Pool:
         """Be the one worker of a pool of size 0, until it is closed or the objective raises."""
         worker = Worker(self._database, self._send, self._stopping, in_caller=True)
         self._workers.append(worker)
-        while (task := self._tasks.get()) is not None and not self._stopping.is_set():
-            self._send(worker.run(task), last=True)
+        while (assignment := self._assignments.get()) is not None and not self._stopping.is_set():
+            self._send(worker.run(assignment), last=True)
             if worker.raised:
                 raise worker.raised
 
@@ -49,12 +49,12 @@ class Pool:
             self._wanted = 0
             self._changed.notify_all()
 
-    def submit(self, tasks: Iterable[Task]) -> None:
-        for task in tasks:
-            self._tasks.put(task)
+    def submit(self, assignments: Iterable[Assignment]) -> None:
+        for assignment in assignments:
+            self._assignments.put(assignment)
 
     def collect(self, runs: int, seconds: float) -> Collected:
-        """What has been delivered, once ``runs`` runs have ended or the time is up."""
+        """The workers' updates, once ``runs`` runs have ended or the time is up."""
         with self._changed:
             self._wanted = runs
             self._changed.wait_for(self._ready, seconds)
@@ -85,8 +85,10 @@ class Pool:
 
     def _work(self, worker: Worker) -> None:
         try:
-            while (task := self._tasks.get()) is not None and not self._stopping.is_set():
-                self._send(worker.run(task), last=True)
+            while (
+                assignment := self._assignments.get()
+            ) is not None and not self._stopping.is_set():
+                self._send(worker.run(assignment), last=True)
         except BaseException as error:
             with self._changed:
                 self._crash = error
@@ -103,7 +105,7 @@ class Pool:
             with self._changed:
                 self._changed.notify_all()
         for _ in range(len(self._threads) or 1):
-            self._tasks.put(None)
+            self._assignments.put(None)
         for thread in self._threads:
             thread.join()
         with self._changed:

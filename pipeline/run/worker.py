@@ -20,7 +20,7 @@ from rwbs_core.evaluation.state import BUFFER_DOUBLES, StopReason, TraceBuffer
 _POLL_SECONDS = 0.05
 
 
-class Task(NamedTuple):
+class Assignment(NamedTuple):
     configuration: Configuration
     configuration_id: int
     claim: ClaimedRun
@@ -42,7 +42,7 @@ class Worker:
         stopping: threading.Event,
         in_caller: bool = False,
     ) -> None:
-        """``in_caller`` makes even Python's runs in this thread, and keeps what they ``raised``."""
+        """``in_caller`` runs Python objectives in this thread, and keeps what they ``raised``."""
         self._in_caller = in_caller
         self.raised: BaseException | None = None
         self._in_child = False
@@ -53,14 +53,14 @@ class Worker:
         self._memory: Any = np.empty(BUFFER_DOUBLES)
         self._child: Child | None = None
 
-    def run(self, task: Task) -> RunUpdate:
+    def run(self, assignment: Assignment) -> RunUpdate:
         """Returns the run's last update; earlier ones go to ``send``."""
-        configuration, _, claim = task
+        configuration, _, claim = assignment
         if configuration is not self._configuration:
             self._prepare(configuration)
         self._recorder.begin(claim, read_chunks(self._database, claim.run_id))
         if self._in_child:
-            ended = self._run_in_child(task)
+            ended = self._run_in_child(assignment)
         else:
             ended = self._run_in_caller(claim) if self._in_caller else self._run_here(claim)
         return self._recorder.finish(ended.error, ended.population)
@@ -115,10 +115,10 @@ class Worker:
             over.set()
             flusher.join()
 
-    def _run_in_child(self, task: Task) -> Ended:
+    def _run_in_child(self, assignment: Assignment) -> Ended:
         child, buffer = self._child, self._buffer
         assert child and buffer
-        child.order(task.configuration, task.claim.seed, task.claim.stored)
+        child.order(assignment.configuration, assignment.claim.seed, assignment.claim.stored)
         flush_at = time.monotonic() + FLUSH_SECONDS
         while not self._stopping.is_set():
             message = child.listen(_POLL_SECONDS)
@@ -126,7 +126,11 @@ class Worker:
                 # If the whole job is being ended, the child may die first. That is no failure.
                 if message.died and self._stopping.wait(0.05):
                     break
-                if message.died and task.configuration.problem.tolerant and buffer.state["calling"]:
+                if (
+                    message.died
+                    and assignment.configuration.problem.tolerant
+                    and buffer.state["calling"]
+                ):
                     buffer.record_failure()
                     break  # the run is claimed again, and replayed past the fatal point
                 return message

@@ -106,7 +106,7 @@ def stored_configurations(database: Database, ids: Iterable[int]) -> list[Any]:
 
 
 def move_runs(database: Database, source: int, target: int) -> None:
-    """Between configurations that proved to be one. Seeds that both have, and trials, stay."""
+    """Join two configurations that proved equal. Seeds that both have, and trials, stay put."""
     with database.writing() as connection:
         if connection.execute(select(TrialMember).filter_by(configuration_id=source)).first():
             return
@@ -118,7 +118,7 @@ def move_runs(database: Database, source: int, target: int) -> None:
 
 
 def set_aside(database: Database, seeds: Mapping[int, Sequence[int]], error: str) -> list[Any]:
-    """Move failed runs whose error starts so to a configuration of their own, and return them.
+    """Move failed runs whose error has this prefix to new configurations, and return them.
 
     That frees their seeds for new runs. It is in no experiment, so no summary counts it.
     """

@@ -50,7 +50,7 @@ _PARTS = {
     RunFronts: 8,
     Chunk: 8,
     PaidValues: 8,
-}  # and how many of their rows to hold
+}  # rows to copy at once
 
 
 @dataclass
@@ -141,7 +141,7 @@ class _Merger:
     def _admit(
         self, ours: Connection, theirs: Connection, configuration: Any, runs: list[Any]
     ) -> dict[int, int]:
-        """Insert the runs that are news, and return their new ids by their old."""
+        """Insert the runs that the target lacks, and return their new ids by their old."""
         number = self._ids[configuration.id]
         known = {run.seed: run for run in runs_of(ours, [Run], number, [run.seed for run in runs])}
         free, moved, rows = next_id(ours, Run.id), {}, []

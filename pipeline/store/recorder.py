@@ -18,7 +18,7 @@ from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles
 
 FLUSH_SECONDS = 0.5  # with the writer's own delay, a kill loses under a second of work
-PARTED = "Cannot resume: "  # how the error of a run starts whose replay left its stored points
+PARTED = "Cannot resume: "  # starts the error if a replay asks for other points than stored
 
 
 def blames_objective(error: str) -> bool:

@@ -9,9 +9,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
-from sqlalchemy import Connection, Engine, NullPool, create_engine
+from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import OperationalError
 
 from pipeline.store.schema import not_ours
@@ -27,12 +28,15 @@ _log = logging.getLogger(__name__)
 _FILE_ACCESS = threading.RLock()
 
 
-def _engine(path: Path, mode: str) -> Engine:
-    def connect() -> sqlite3.Connection:
-        address = f"{path.as_uri()}?mode={mode}"
-        return sqlite3.connect(address, uri=True, timeout=0.2, isolation_level=None)
+_address: ContextVar[str] = ContextVar("address")  # of the file to connect to next
 
-    return create_engine("sqlite://", creator=connect, poolclass=NullPool)
+
+def _open() -> sqlite3.Connection:
+    return sqlite3.connect(_address.get(), uri=True, timeout=0.2, isolation_level=None)
+
+
+# One engine serves every file, since each new one would compile all statements again.
+_ENGINE = create_engine("sqlite://", creator=_open, poolclass=NullPool)
 
 
 def _error_name(error: OperationalError) -> str:
@@ -47,8 +51,8 @@ class SqliteFile:
         self.path = path.resolve()
         self.identity = str(self.path)
         self._check_header(writable)
-        self._engine = _engine(self.path, "rwc" if writable else "ro")
-        self._recovered: tuple[object, tempfile.TemporaryDirectory[str], Engine] | None = None
+        self._address = f"{self.path.as_uri()}?mode={'rwc' if writable else 'ro'}"
+        self._recovered: tuple[object, tempfile.TemporaryDirectory[str], str] | None = None
 
     def _check_header(self, writable: bool) -> None:
         """Refuse another program's file before SQLite opens it, since that may change it."""
@@ -79,7 +83,7 @@ class SqliteFile:
     def reading(self) -> Iterator[Connection]:
         with _FILE_ACCESS:
             try:
-                connection = self._begin(self._engine, write=False)
+                connection = self._begin(self._address, write=False)
             except OperationalError as error:
                 if _error_name(error) != "SQLITE_READONLY_ROLLBACK":
                     raise
@@ -90,7 +94,7 @@ class SqliteFile:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         with _FILE_ACCESS:
-            with self._begin(self._engine, write=True) as connection:
+            with self._begin(self._address, write=True) as connection:
                 size = self.path.stat().st_size
                 yield connection
                 connection.commit()
@@ -105,14 +109,15 @@ class SqliteFile:
     def mark(self, connection: Connection) -> None:
         connection.exec_driver_sql(f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}")
 
-    def _begin(self, engine: Engine, write: bool) -> Connection:
+    def _begin(self, address: str, write: bool) -> Connection:
         """Begin a transaction and wait for its lock, so that no later statement has to wait."""
         statements = ["BEGIN", "PRAGMA schema_version"]
         if write:
             statements = ["PRAGMA page_size = 65536", "PRAGMA foreign_keys = ON", "BEGIN EXCLUSIVE"]
         remark_at = time.monotonic() + 10
         while True:  # SQLite's own wait is short because Ctrl-C cannot end it
-            connection = engine.connect()
+            _address.set(address)
+            connection = _ENGINE.connect()
             try:
                 for statement in statements:
                     connection.exec_driver_sql(statement).close()
@@ -125,7 +130,7 @@ class SqliteFile:
                 _log.warning("Waiting for another program to unlock %s.", self.name)
                 remark_at += 600
 
-    def _recovered_copy(self) -> Engine:
+    def _recovered_copy(self) -> str:
         """A killed writer left a journal. Rolling it back is a change, so do that on a copy."""
         stamp = self._stamp()
         if self._recovered is None or self._recovered[0] != stamp:
@@ -134,10 +139,10 @@ class SqliteFile:
                 for file in (self._journal, self.path):
                     shutil.copyfile(file, Path(folder.name, file.name))
             except FileNotFoundError:
-                return self._engine
+                return self._address
             if self._stamp() != stamp:  # a writer came and rolled it back meanwhile
-                return self._engine
-            self._recovered = stamp, folder, _engine(Path(folder.name, self.path.name), "rw")
+                return self._address
+            self._recovered = stamp, folder, f"{Path(folder.name, self.path.name).as_uri()}?mode=rw"
         return self._recovered[2]
 
     def _stamp(self) -> object:

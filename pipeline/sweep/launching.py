@@ -46,7 +46,7 @@ def run_packet(config: Any) -> None:
     packet = json.loads(zlib.decompress(base64.b64decode(config.packet)))
     with contextlib.suppress(OSError):  # built-in problems need no folder
         os.chdir(packet["folder"])
-    multiprocessing.set_start_method("forkserver", force=True)  # children do not know joblib's
+    multiprocessing.set_start_method("forkserver", force=True)  # our children cannot use joblib's
     configure = Configurator()
     jobs = [Job(configure(unmasked(settings)), seeds, ()) for settings, _, seeds in packet["jobs"]]
     if [job.configuration.key for job in jobs] != [key for _, key, _ in packet["jobs"]]:

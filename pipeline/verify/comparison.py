@@ -19,7 +19,7 @@ from pipeline.sweep.interpolation import unmasked
 from pipeline.verify.integrity import first_difference
 
 
-class Replayer:
+class Rerun:
     """For the runs of one stored configuration. It imports whatever code their settings name."""
 
     def __init__(

@@ -17,7 +17,7 @@ from pipeline.store.identities import Identity, read_identities
 from pipeline.store.launches import this_platform, versions
 from pipeline.store.models import DONE, Launch, Run
 from pipeline.store.statements import batches
-from pipeline.verify.comparison import Replayer
+from pipeline.verify.comparison import Rerun
 from pipeline.verify.integrity import damage, settings_damage
 from rwbs_core.errors import InputError
 
@@ -63,51 +63,51 @@ class Verifier:
             number = run.configuration_id
             self._identity = read_identities(self._database, [number]).get(number)
             self._fault = settings_damage(self._configuration)
-            self._replayer: Replayer | str | None = None
+            self._rerun: Rerun | str | None = None
         if self._fault:
             return Mismatch(run, self._configuration, "damaged", self._fault)
         fault = damage(self._database, self._configuration, run)
-        replayer = self._prepared() if replay or fault else None
+        rerun = self._prepared() if replay or fault else None
         difference = None
-        if isinstance(replayer, Replayer):
-            difference = replayer.difference(run)
+        if isinstance(rerun, Rerun):
+            difference = rerun.difference(run)
             self.counts["replayed"] += 1
-            self.counts["same after an edit"] += not (replayer.same_code or difference)
-        elif replayer:
-            self.skipped[replayer] += 1
+            self.counts["same after an edit"] += not (rerun.same_code or difference)
+        elif rerun:
+            self.skipped[rerun] += 1
         if fault:
             return Mismatch(
                 run, self._configuration, "damaged", "; ".join(filter(None, (fault, difference)))
             )
-        if difference and isinstance(replayer, Replayer):
-            cause, also = _cause(run, replayer, self._identity)
+        if difference and isinstance(rerun, Rerun):
+            cause, also = _cause(run, rerun, self._identity)
             return Mismatch(run, self._configuration, cause, difference + also)
         return None
 
-    def _prepared(self) -> Replayer | str:
-        """A replayer, or why there is none."""
-        if self._replayer is None:
+    def _prepared(self) -> Rerun | str:
+        """A rerun, or why there is none."""
+        if self._rerun is None:
             settings = json.loads(self._configuration.settings)
             try:
                 if settings["problem"]["builder"] is None:
-                    self._replayer = "minimize() made them, and their function is in no file"
+                    self._rerun = "minimize() made them, and their function is in no file"
                 elif self._user_code or is_builtin(settings):
-                    self._replayer = Replayer(
+                    self._rerun = Rerun(
                         self._database, self._configuration, self._identity, self._configure
                     )
                 else:
-                    self._replayer = "they name a user's code; if you trust it, add user_code=true"
+                    self._rerun = "they name a user's code; if you trust it, add user_code=true"
             except InputError as error:
-                self._replayer = str(error).rstrip(".")
+                self._rerun = str(error).rstrip(".")
                 self.counts["unable"] += 1
-        return self._replayer
+        return self._rerun
 
 
-def _cause(run: Any, replayer: Replayer, identity: Identity | None) -> tuple[str, str]:
+def _cause(run: Any, rerun: Rerun, identity: Identity | None) -> tuple[str, str]:
     """The likeliest cause of a mismatch, and a remark on any other."""
     then = {"platform": run.platform, **json.loads(run.versions or "{}")}
     then |= identity.sources.libraries if identity else {}
-    now = {"platform": this_platform(), **versions(), **replayer.libraries}
+    now = {"platform": this_platform(), **versions(), **rerun.libraries}
     changes = {
         key: f"{key} {then[key]}, now {now[key]}"
         for key in now
@@ -117,7 +117,7 @@ def _cause(run: Any, replayer: Replayer, identity: Identity | None) -> tuple[str
     also = f". Besides: {listed}" * bool(changes)
     if identity is None:
         return "an earlier release made it, whose code cannot be compared with this one's", also
-    if not replayer.same_code:
+    if not rerun.same_code:
         return "its code has changed", also
     if "platform" in changes:
         return f"made on another platform ({listed})", ""

@@ -68,7 +68,7 @@ class Program:
 
     @property
     def _modules(self) -> list[str]:
-        """As in ``python -m simulate``."""
+        """The modules that the command runs, as in ``python -m simulate``."""
         return [word for flag, word in itertools.pairwise(self._command) if flag == "-m"]
 
     def _stamp(self) -> list[int]:

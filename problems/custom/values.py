@@ -12,7 +12,7 @@ _BARE_EXPONENT = re.compile(r"^([+-]?\d*\.\d*)([+-]\d{3})$")
 
 
 def numbers_in(result: Any) -> list[float]:
-    """Flat. A masked value is NaN. Raises ``TypeError`` or ``ValueError`` for anything unreal."""
+    """The result as a flat list, with NaN for masked values. Raises if any is no real number."""
     if isinstance(result, float | int):
         return [float(result)]
     if isinstance(result, list | tuple):

@@ -37,7 +37,7 @@ def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
 
 
 def instructions(code: types.CodeType) -> list[Any]:
-    """Without docstrings, line numbers, and the offsets that those shift."""
+    """The instructions, without docstrings, line numbers, and the offsets that those shift."""
     steps = _steps(code)
     offsets = [step.offset for step in steps]
 
@@ -88,7 +88,7 @@ def _gives_a_value(steps: list[dis.Instruction], at: int) -> bool:
 
 
 def _names_in_text(text: str) -> list[str]:
-    """As in ``getattr(pump, "level")`` and ``"{pump.level}".format(...)``."""
+    """Attributes that a string names, as in ``getattr(pump, "level")`` or ``"{pump.level}".format(...)``."""
     fields = re.findall(r"\{[^{}]*\}", text)
     return [text] if text.isidentifier() else re.findall(r"(?<=\.)\w+", " ".join(fields))
 

@@ -69,7 +69,7 @@ def without_logs(function: Callable[..., Any], args: Sequence[Any], first: int) 
 
 
 def _is_generated(kind: type, name: str) -> bool:
-    """As a dataclass's ``__eq__`` is, which reads every field, counters too."""
+    """Whether ``dataclass`` wrote the method. Those read every field, counters too."""
     if not (dataclasses.is_dataclass(kind) and name in _DATACLASS_METHODS):
         return False
     code = getattr(inspect.unwrap(vars(kind)[name]), "__code__", None)
@@ -119,7 +119,7 @@ class Content:
 
     def digest(self, value: Any) -> str:
         self._open: list[int] = []
-        self._done: dict[int, tuple[Any, str]] = {}  # holding each keeps its id its own
+        self._done: dict[int, tuple[Any, str]] = {}  # kept alive, so that no id is reused
         try:
             return self._digest(value)
         except Exception as error:

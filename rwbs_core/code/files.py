@@ -75,7 +75,7 @@ def script_language(file: Path) -> str:
 
 
 def file_digest(file: Path) -> str:
-    """Of Python, the comments, docstrings and layout do not count."""
+    """A hash of the file. In Python, comments, docstrings and layout do not count."""
     python = script_language(file) == "python"
     return _python_digest(source_of(file)) if python else bytes_digest(file)
 
@@ -93,7 +93,7 @@ def local_imports(files: Iterable[Path]) -> list[Path]:
 
 
 def _imported_by_name(source: bytes) -> list[tuple[int, str]]:
-    """As in ``import_module("solver")``."""
+    """The modules that are imported by a call such as ``import_module("solver")``."""
     if not any(name.encode() in source for name in _IMPORTERS):
         return []
     with contextlib.suppress(SyntaxError, ValueError):

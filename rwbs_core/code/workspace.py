@@ -112,7 +112,7 @@ class Workspace:
             self._set_environment()
 
     def code(self) -> UserCode:
-        """By content, so that the file that a reference names may be moved or renamed."""
+        """Name the code by its content, so that the file that a reference names may move."""
         digests = {file: file_digest(file) for file in self._files}
         entries = [f"{name} {digests.get(file) if file else ''}" for name, file in self._entries]
         named = {file for _, file in self._entries}
@@ -147,7 +147,7 @@ class Workspace:
             with seeded_generators(0), self.watch():
                 self.watch.calling = True
                 yield
-                self.watch.folder = os.getcwd()  # a module that moves expects to be called there
+                self.watch.folder = os.getcwd()  # where the import left off is where calls start
         finally:
             sys.argv = arguments
 

@@ -19,7 +19,7 @@ from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.generators import restore_generators, save_generators
 
-_STATE_WORDS = 624  # and a position, which no draw leaves at 0
+_STATE_WORDS = 624  # a position goes with them, which is 0 only until the first draw
 _PYTHON = random.random.__self__  # type: ignore[attr-defined]
 
 

@@ -43,7 +43,7 @@ class _Habits:
     told: int = 0  # the process whose workers have said so
 
     def learn(self, scratch: set[str]) -> None:
-        """From a call that ran alone."""
+        """Take in the scratch files of a call that ran alone."""
         if again := scratch.intersection(self.scratch) or scratch & {UNKNOWN}:
             self.fixed, self.alone = min(again), _CALLS_ALONE
         elif scratch and not self.fixed and self.trials + 1 < _TRIAL_CALLS:

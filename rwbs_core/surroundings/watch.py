@@ -101,7 +101,7 @@ class Watch:
         self._events: FolderEvents | None = None
 
     def ignore(self, files: Iterable[Path]) -> None:
-        """These are part of the problem's key already."""
+        """Do not note these files, since they are part of the problem's key already."""
         for path in map(os.path.realpath, files):
             self._seen.add(path)
             self._data.pop(path, None)

@@ -10,9 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from sqlalchemy import select
 
+from pipeline.analysis.outputs import outputs_of
 from pipeline.analysis.pareto import front_costs, fronts_of, hypervolume_curve
 from pipeline.report.figures.convergence import MOST_BANDS, draw_band
-from pipeline.report.figures.landscapes import even_levels, grid_of, name_axes, outputs_of
+from pipeline.report.figures.landscapes import even_levels, grid_of, name_axes
 from pipeline.report.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.style import FAINT, Chart, Style, add_legend, literal, panels, tilt
 from pipeline.store.fronts import costs_of, unpack_rows, unpack_true_front

@@ -5,24 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from pipeline.analysis.outputs import outputs_of
 from pipeline.report.groups import ProblemRuns, runs_in
 from pipeline.report.style import Chart, Style, add_legend, literal, panels
 from pipeline.store.traces import Layout
-from rwbs_core.compiler import call_compiled
 from rwbs_core.problem import Array, Problem
 
 _SIDE = 150  # points of a contour plot
 _MOST_POINTS = 500
-
-
-def outputs_of(problem: Problem, points: Array) -> Array:
-    outputs, data = np.empty((len(points), len(problem.outputs))), problem.data.copy()
-    for x, out in zip(np.ascontiguousarray(points), outputs, strict=True):
-        if problem.compiled:
-            call_compiled(problem.objective, x, data, out)
-        else:
-            problem.objective(x, out)
-    return outputs
 
 
 def grid_of(problem: Problem, about: Array | None = None) -> tuple[Array, Array, Array]:
