@@ -88,7 +88,7 @@ def _gives_a_value(steps: list[dis.Instruction], at: int) -> bool:
 
 
 def _names_in_text(text: str) -> list[str]:
-    """Attributes that a string names, as in ``getattr(pump, "level")`` or ``"{pump.level}".format(...)``."""
+    """Attributes that a string names, as in ``getattr(a, "b")`` or ``"{a.b}".format(...)``."""
     fields = re.findall(r"\{[^{}]*\}", text)
     return [text] if text.isidentifier() else re.findall(r"(?<=\.)\w+", " ".join(fields))
 

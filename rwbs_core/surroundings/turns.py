@@ -88,7 +88,8 @@ class Turn:
         if self._nested:
             return
         self._notes, self._calls = (_open_lock(self._name + end) for end in (".json", ".calls"))
-        with _open_lock(f"{self._name}.queue") as queue:  # or shared locks could starve a lone one
+        # Queue first, or a stream of shared locks could keep an exclusive one waiting for ever.
+        with _open_lock(f"{self._name}.queue") as queue:
             waited = not _lock(queue, fcntl.LOCK_EX | fcntl.LOCK_NB)
             _lock(queue, fcntl.LOCK_EX)
             self._acquire(waited)
