@@ -9,6 +9,7 @@ from pipeline import InputError, minimize
 from tests.harness import single_objective_algorithms
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.parametrize("algorithm", single_objective_algorithms()),
     pytest.mark.filterwarnings("error"),
 ]

@@ -7,6 +7,8 @@ from scipy import optimize
 
 from pipeline import minimize
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("unit", [1e-200, 1e-9, 1e-4, 1e100])
 @pytest.mark.parametrize("algorithm", ["msgs", "dual_annealing", "de", "nelder_mead", "cmaes"])

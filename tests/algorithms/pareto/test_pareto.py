@@ -108,6 +108,7 @@ def test_pareto_rwbs_equals_the_papers_equations():
         ("deb_discontinuous", 50, 0.71, 0.99),
     ],
 )
+@pytest.mark.slow
 def test_hypervolumes_on_the_papers_problems(problem, size, prototype, pymoo):
     nsga2, original, selective = (
         [run_unstored(chosen, seed).totals.hv_ratio for seed in range(30)]

@@ -5,6 +5,8 @@ from moocore import hypervolume, is_nondominated
 from pipeline import InputError, Results
 from tests.harness import sql
 
+pytestmark = pytest.mark.slow
+
 
 def test_fronts_and_curves_agree_with_the_trace(command):
     words = "algorithm=nsga2,random", "problem=zdt1", "budget=9001", "seed=0", "-m"

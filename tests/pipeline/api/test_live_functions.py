@@ -9,6 +9,8 @@ from scipy import optimize
 
 from pipeline import InputError, minimize
 
+pytestmark = pytest.mark.slow
+
 BOX = [(-5, 5)]
 
 

@@ -5,6 +5,8 @@ import pytest
 
 from pipeline import Results
 
+pytestmark = pytest.mark.slow
+
 READERS = {
     "csv": pd.read_csv,
     "parquet": pd.read_parquet,
@@ -32,7 +34,6 @@ def test_an_export_has_a_row_for_each_evaluation(command, write, kind):
         assert rows[trace.columns].to_numpy().tolist() == trace.to_numpy().tolist()
 
 
-@pytest.mark.slow
 def test_iohinspector_reads_our_best_values(command):
     inspector = pytest.importorskip("iohinspector", reason="needs the extra 'test'")
     command("problem=ackley,g08", "algorithm=rwbs,ga", "seed=0,1,2", "budget=900", "-m")

@@ -18,6 +18,8 @@ from pipeline.configuration import loading, spec
 from rwbs_core.code.files import _python_digest
 from tests.harness import DB, ROOT, contents, load_dump, paid, sql
 
+pytestmark = pytest.mark.slow
+
 OLD = ROOT / "tests/formats/paid"
 MINE = "problem=mine"
 BOX = [(-5, 5)] * 2
@@ -49,7 +51,6 @@ def variants():
     return len(sql("SELECT DISTINCT configuration_id FROM run_summary"))
 
 
-@pytest.mark.slow
 def test_an_upgrade_costs_no_call_and_makes_no_variant(command, model, upgrade):
     sweep = (
         "problem=mine,g08",
@@ -253,7 +254,6 @@ def test_an_edited_objective_is_not_taken_for_that_of_format_1(command, model, c
     assert "in a way that format 1 did not record" in caplog.text
 
 
-@pytest.mark.slow
 def test_reading_leaves_format_1_untouched_and_merged_runs_are_recognised(command, model, folder):
     load_dump(OLD / "format_1.sql", "old.db")
     before = (folder / "old.db").read_bytes()
@@ -282,7 +282,6 @@ Database("old.db", writable=True)
 """
 
 
-@pytest.mark.slow
 def test_a_migration_that_is_killed_leaves_format_1_whole(command, folder):
     load_dump(OLD / "format_1.sql", "old.db")
     before = Results("old.db").trace(1)
@@ -294,7 +293,6 @@ def test_a_migration_that_is_killed_leaves_format_1_whole(command, folder):
     assert "No mismatch" in command("verify", "db=old.db").out
 
 
-@pytest.mark.slow
 def test_versions_of_an_objective_are_never_compared(command, model, folder):
     command(MINE, "algorithm=rwbs,random", "seed=0,1", "-m")
     edit(model, "** 2", "** 4")

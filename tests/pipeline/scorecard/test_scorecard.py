@@ -7,6 +7,8 @@ import pytest
 
 from pipeline.scorecard.claims import Claim, verdict
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("keys", "ours", "agrees"),

@@ -1,7 +1,11 @@
 """Joining databases."""
 
+import pytest
+
 from pipeline import Results
 from tests.harness import DB, contents, sql
+
+pytestmark = pytest.mark.slow
 
 
 def test_merging_is_idempotent_and_reports_conflicts(command, folder):

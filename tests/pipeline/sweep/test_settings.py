@@ -10,6 +10,8 @@ import pytest
 from pipeline import Results
 from tests.harness import sql, start
 
+pytestmark = pytest.mark.slow
+
 SECRET = "made\\up-7f3a"
 
 

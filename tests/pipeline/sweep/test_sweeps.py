@@ -71,6 +71,7 @@ def test_only_what_is_new_runs(command, folder):
     assert [(row[2], row[5]) for row in rows] == [("boosts=15", "7"), ("boosts=5", "1")]
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_workers_order_or_company(command):
     command("algorithm=rwbs,ga,msgs", "seed=range(0,6)", "budget=300", "workers=3", "-m")
     for words in (["algorithm=ga,rwbs", "seed=5,1"], ["algorithm=msgs,rwbs,ga", "seed=range(0,6)"]):

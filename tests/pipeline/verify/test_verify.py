@@ -9,6 +9,8 @@ import pytest
 from pipeline import Results
 from tests.harness import DB, sql
 
+pytestmark = pytest.mark.slow
+
 
 def change_a_value(evaluation):
     with closing(sqlite3.connect(DB)) as connection, connection:

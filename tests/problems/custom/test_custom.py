@@ -9,6 +9,8 @@ import pytest
 from pipeline import Results
 from tests.harness import contents, sql, start, stored, wait_until
 
+pytestmark = pytest.mark.slow
+
 CUSTOM = "problem=custom", "problem.function=model.py:loss", "problem.bounds=[[-5,5],[0,1]]"
 PROGRAM = "problem=custom", "problem.command=[sh,run.sh]", "problem.bounds=[[-5,5]]", "budget=5"
 
@@ -110,7 +112,6 @@ def loss(x):
         ("os.kill(os.getpid(), signal.SIGKILL)", "killed by signal 9"),
     ],
 )
-@pytest.mark.slow
 def test_a_failing_objective(command, write, folder, fault, expected):
     write("model.py", FRAGILE.format(fault=fault))
     words = *CUSTOM, "algorithm=random", "seed=range(0,6)", "budget=8", "-m"
@@ -156,7 +157,6 @@ def has_ended(pid):
 @pytest.mark.parametrize(
     ("number", "trace"), [(signal.SIGKILL, "full"), (signal.SIGINT, "improvements")]
 )
-@pytest.mark.slow
 def test_a_run_killed_at_evaluation_900_pays_only_for_the_rest(
     command, write, folder, number, trace
 ):

@@ -13,6 +13,8 @@ from scipy import stats
 from pipeline import Results, minimize
 from tests.harness import contents, paid, start
 
+pytestmark = pytest.mark.slow
+
 CUSTOM = "problem=custom", "problem.function=model.py:loss", "problem.bounds=[[-5,5]]"
 BOX = [(-5, 5)]
 
@@ -99,7 +101,6 @@ SAME = "def same(value):\n    return value"
     ],
     ids=["folder in a call", "folder at import", "argparse", "pool"],
 )
-@pytest.mark.slow
 def test_it_works(write, source):
     write("case/zero", "0")
     write("model.py", source)
@@ -119,7 +120,6 @@ def test_it_works(write, source):
     ],
     ids=["pool", "argparse"],
 )
-@pytest.mark.slow
 def test_it_gets_a_message_and_does_not_hang(write, source, expected):
     write("model.py", source)
     assert expected in start(*CUSTOM, "budget=5").communicate(timeout=120)[1]
@@ -138,7 +138,6 @@ DECK = 'x=$(tr -d "[]"); printf . >> calls; {}; sleep 0.02; {}'
         ("python", "python"),
     ],
 )
-@pytest.mark.slow
 def test_files_of_fixed_names_never_mix_values(command, caplog, write, write_it, read_it):
     write("run.sh", DECK.format(write_it, read_it))
     write(
@@ -158,7 +157,6 @@ def test_files_of_fixed_names_never_mix_values(command, caplog, write, write_it,
 @pytest.mark.parametrize(
     "work", ["echo $x > log; echo $x", "echo $x > $$.tmp; cat $$.tmp; rm $$.tmp"]
 )
-@pytest.mark.slow
 def test_logs_and_unique_names_keep_no_call_waiting(command, caplog, write, folder, work):
     write("run.sh", f'x=$(tr -d "[]"); printf "(" >> calls; sleep 0.3; {work}; printf ")" >> calls')
     program = "problem.function=null", "problem.command=[sh,run.sh]"
