@@ -98,6 +98,7 @@ def kernels_compiled_once(request, tmp_path_factory):
             configuration(f"algorithm={algorithm}", f"problem={problem}").compile()
 
 
+@pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since many tests wait for a process or for the disk."""
     return min(os.cpu_count() + 1, 8)
