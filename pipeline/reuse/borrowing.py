@@ -116,7 +116,7 @@ class Borrower:
 
     def _store(self, number: int, seed: int, loan: _Loan) -> None:
         with self._database.writing() as connection:
-            self._writer = writer = self._writer or Writer(connection)
+            self._writer = writer = self._writer or Writer(connection, self._database.path)
             for claim in writer.claim(connection, number, [seed]).claims:
                 if not claim.stored:  # or another command has begun it meanwhile
                     own = [each._replace(run_id=claim.run_id) for each in loan.updates]

@@ -5,8 +5,10 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -24,6 +26,7 @@ from pipeline.store.launches import HEARTBEAT_SECONDS, last_beat
 from pipeline.store.models import RUNNING
 from pipeline.store.reconnecting import GIVEN_UP, reconnecting
 from pipeline.store.recorder import PARTED
+from pipeline.store.side_files import clear_side_files, side_file
 from pipeline.store.writer import Writer
 from rwbs_core.calls.wiring import Calling
 
@@ -72,6 +75,8 @@ def run_jobs(
         again = [Job(each, sorted(seeds), ()) for each, seeds in parted.items()]
         _, pending, free_runs = find_pending(database, again)
         ran += free_runs - sum(len(job.seeds) for job in again)
+    if any(job.configuration.problem.code for job in jobs):
+        clear_side_files(database)
     return Outcome(ids, ran)
 
 
@@ -142,17 +147,20 @@ class _Coordinator:
     def _write(
         self, pool: Pool, interruption: Interruption, report: Callable[[Progress], None]
     ) -> None:
-        try:
-            self._writer = self._begin()
-            self._drive(pool, interruption, report)
-        finally:
-            rest = pool.close(interrupt=bool(self.books.claimed))
-        self._commit(partial(self._end, rest))
+        with closing(pool.backlog):
+            try:
+                self._writer, pool.backlog.file = self._begin()
+                self._drive(pool, interruption, report)
+            finally:
+                rest = pool.close(interrupt=bool(self.books.claimed))
+            self._commit(partial(self._end, rest))
+            pool.backlog.stored(rest.updates)
 
     @reconnecting
-    def _begin(self) -> Writer:
+    def _begin(self) -> tuple[Writer, Path | None]:
         with self._database.writing() as connection:
-            return Writer(connection)
+            writer = Writer(connection, path := self._database.path)
+            return writer, path and side_file(connection, path, writer.launch_id)
 
     def _commit(self, step: Callable[[Connection], None]) -> None:
         """Take a step exactly once, even if the connection is lost while it is committed."""
@@ -193,6 +201,7 @@ class _Coordinator:
                 written_at = time.monotonic()
                 self._resize_window(len(collected.ended), idle)
                 self._commit(partial(self._exchange, collected))
+                pool.backlog.stored(collected.updates)
                 pool.abandon(self.books.lost)
                 pool.submit(self.books.fresh)
             report(self.progress())
@@ -208,48 +217,41 @@ class _Coordinator:
         self._window = max(fitting, 2 * self._workers, self._window // 2)
 
     def _save(self, connection: Connection, collected: Collected) -> None:
-        self.books.lost = lost = self._writer.save(connection, collected.updates)
+        books = self.books
+        books.lost = self._writer.save(connection, collected.updates)
         for run_update in collected.updates:
-            self.books.tally.add(
-                run_update, self.books.claimed[run_update.run_id].configuration.rules.budget
-            )
+            books.tally.add(run_update, books.claimed[run_update.run_id].configuration.rules.budget)
         for run_update in collected.ended:
-            configuration, number, claim = self.books.claimed.pop(run_update.run_id)
-            again = run_update.status == RUNNING or run_update.run_id in lost
-            self.books.tally.end(run_update.run_id, for_good=not again)
+            configuration, number, claim = books.claimed.pop(run_update.run_id)
+            again = run_update.status == RUNNING or run_update.run_id in books.lost
+            books.tally.end(run_update.run_id, for_good=not again)
             if again:
-                self.books.pending.appendleft(Pending(configuration, number, [claim.seed]))
+                books.pending.appendleft(Pending(configuration, number, [claim.seed]))
             else:
-                self.books.left -= 1
-                self.books.ran += 1
+                books.left -= 1
+                books.ran += 1
                 if (run_update.error or "").startswith(PARTED):
-                    self.books.parted.append((configuration, claim.seed))
+                    books.parted.append((configuration, claim.seed))
 
     def _claim(self, connection: Connection) -> None:
-        if not self.books.pending and len(self.books.claimed) < self._workers:
-            self.books.pending.extend(
-                self.books.taken
-            )  # see whether they are finished, or free by now
-            self.books.taken = []
-        assignments: list[Assignment] = []
-        while (
-            self.books.pending
-            and (room := self._window - len(self.books.claimed) - len(assignments)) > 0
-        ):
-            configuration, number, seeds = self.books.pending.popleft()
+        books = self.books
+        if not books.pending and len(books.claimed) < self._workers:
+            books.pending.extend(books.taken)  # see whether they are finished, or free by now
+            books.taken = []
+        fresh: list[Assignment] = []
+        while books.pending and (room := self._window - len(books.claimed) - len(fresh)) > 0:
+            configuration, number, seeds = books.pending.popleft()
             if len(seeds) > room:
-                self.books.pending.appendleft(Pending(configuration, number, seeds[room:]))
+                books.pending.appendleft(Pending(configuration, number, seeds[room:]))
             wanted = seeds[:room]
             claims, taken = self._writer.claim(connection, number, wanted)
-            assignments += [Assignment(configuration, number, claim) for claim in claims]
+            fresh += [Assignment(configuration, number, claim) for claim in claims]
             for claim in (each for each in claims if each.stored):
-                self.books.tally.resume(claim.run_id, claim.stored / configuration.rules.budget)
+                books.tally.resume(claim.run_id, claim.stored / configuration.rules.budget)
             if claims:
                 note_code(connection, number, configuration.method_hash)
-            self.books.left -= len(wanted) - len(claims) - len(taken)
+            books.left -= len(wanted) - len(claims) - len(taken)
             if taken:
-                self.books.taken.append(Pending(configuration, number, taken))
-        self.books.claimed.update(
-            (assignment.claim.run_id, assignment) for assignment in assignments
-        )
-        self.books.fresh = assignments
+                books.taken.append(Pending(configuration, number, taken))
+        books.claimed.update((each.claim.run_id, each) for each in fresh)
+        books.fresh = fresh

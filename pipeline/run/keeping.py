@@ -38,7 +38,7 @@ class RunKeeper(Keeper):
     def early_values(self, claim: ClaimedRun) -> EarlyValues:
         """The run's own, and those that the problem's other runs with its seed had no use for."""
         database, configuration = self._database, self._configuration
-        fresh = time.monotonic() < self._none_early_at + _FRESH_SECONDS
+        fresh = claim.new and time.monotonic() < self._none_early_at + _FRESH_SECONDS
         if not (database and configuration.problem.code) or fresh:
             return {}
         with database.reading() as connection:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from pipeline.run.backlog import Backlog
 from pipeline.run.worker import Assignment, Worker
 from pipeline.store.database import Database
 from pipeline.store.reconnecting import GIVEN_UP
@@ -27,6 +28,7 @@ class Pool:
         self._assignments: queue.SimpleQueue[Assignment | None] = queue.SimpleQueue()
         self._changed = threading.Condition(threading.Lock())
         self._collected = Collected([], [])
+        self.backlog = Backlog()
         self._bytes = 0
         self._wanted = 0
         self._crash: BaseException | None = None
@@ -41,10 +43,14 @@ class Pool:
         """Be the one worker of a pool of size 0, until it is closed or the objective raises."""
         worker = self._new_worker(in_caller=True)
         self._workers.append(worker)
-        while (assignment := self._assignments.get()) is not None and not self._stopping.is_set():
+        while assignment := self._next():
             self._send(worker.run(assignment), last=True)
             if worker.raised:
                 raise worker.raised
+
+    def _next(self) -> Assignment | None:
+        assignment = self._assignments.get()
+        return None if self._stopping.is_set() else assignment
 
     def wake(self) -> None:
         """End a ``collect`` early."""
@@ -80,6 +86,7 @@ class Pool:
         return collected
 
     def _send(self, run_update: RunUpdate, last: bool = False) -> None:
+        self.backlog.add(run_update)
         with self._changed:
             while self._bytes >= _MOST_BYTES and not self._stopping.is_set():
                 self._changed.wait()
@@ -94,9 +101,7 @@ class Pool:
     def _work(self, worker: Worker) -> None:
         GIVEN_UP.set(self._stopping)
         try:
-            while (
-                assignment := self._assignments.get()
-            ) is not None and not self._stopping.is_set():
+            while assignment := self._next():
                 self._send(worker.run(assignment), last=True)
         except BaseException as error:
             with self._changed:

@@ -23,6 +23,7 @@ from pipeline.store.launches import is_alive
 from pipeline.store.merging import merge
 from pipeline.store.models import RUNNING, EarlyValue, Launch, Run, StoredIdentity
 from pipeline.store.schema import stored_format
+from pipeline.store.side_files import clear_side_files, side_files
 from pipeline.store.sqlite import SqliteFile
 from rwbs_core.errors import InputError
 
@@ -183,6 +184,8 @@ class Shards:
 
     def _merge(self, shard: Path) -> None:
         conflicts = []
+        if side_files(shard):
+            clear_side_files(Database(shard, writable=True, expected=True), all_dead=True)
         if shard.stat().st_size:
             conflicts = merge(self._database, Database(shard), studies=False).conflicts
         for conflict in conflicts:

@@ -19,7 +19,7 @@ class Submission:
         self.taken: list[Pending] = []
         self._run_ids: list[int] = []
         with database.writing() as connection:
-            self._writer = Writer(connection)
+            self._writer = Writer(connection, database.path)
             self.launch_id = self._writer.launch_id
             for each in pending:
                 own: list[int] = []

@@ -125,7 +125,8 @@ class ToldRun:
         return updates
 
     def _save(self, connection: Connection, updates: list[RunUpdate]) -> None:
-        self._writer = writer = self._writer or Writer(connection)
+        assert self._database
+        self._writer = writer = self._writer or Writer(connection, self._database.path)
         claims, taken = writer.claim(connection, self._number, [self._seed])
         if taken:
             raise InputError(

@@ -19,7 +19,7 @@ from rwbs_core.indicators import hv_ratio
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles
 
-FLUSH_SECONDS = 0.5  # with the writer's own delay, a kill loses under a second of work
+FLUSH_SECONDS = 0.3  # with the writer's own delay, a kill loses under a second of work
 PARTED = "Cannot resume: "  # starts the error if a replay asks for other points than stored
 
 

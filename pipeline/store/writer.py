@@ -5,6 +5,7 @@ none repeats another's evaluations.
 """
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from pipeline.store.models import (
     RunFronts,
 )
 from pipeline.store.paid_values import keep_only_values
+from pipeline.store.side_files import take_in
 from pipeline.store.statements import batches, insert_flat, next_id
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles
@@ -39,6 +41,7 @@ class ClaimedRun(NamedTuple):
     seed: int
     stored: int = 0  # evaluations that are stored already, from which it resumes
     duration: float = 0.0
+    new: bool = True  # it was never claimed before
 
 
 class Claims(NamedTuple):
@@ -87,15 +90,20 @@ _UPDATE_RUN = update(Run).where(Run.id == bindparam("run_id"))
 class Writer:
     """Its methods work inside the caller's write transaction."""
 
-    def __init__(self, connection: Connection) -> None:
-        self.launch_id = start_launch(connection)
+    def __init__(self, connection: Connection, path: Path | None) -> None:
+        """``path`` is the database's, if it is a file."""
+        self.launch_id, self._path = start_launch(connection), path
 
     def claim(self, connection: Connection, configuration_id: int, seeds: Sequence[int]) -> Claims:
         """Reserve the runs that are unfinished and that no live command holds. Seeds ascend."""
         columns = [Run.seed, Run.id, Run.status, Run.launch_id, Run.duration]
         known = {run.seed: run for run in runs_of(connection, columns, configuration_id, seeds)}
         owners = {run.launch_id for run in known.values() if run.status == RUNNING}
-        rivals = {each for each in owners - {self.launch_id} if is_alive(connection, each)}
+        owners.discard(self.launch_id)
+        rivals = {each for each in owners if is_alive(connection, each)}
+        if self._path:
+            for dead in owners - rivals:
+                take_in(connection, self._path, dead)
         found = Claims([], [])
         number = next_id(connection, Run.id)
         values: list[object] = []
@@ -108,9 +116,8 @@ class Writer:
                 found.taken.append(seed)
             elif run.status != DONE:
                 stored = self._take_over(connection, run.id)
-                found.claims.append(
-                    ClaimedRun(run.id, seed, stored, run.duration if stored else 0.0)
-                )
+                duration = run.duration if stored else 0.0
+                found.claims.append(ClaimedRun(run.id, seed, stored, duration, new=False))
         insert_flat(connection, Run, _NEW_RUN, values)
         return found
 

@@ -18,6 +18,7 @@ _MOST_FOLDERS = 500  # the nearest ones are watched
 _SKIPPED = {"__pycache__", "node_modules", "site-packages"}
 UNKNOWN = "?"  # stands for files that could not be seen
 APPLICATION_ID = b"RWBS"  # at byte 68 of our SQLite files
+SIDE_FILE = ".unsaved"  # ends the name of a file of values that wait for a database
 DATABASES: set[str] = set()  # those that this process uses: opening one would drop its locks
 
 
@@ -28,7 +29,8 @@ class Traffic(NamedTuple):
 
 def _is_our_database(path: str) -> bool:
     """Commands write and read these all the time, which is no objective's doing."""
-    if ".shards/" in path or path.endswith("-journal") or os.path.realpath(path) in DATABASES:
+    beside = ".shards/" in path or path.endswith(("-journal", SIDE_FILE))
+    if beside or os.path.realpath(path) in DATABASES:
         return True
     with contextlib.suppress(OSError):
         if os.path.isfile(path):

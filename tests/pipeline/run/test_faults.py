@@ -2,11 +2,14 @@
 
 import resource
 import signal
+import sqlite3
+import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from tests.harness import DB, contents, sql, start, stored, wait_until
+from tests.harness import DB, contents, finish, paid, sql, start, stored, wait_until
 
 pytestmark = pytest.mark.slow
 
@@ -61,3 +64,79 @@ def test_commands_started_at_once_on_a_new_file_share_the_work(command):
     assert sum(int(out.split("Runs: ")[1].split()[0]) for out, _ in replies) == 300
     assert contents() == contents("whole.db")
     assert [path.name for path in Path(DB).parent.iterdir()] == ["results.db"]
+
+
+HELD_BACK = """
+import os, time
+def loss(x):
+    while os.path.exists("hold"):
+        time.sleep(0.01)
+    with open("calls", "a") as log:
+        log.write(".")
+    return x @ x
+def limit(x):
+    return x[0] - 0.5
+"""
+COSTLY = "problem=custom", "problem.function=model.py:loss", "problem.bounds=[[-1,1],[-1,1]]"
+COSTLY += "algorithm=ga", "budget=60"
+
+
+def _paid_while_the_file_is_locked(words, calls, then):
+    """Another program holds the lock from before the first call until after ``then``."""
+    Path("hold").touch()
+    process = start(*words)
+    wait_until(lambda: stored("SELECT count(*) FROM runs"))
+    time.sleep(1)  # the worker's last look at the file
+    with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        Path("hold").unlink()
+        wait_until(lambda: Path("calls").stat().st_size == calls)
+        wait_until(lambda: list(Path(DB).parent.glob("*.unsaved")))
+        time.sleep(1.5)
+        then(process)
+    assert paid() == calls
+    return process
+
+
+def _kill(process):
+    process.kill()
+    process.communicate()
+
+
+@pytest.mark.parametrize(
+    ("more", "calls"),
+    [
+        ((), 60),
+        (("parallel=2", "trace=improvements"), 60),
+        (("problem.inequalities=[model.py:limit]",), 60),
+        (("x0={x0:0.5,x1:0.5,value:7}",), 59),
+    ],
+)
+def test_a_kill_loses_no_call_that_waits_for_a_locked_file(command, write, more, calls):
+    write("model.py", HELD_BACK)
+    command(*COSTLY, *more, "db=whole.db")
+    assert paid() == calls
+    _paid_while_the_file_is_locked((*COSTLY, *more), calls, _kill)
+    assert stored("SELECT sum(evaluations) FROM runs") < 2
+    with next(Path(DB).parent.glob("*.unsaved")).open("a") as file:
+        file.write('\n[1, 61, "00')  # as if the kill had come within a line
+    command(*COSTLY, *more)
+    assert paid() == 0
+    assert contents() == contents("whole.db")
+    assert sql("SELECT * FROM early_values") == []
+    assert [path.name for path in Path(DB).parent.iterdir()] == ["results.db"]
+
+
+def test_a_side_file_is_deleted_once_its_values_are_stored(write):
+    write("model.py", HELD_BACK)
+    finish(_paid_while_the_file_is_locked(COSTLY, 60, lambda process: None))
+    assert stored("SELECT sum(evaluations) FROM runs") == 60
+    assert [path.name for path in Path(DB).parent.iterdir()] == ["results.db"]
+
+
+def test_a_new_database_takes_nothing_from_the_side_file_of_a_deleted_one(command, write):
+    write("model.py", HELD_BACK)
+    _paid_while_the_file_is_locked(COSTLY, 60, _kill)
+    Path(DB).unlink()
+    command(*COSTLY)
+    assert paid() == 60
