@@ -19,6 +19,7 @@ Command = dict[str, tuple[str, ...]]  # the values that it sweeps, by key
 
 # The other keys of a user's problem name files and variables, and are left to its file.
 _OF_USERS = "dim", "bounds", "args", "grid", "optimum", "on_error", "seed_argument"
+_NO_FILE = "custom"  # the problem that a command line describes in full
 _OF_RUN = "budget", "tolerance", "target", "stop_at_target", "trace", "weights", "constraints"
 _MOST_GIVEN = 2000  # characters of x0
 
@@ -53,17 +54,29 @@ def _words(configuration: Any) -> dict[str, str]:
     }
     del method["function"], problem["builder"]
     if is_users(configuration):
-        problem = {key: problem[key] for key in _OF_USERS if problem.get(key) is not None}
+        problem = {key: value for key, value in problem.items() if value is not None}
+        rest = {key: problem.pop(key) for key in list(problem) if key not in _OF_USERS}
+        if configuration.problem == _NO_FILE:
+            words |= {f"problem.{key}": as_override(_as_given(each)) for key, each in rest.items()}
     given = {key: settings[key] for key in _OF_RUN if settings[key] is not None}
     for key, value in leaves({"algorithm": method, "problem": problem} | given):
-        hidden = MASKED.fullmatch(value) if isinstance(value, str) else None
-        words[key] = as_override(hidden[1] if hidden else value)
+        words[key] = as_override(_as_given(value))
     if points := settings.get("x0"):
         names = json.loads(configuration.layout)["variables"]
         text = as_override([[point[name] for name in names] for point in points])
-        from_table = len(points[0]) > len(names) or len(points[-1]) > len(names)
+        from_table = any(len(point) > len(names) for point in points)
         words["x0"] = "YOUR_TABLE.csv" if from_table or len(text) > _MOST_GIVEN else text
     return words
+
+
+def _as_given(value: Any) -> Any:
+    """With its expression in place of each part that came from the environment."""
+    if isinstance(value, list):
+        return [_as_given(each) for each in value]
+    if isinstance(value, dict):
+        return {key: _as_given(each) for key, each in value.items()}
+    hidden = MASKED.fullmatch(value) if isinstance(value, str) else None
+    return hidden[1] if hidden else value
 
 
 def _sweep(numbers: Sequence[int]) -> str:

@@ -9,6 +9,8 @@ from pipeline.report.commands import commands
 from pipeline.store.database import Database
 from tests.harness import DB, contents
 
+CUSTOM = "problem=custom problem.function=model.py:f"
+
 
 def lines(groups):
     return commands(Database(DB), [entry for group in groups() for entry in group.everything])
@@ -23,6 +25,9 @@ def lines(groups):
         ("problem=sch weights=[1,2] trace=improvements seed=0", 1),
         ("problem=mine \"problem.args.word='a, $b','null'\" problem.dim=1,2 seed=0", 1),
         ("problem=mine problem.args.word=${oc.env:WORD} seed=0", 1),
+        (f"{CUSTOM} problem.bounds=[[0,1]] problem.args=[${{oc.env:WORD}}]", 1),
+        (f"{CUSTOM} problem.variables={{x:{{choices:[[1],[2]]}}}} problem.args.word=a", 1),
+        (f"{CUSTOM} problem.bounds=[[0,1]] problem.args=a problem.direction={{m:maximize}}", 1),
     ],
 )
 def test_they_repeat_the_runs(command, write, groups, monkeypatch, sweep, count):
@@ -41,3 +46,11 @@ def test_they_repeat_the_runs(command, write, groups, monkeypatch, sweep, count)
 def test_runs_from_python_have_no_command(groups):
     minimize(sum, [(0, 1)], "random", 5, db=DB, name="mine")
     assert lines(groups) == ["# random on mine ran from Python."]
+
+
+def test_a_value_given_for_any_starting_point_needs_the_table(command, write, groups):
+    write("model.py", "def f(x):\n    return x[0]\n")
+    write("tried.csv", "x0,value\n0.1,\n0.2,7\n0.3,\n")
+    command(*CUSTOM.split(), "problem.bounds=[[0,1]]", "x0=tried.csv", "budget=5")
+    (line,) = lines(groups)
+    assert "x0=YOUR_TABLE.csv" in line
