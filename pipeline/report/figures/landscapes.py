@@ -55,11 +55,13 @@ def landscapes(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
     }
     for each, group in zip(axes, flat, strict=True):
         if problem := group.problem:
-            x, y, (values, *constraints) = grid_of(problem)
+            x, y, outputs = grid_of(problem)
+            weights = group.shown[0].settings["weights"] or [1.0]
+            values = np.tensordot(weights, outputs[: problem.objectives], 1)
             levels = even_levels(values, 13)
             shades = [str(shade) for shade in np.linspace(1.0, 0.62, len(levels))]
             each.contourf(x, y, values, levels, colors=shades)
-            for constraint in constraints[:-1]:
+            for constraint in outputs[problem.objectives : -1]:
                 each.contour(x, y, constraint, [0], colors="#333333", linewidths=0.8)
             if problem.solution:
                 each.plot(*problem.solution, "k+", markersize=22, markeredgewidth=0.8)

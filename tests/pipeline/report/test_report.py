@@ -6,6 +6,7 @@ from pipeline import Results
 from pipeline.analysis import statistics
 from pipeline.analysis.samples import Sample
 from pipeline.report.figures.fronts import attainment_surface
+from pipeline.report.figures.landscapes import landscapes
 from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import Database
 from tests.harness import DB, sql
@@ -78,6 +79,13 @@ def test_figures_for_three_objectives_and_for_a_channel(command, folder):
     assert {"dtlz2_parallel_coordinates", "dtlz2_three_objectives", "simo_channel_errors"} < figures
     command("report", "problem=dtlz2")
     assert not list(folder.glob("report/figures/simo*"))
+
+
+def test_the_ground_under_solutions_is_the_weighted_sum(command, groups):
+    command("algorithm=random", "problem=kur", "weights=[0,1]", "budget=5")
+    (chart,) = landscapes(groups())
+    levels = chart.figure.axes[0].collections[0].levels
+    assert levels[-1] > 10  # the first objective is negative everywhere
 
 
 def test_a_folder_that_is_no_report_is_left_alone(command, write):
