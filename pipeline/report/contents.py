@@ -97,7 +97,7 @@ def _sections(
     if not groups and not studies and not found:
         raise InputError("There is no run to report on. Run a sweep, or lift a filter.")
     scorers = {group: Scorer(group, tolerance) for group in groups}
-    verdicts = [verdict(scorers[group]) for group in groups if len(group.entries) > 1]
+    verdicts = [verdict(scorers[group]) for group in groups if group.meetings]
     partial = partial_runs(database, everything)
 
     run = opening.what_was_run(sources, groups, studies)

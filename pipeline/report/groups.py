@@ -1,5 +1,6 @@
 """Sorts configurations into what may be compared. Only instances of one function are pooled."""
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -51,6 +52,11 @@ class MethodRuns:
     @property
     def label(self) -> str:
         return f"{self.algorithm} {self.variant}".strip()
+
+    def is_method_of(self, other: "MethodRuns") -> bool:
+        """Whether the two differ only in how long they ran, or in what they stored."""
+        ours, theirs = (each.settings | {"budget": None, "trace": None} for each in (self, other))
+        return ours == theirs and bool(self.codes & other.codes)
 
     @cached_property
     def measured(self) -> list[pareto.Measured]:
@@ -127,6 +133,14 @@ class ProblemRuns:
             return self.entries
         order = sorted(self.entries, key=lambda entry: (entry.ert, float(np.median(entry.losses))))
         return [entry for entry in self.entries if entry in order[:MOST_ENTRIES]]
+
+    @cached_property
+    def meetings(self) -> list[tuple[MethodRuns, MethodRuns]]:
+        """The pairs to test. A method does not meet its own runs of another budget."""
+        return [(a, b) for a, b in itertools.combinations(self.shown, 2) if not a.is_method_of(b)]
+
+    def rivals_of(self, entry: MethodRuns) -> int:
+        return sum(entry in pair for pair in self.meetings)
 
     @cached_property
     def problem(self) -> Problem | None:

@@ -1,6 +1,5 @@
 """Which method is better on each problem, by rank-sum tests."""
 
-import itertools
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -46,9 +45,10 @@ class Verdict(NamedTuple):
 
     @property
     def winner(self) -> str:
-        """The one that beats every other, if there is one."""
-        wins = Counter(pair.better for pair in self.pairs if pair.better)
-        return next((name for name, n in wins.items() if n == len(self.group.shown) - 1), "")
+        """The one that beats every other, if there is one. Of its budgets that do, the largest."""
+        group, wins = self.group, Counter(pair.better for pair in self.pairs)
+        entries = sorted(group.shown, key=lambda entry: -entry.configuration.budget)
+        return next((e.label for e in entries if wins[e.label] == group.rivals_of(e) > 0), "")
 
 
 def _test(a: Array, b: Array) -> Any:
@@ -62,7 +62,7 @@ def _least_p(first: int, second: int) -> float:
 
 def verdict(scorer: Scorer) -> Verdict:
     rows: list[Any] = []
-    for first, second in itertools.combinations(scorer.group.shown, 2):
+    for first, second in scorer.group.meetings:
         basis, scores = scorer([first, second])
         a, b = scores[first], scores[second]
         if min(len(a), len(b)) > 1:
@@ -108,7 +108,7 @@ def standings(verdicts: Sequence[Verdict]) -> pd.DataFrame:
                 own = counts.setdefault(entry.label, Counter())
                 own["failed runs"] += entry.sample.failed
         for entry in each.group.shown:
-            counts[entry.label].update(problems=1, untested=len(each.group.shown) - 1)
+            counts[entry.label].update(problems=1, untested=each.group.rivals_of(entry))
         for pair in (pair for pair in each.pairs if pair.enough):
             for name in (pair.a, pair.b):
                 outcome = "wins" if pair.better == name else "losses" if pair.better else "ties"

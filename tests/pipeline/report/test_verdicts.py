@@ -152,6 +152,20 @@ def test_variants_on_every_problem_are_ranked_under_their_names(command, groups)
     assert blocks(groups())[0].methods == ["rwbs boosts=4", "rwbs boosts=5"]
 
 
+def test_a_method_does_not_meet_its_own_runs_of_another_budget(command, groups):
+    words = "problem=sphere", "seed=range(0,8)", "-m"
+    command("algorithm=rwbs", "budget=300,400", *words)
+    assert not groups()[0].meetings
+    command("algorithm=random", "budget=400", *words)
+    found = verdict_of(*groups())
+    assert found.winner == "rwbs budget=400"
+    assert standings([found]).drop(columns="failed runs").to_numpy().tolist() == [
+        ["rwbs budget=300", 1, 1, 0, 0, 1],
+        ["rwbs budget=400", 1, 1, 0, 0, 1],
+        ["random", 1, 0, 0, 2, 0],
+    ]
+
+
 def test_too_few_runs_are_no_tie(command, groups):
     command("algorithm=rwbs,random", "problem=ackley", "seed=0,1,2", "budget=400", "-m")
     command("algorithm=rwbs,random", "problem=sphere", "seed=range(0,8)", "budget=400", "-m")
