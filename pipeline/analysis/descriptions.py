@@ -98,8 +98,9 @@ def finding(answer: Answer) -> str:
     else:
         text = f"No design yet: {source}."
     methods = {each.id: (each.algorithm, each.params) for each in problem.configurations}
+    # The database does not record what was borrowed, so this can only say that some may be.
     if problem.users and len({(methods[r.configuration_id], r.seed) for r in runs}) < len(runs):
-        text += " That counts again the evaluations that a run reused from another."
+        text += " Any evaluations that a run reused from another are counted again."
     if not problem.one_version:
         text += " Format 1 does not show whether the objective was edited between these runs."
     return text

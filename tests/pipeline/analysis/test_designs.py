@@ -3,6 +3,7 @@ import pytest
 
 from pipeline import Results, minimize
 from pipeline.analysis import points
+from pipeline.analysis.descriptions import finding
 from pipeline.analysis.designs import answers, leading_designs
 from pipeline.analysis.ranges import variable_ranges
 from pipeline.store.catalogue import stored_configurations
@@ -33,6 +34,17 @@ def test_the_leading_designs_are_distinct_feasible_and_in_order(command, write, 
     for each in found:
         assert Results().trace(each.run_id).f0[each.evaluation - 1] == each.row[2]
         assert each.configuration.problem == "mine"
+
+
+def test_a_finding_does_not_claim_that_runs_with_one_seed_shared_evaluations(folder):
+    for start in (0.1, 0.9):  # so the second run borrows nothing
+        minimize(sum, [(0, 1)], "random", 5, db=DB, name="mine", x0=[start])
+    database = Database(DB)
+    (answer,) = answers(database, stored_configurations(database, [1, 2]))
+    assert finding(answer) == (
+        "The best design of 10 evaluations in 2 runs. "
+        "Any evaluations that a run reused from another are counted again."
+    )
 
 
 def test_runs_without_traces_offer_their_best_points(command):
