@@ -55,33 +55,29 @@ def reference_points(
     A shared point lies beyond the fronts of all these runs of the same problem.
     """
     points, versions = {}, objective_versions(database, configurations)
+    problems = {each.id: problem_of(each, versions[each.id]) for each in configurations}
     corners: dict[str, list[Array]] = defaultdict(list)
     stored = read_references(database, configurations)
     # By problem, so that runs of format 1 which no sweep has recognised are measured alike.
-    own = {problem_of(c, versions[c.id]): stored[c.id] for c in configurations if c.id in stored}
+    own = {problems[c.id]: stored[c.id] for c in configurations if c.id in stored}
     for each in configurations:
         signs = Layout.parse(each.layout).signs
         if given is not None:
             if len(given) != len(signs):
                 raise InputError(f"reference must list {len(signs)} numbers for {each.problem}.")
             points[each.id] = np.multiply(given, signs)
-        elif point := own.get(problem_of(each, versions[each.id])):
+        elif point := own.get(problems[each.id]):
             points[each.id] = np.multiply(point, signs)
         elif front := unpack_true_front(each):
             points[each.id] = reference_for(front.points)
         else:
             for _, packed in fronts_of(database, each, seeds.get(each.id), "overall"):
                 if len(costs := front_costs(each, packed)):
-                    corners[problem_of(each, versions[each.id])] += [
-                        costs.min(axis=0),
-                        costs.max(axis=0),
-                    ]
+                    corners[problems[each.id]] += [costs.min(axis=0), costs.max(axis=0)]
     for each in configurations:
         if each.id not in points:
             nowhere = [np.zeros(len(Layout.parse(each.layout).signs))]
-            points[each.id] = reference_for(
-                np.array(corners[problem_of(each, versions[each.id])] or nowhere)
-            )
+            points[each.id] = reference_for(np.array(corners[problems[each.id]] or nowhere))
     return points
 
 
@@ -105,11 +101,16 @@ def medians(measures: Sequence[Measures]) -> Measures:
     return Measures._make(float(np.median(column)) if column else None for column in columns)
 
 
+def hypervolume_at(configuration: Any, history: bytes, checkpoint: int, reference: Array) -> float:
+    """The hypervolume of all points up to one of the run's checkpoints."""
+    signs = Layout.parse(configuration.layout).signs
+    rows = np.frombuffer(history, DOUBLE).reshape(-1, 1 + len(signs))
+    return hypervolume(rows[rows[:, 0] <= checkpoint, 1:] * signs, reference)
+
+
 def hypervolume_curve(
     configuration: Any, history: bytes, evaluations: int, reference: Array
 ) -> tuple[list[int], list[float]]:
     """The hypervolume of all points so far, at each checkpoint."""
-    signs = Layout.parse(configuration.layout).signs
-    rows = np.frombuffer(history, DOUBLE).reshape(-1, 1 + len(signs))
     counts = checkpoints(evaluations)
-    return counts, [hypervolume(rows[rows[:, 0] <= n, 1:] * signs, reference) for n in counts]
+    return counts, [hypervolume_at(configuration, history, n, reference) for n in counts]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.analysis.pareto import fronts_of, hypervolume_curve
+from pipeline.analysis.pareto import fronts_of, hypervolume_at
 from pipeline.analysis.pools import spans
 from pipeline.report.groups import MethodRuns, ProblemRuns
 from pipeline.store.fronts import checkpoints
@@ -93,9 +93,9 @@ def _hypervolumes(entries: Sequence[MethodRuns], budget: int, at_the_end: bool) 
     for entry in entries:
         assert entry.reference is not None
         stored = entry.configuration
-        curves = [
-            hypervolume_curve(stored, history, count, entry.reference)
+        volumes = [
+            hypervolume_at(stored, history, count, entry.reference)
             for _, history in fronts_of(entry.sample.database, stored, None, "history")
         ]
-        scores[entry] = -np.array([volumes[-1] for _, volumes in curves])
+        scores[entry] = -np.array(volumes)
     return Scores(f"hypervolume of the first {count} points", scores)
