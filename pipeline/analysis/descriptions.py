@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeline.analysis import points
 from pipeline.analysis.designs import Answer, Design, numbered
+from pipeline.analysis.kinds import has_full_trace
 from pipeline.store.models import DONE, FAILED, RUNNING
 
 # The database cannot tell an interrupted run from one that goes on.
@@ -93,7 +94,7 @@ def finding(answer: Answer) -> str:
     elif evaluations:
         kind = "feasible point" if problem.constraints else "point"
         text = f"No design: no {kind} with a finite value is stored from {source}."
-        if any(json.loads(c.settings)["trace"] != "full" for c in problem.configurations):
+        if not all(map(has_full_trace, problem.configurations)):
             text += " trace=full would keep every point."
     else:
         text = f"No design yet: {source}."

@@ -33,3 +33,7 @@ def bbob_function(configuration: Any) -> int | None:
 
 def is_simo(configuration: Any) -> bool:
     return bool(json.loads(configuration.settings)["problem"]["builder"] == _SIMO)
+
+
+def has_full_trace(configuration: Any) -> bool:
+    return bool(json.loads(configuration.settings)["trace"] == "full")

@@ -13,6 +13,7 @@ import pandas as pd
 from sqlalchemy import exists, select
 
 from pipeline.analysis.descriptions import exact
+from pipeline.analysis.kinds import has_full_trace
 from pipeline.analysis.points import numbered_rows
 from pipeline.configuration.starting_points import given_evaluations
 from pipeline.export.columns import OUTPUT, VARIABLE, column_titles
@@ -25,6 +26,7 @@ from rwbs_core.errors import InputError
 from rwbs_core.extras import require
 
 _LEADING = {"run_id": int, "algorithm": str, "problem": str, "seed": int, "evaluation": int}
+_WIDENING = int, float, str  # a column that several problems share takes the latest
 _MOST_SQLITE_COLUMNS = 2000
 _CELLS_AT_ONCE = 1_000_000
 
@@ -48,9 +50,7 @@ class Evaluations:
         )
         with database.reading() as connection:
             begun = set(connection.scalars(traced))
-        self.configurations = [
-            c for c in configurations if c.id in begun or json.loads(c.settings)["trace"] == "full"
-        ]
+        self.configurations = [c for c in configurations if c.id in begun or has_full_trace(c)]
         self.written: Counter[int] = Counter()  # rows, by the id of their run
         layouts = [
             Layout.parse(each) for each in dict.fromkeys(c.layout for c in self.configurations)
@@ -67,9 +67,7 @@ class Evaluations:
             for name in layout.variables:
                 kind = str if name in layout.choices else int if name in integers else float
                 title = self.titles[VARIABLE, name]
-                self.types[title] = max(
-                    self.types.get(title, kind), kind, key=[int, float, str].index
-                )
+                self.types[title] = max(self.types.get(title, kind), kind, key=_WIDENING.index)
         for layout in layouts:
             self.types |= {self.titles[OUTPUT, name]: float for name in layout.outputs}
 

@@ -20,6 +20,7 @@ from pipeline.configuration.identity import canonical
 from pipeline.configuration.loading import build_problem, is_builtin_problem
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity, read_identities
+from pipeline.store.traces import Layout
 from rwbs_core.code.source import digest
 from rwbs_core.errors import InputError
 from rwbs_core.problem import Array, Problem
@@ -103,6 +104,10 @@ class ProblemRuns:
     @property
     def dim(self) -> int:
         return int(self.first.configuration.dim)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.parse(self.first.configuration.layout)
 
     @property
     def scalar(self) -> bool:

@@ -1,7 +1,6 @@
 """Whether today's code gives the runs that a stored configuration holds."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import xxhash
@@ -10,7 +9,7 @@ from sqlalchemy import exists, select
 from pipeline.configuration.spec import Configuration
 from pipeline.reuse import format_1
 from pipeline.reuse.notices import say
-from pipeline.reuse.replay import Replay
+from pipeline.reuse.replay import Replay, with_full_trace
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity
 from pipeline.store.models import DONE, Chunk, PaidValues, Run, RunFronts
@@ -50,8 +49,7 @@ class Check:
         self._database, self._configuration = database, configuration
         self._layout = Layout.of(configuration.problem)
         self._paid = configuration.problem.code is not None
-        with_rows = replace(configuration, settings={**configuration.settings, "trace": "full"})
-        self._replay = Replay(with_rows, on_stored_values=self._paid)
+        self._replay = Replay(with_full_trace(configuration), on_stored_values=self._paid)
 
     def passes(self, row: Any, identity: Identity) -> bool:
         """Every run is replayed, since an edit may show with one seed alone."""

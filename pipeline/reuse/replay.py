@@ -34,6 +34,11 @@ class _StoredObjective:
         out[:] = stored[1][: len(out)]  # the evaluator works out the violation again
 
 
+def with_full_trace(configuration: Configuration) -> Configuration:
+    """For a replay whose updates must hold every evaluation, whatever the run stored."""
+    return replace(configuration, settings={**configuration.settings, "trace": "full"})
+
+
 class Replay:
     """Replays seeds of one configuration. With ``on_stored_values`` no call is paid for."""
 

@@ -1,14 +1,13 @@
 """Runs a stored run again from its settings, and compares every evaluation."""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from sqlalchemy import select
 
 from pipeline.configuration.spec import Configuration, Configurator
-from pipeline.reuse.replay import Replay
+from pipeline.reuse.replay import Replay, with_full_trace
 from pipeline.store.database import Database
 from pipeline.store.fronts import Fronts
 from pipeline.store.identities import Identity
@@ -46,8 +45,7 @@ class Rerun:
         )
         self._has_trace = configuration.full_trace
         self._same_layout = Layout.of(configuration.problem).columns == self._layout.columns
-        everything = replace(configuration, settings={**configuration.settings, "trace": "full"})
-        self._replay = Replay(everything, on_stored_values=False)
+        self._replay = Replay(with_full_trace(configuration), on_stored_values=False)
 
     def difference(self, run: Any) -> str | None:
         """Where the replay first parts from the stored run, if it does."""
@@ -66,12 +64,10 @@ class Rerun:
         self._improvements.append(run_update.improvements)
         if self._found or not self._has_trace:
             return
-        while len(self._unread) < len(run_update.data) and (chunk := next(self._chunks, None)):
+        size = len(run_update.data)
+        while len(self._unread) < size and (chunk := next(self._chunks, None)):
             self._unread += chunk if isinstance(chunk, bytes) else b""
-        stored, self._unread = (
-            self._unread[: len(run_update.data)],
-            self._unread[len(run_update.data) :],
-        )
+        stored, self._unread = self._unread[:size], self._unread[size:]
         if stored == run_update.data:
             return
         ours = self._layout.unpack(run_update.data)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xxhash
 
+from pipeline.analysis.kinds import has_full_trace
 from pipeline.configuration.identity import canonical, configuration_key
 from pipeline.store.database import Database
 from pipeline.store.traces import Layout, read_chunks, stored_improvements
@@ -41,10 +42,8 @@ def settings_damage(configuration: Any) -> str | None:
 def damage(database: Database, configuration: Any, run: Any) -> str | None:
     """What is wrong with the run, if anything is."""
     improvements = stored_improvements(database, run.id)
-    settings = json.loads(configuration.settings)
-    if settings["trace"] == "full" and (
-        fault := _trace_damage(database, configuration, run, improvements)
-    ):
+    traced = has_full_trace(configuration)
+    if traced and (fault := _trace_damage(database, configuration, run, improvements)):
         return fault
     best = tuple(improvements[-1]) if len(improvements) else (None, None)
     if (run.best_at, run.best_value) != best:

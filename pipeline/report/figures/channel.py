@@ -1,21 +1,13 @@
 """The tap error of channel estimates: Chen et al., Figs. 6 and 7."""
 
-import json
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pipeline.analysis.kinds import is_simo
-from pipeline.report.figures.convergence import draw_distributions, log_grid
+from pipeline.analysis.kinds import has_full_trace, is_simo
+from pipeline.report.figures.convergence import distribution_panels, draw_distributions, log_grid
 from pipeline.report.groups import MethodRuns, ProblemRuns, runs_in
-from pipeline.report.style import (
-    Chart,
-    add_legend,
-    line_looks,
-    literal,
-    panels,
-    rows_height,
-)
+from pipeline.report.style import Chart, add_legend, line_looks, literal, panels
 from pipeline.store.statements import batches
 from pipeline.store.traces import Layout, read_chunks
 from problems.signal.simo import tap_error
@@ -44,11 +36,7 @@ def channel_errors(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
     traced = {
         group: entries
         for group in groups
-        if (
-            entries := [
-                e for e in group.shown if json.loads(e.configuration.settings)["trace"] == "full"
-            ]
-        )
+        if (entries := [e for e in group.shown if has_full_trace(e.configuration)])
     }
     for page in batches(traced, 4):
         figure, axes = panels(2 * len(page), 2, 2.8)
@@ -67,9 +55,7 @@ def channel_errors(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
         )
         yield Chart("channel errors", f"{caption} {runs_in(page)}", figure, curves=True)
     for page in batches(groups, 4):
-        figure, axes = panels(
-            len(page), 2, 1.3 + max(rows_height([e.label for e in group.shown]) for group in page)
-        )
+        figure, axes = distribution_panels(page)
         for each, group in zip(axes, page, strict=True):
             errors = [tap_error(entry.sample.best_rows()[:, :-1]) for entry in group.shown]
             draw_distributions(each, group, errors, "log")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import seaborn
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from pipeline.analysis.samples import Sample
 from pipeline.report.groups import ProblemRuns, runs_in
@@ -140,7 +141,7 @@ def convergence(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             + (", in a band from the lower to the upper quartile" if banded else "")
             + (", and beside it the mean" if width == 2 else "")
             + ". A run that has ended keeps its last value. A dotted line is the target. A curve "
-            f"that falls far below the target or the others leaves the panel. "
+            "that falls far below the target or the others leaves the panel. "
             f"{_ABOUT_GAPS if gaps else ''}{runs_in(page)}",
             figure,
             curves=True,
@@ -149,9 +150,7 @@ def convergence(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
 
 def final_values(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
     for page in batches(groups if _repeated(groups) else [], 4):
-        figure, axes = panels(
-            len(page), 2, 1.3 + max(rows_height([e.label for e in group.shown]) for group in page)
-        )
+        figure, axes = distribution_panels(page)
         for each, group in zip(axes, page, strict=True):
             values = [_shown_values(entry.sample, entry.sample.costs) for entry in group.shown]
             scale, name = _value_axis(group, values)
@@ -160,11 +159,17 @@ def final_values(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             each.set(xlabel=name)
         yield Chart(
             "final values",
-            f"The best value of each run that found a feasible point: quartiles, range, and up to "
+            "The best value of each run that found a feasible point: quartiles, range, and up to "
             f"{_MOST_DOTS} of the runs. A dotted line is the target, and differences beyond it "
             f"decide no verdict. Distances stop at {FLOOR:g}. {runs_in(page)}",
             figure,
         )
+
+
+def distribution_panels(groups: Sequence[ProblemRuns]) -> tuple[Figure, list[Axes]]:
+    """A panel for each problem, with room for a row for each method."""
+    height = max(rows_height([entry.label for entry in group.shown]) for group in groups)
+    return panels(len(groups), 2, 1.3 + height)
 
 
 def draw_distributions(axes: Axes, group: ProblemRuns, values: Sequence[Array], scale: str) -> None:

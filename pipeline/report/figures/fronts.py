@@ -35,13 +35,9 @@ _MOST_RUNS = 100  # behind an attainment surface or a curve
 _MOST_POINTS = 2000  # of one front
 
 
-def _layout(group: ProblemRuns) -> Layout:
-    return Layout.parse(group.first.configuration.layout)
-
-
 def _names(group: ProblemRuns, width: int = 30) -> list[str]:
     """Of the objectives, as labels."""
-    layout = _layout(group)
+    layout = group.layout
     return [literal(name, width) for name in layout.outputs[: len(layout.signs)]]
 
 
@@ -58,12 +54,12 @@ def _final_rows(entry: MethodRuns) -> Array:
 
 
 def _objectives(group: ProblemRuns, rows: Array) -> Array:
-    return costs_of(rows, _layout(group)) * _layout(group).signs
+    return costs_of(rows, group.layout) * group.layout.signs
 
 
 def _cloud(group: ProblemRuns) -> Array:
     """Feasible objective values: of uniform points, or for a user's problem of stored ones."""
-    layout = _layout(group)
+    layout = group.layout
     if problem := group.problem:
         low, high = np.array([(each.low, each.high) for each in problem.space]).T
         points = np.random.default_rng(0).uniform(low, high, (_CLOUD, problem.dim))
@@ -82,20 +78,15 @@ def _dots(groups: Sequence[ProblemRuns]) -> dict[str, dict[str, Any]]:
 def _objective_plane(axes: Axes, group: ProblemRuns, title: str) -> None:
     if front := unpack_true_front(group.first.configuration):
         for segment in np.unique(front.segments):
-            piece = front.points[front.segments == segment] * _layout(group).signs
-            axes.plot(
-                *piece.T,
-                color="#444444",
-                linewidth=0.9,
-                marker="." if len(piece) < 9 else "",
-                zorder=1.5,
-            )
+            piece = front.points[front.segments == segment] * group.layout.signs
+            marker = "." if len(piece) < 9 else ""
+            axes.plot(*piece.T, color="#444444", linewidth=0.9, marker=marker, zorder=1.5)
     first, second = (f"objective {name}" for name in _names(group))
     axes.set(xlabel=first, ylabel=second, title=literal(title))
 
 
 def objective_spaces(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
-    for group in (each for each in groups if len(_layout(each).signs) == 2):
+    for group in (each for each in groups if len(each.layout.signs) == 2):
         figure, axes = panels(2, 2, 3.8)
         looks, cloud = _dots([group]), _cloud(group)
         for each, view in zip(axes, ("whole", "close up"), strict=True):
@@ -119,18 +110,16 @@ def objective_spaces(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
 def decision_spaces(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
     for group in (each for each in groups if each.first.configuration.dim == 2):
         figure, (axes,) = panels(1, 1, 4.8)
-        looks = _dots([group])
+        looks, fronts = _dots([group]), [_final_rows(entry)[:, 1:3] for entry in group.shown]
         if problem := group.problem:
-            x, y, outputs = grid_of(
-                problem, np.concatenate([_final_rows(e)[:, 1:3] for e in group.shown])
-            )
+            x, y, outputs = grid_of(problem, np.concatenate(fronts))
             for values, dashes in zip(outputs, ("solid", "dashed"), strict=False):
                 levels = even_levels(values, 8)[1:-1]
                 axes.contour(
                     x, y, values, levels, colors="#AAAAAA", linewidths=0.6, linestyles=dashes
                 )
-        for entry in group.shown:
-            axes.plot(*_final_rows(entry)[:, 1:3].T, clip_on=False, **looks[entry.label])
+        for entry, front in zip(group.shown, fronts, strict=True):
+            axes.plot(*front.T, clip_on=False, **looks[entry.label])
         name_axes(axes, group)
         axes.set_title(literal(group.title))
         axes.grid(group.problem is None)
@@ -149,18 +138,19 @@ def _some_fronts(entry: MethodRuns, kind: str) -> list[bytes]:
 
 
 def attainment(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
-    for group in (each for each in groups if len(_layout(each).signs) == 2):
+    for group in (each for each in groups if len(each.layout.signs) == 2):
         figure, axes = panels(3, 3, 3.2)
         looks = line_looks([group])
+        fronts = {
+            entry: [front_costs(entry.configuration, p) for p in _some_fronts(entry, "overall")]
+            for entry in group.shown
+        }
         for each, share in zip(axes, (25, 50, 75), strict=True):
             _objective_plane(each, group, f"{group.title}: {share}% of runs")
             for entry in group.shown:
-                fronts = [
-                    front_costs(entry.configuration, p) for p in _some_fronts(entry, "overall")
-                ]
-                if len(line := attainment_surface(fronts, share)):
+                if len(line := attainment_surface(fronts[entry], share)):
                     line = line[:: len(line) // _MOST_POINTS + 1]
-                    each.step(*(line * _layout(group).signs).T, where="post", **looks[entry.label])
+                    each.step(*(line * group.layout.signs).T, where="post", **looks[entry.label])
         add_legend(figure, looks)
         yield Chart(
             "attainment",
@@ -197,7 +187,7 @@ def hypervolumes(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             ]
             band = list(np.quantile([volumes for _, volumes in curves], [0.25, 0.5, 0.75], axis=0))
             draw_band(each, curves[0][0], band, looks[entry.label], len(group.shown) <= MOST_BANDS)
-        point = ", ".join(f"{value:.4g}" for value in np.asarray(reference) * _layout(group).signs)
+        point = ", ".join(f"{value:.4g}" for value in np.asarray(reference) * group.layout.signs)
         each.set(xscale="log", xlabel="evaluations", ylabel="hypervolume")
         each.set_title(literal(f"{group.title}, from ({point})"))
     add_legend(figure, looks)
@@ -211,11 +201,9 @@ def hypervolumes(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
 
 
 def many_objectives(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
-    for group in (each for each in groups if len(_layout(each).signs) > 2):
-        count, fronts = (
-            len(_layout(group).signs),
-            [_objectives(group, _final_rows(e)) for e in group.shown],
-        )
+    for group in (each for each in groups if len(each.layout.signs) > 2):
+        count = len(group.layout.signs)
+        fronts = [_objectives(group, _final_rows(entry)) for entry in group.shown]
         if not len(everything := np.concatenate(fronts)):
             continue
         low, extent = everything.min(axis=0), np.ptp(everything, axis=0)

@@ -7,14 +7,7 @@ from matplotlib.axes import Axes
 
 from pipeline.analysis.outputs import outputs_of
 from pipeline.report.groups import ProblemRuns, runs_in
-from pipeline.report.style import (
-    Chart,
-    add_legend,
-    line_looks,
-    literal,
-    panels,
-)
-from pipeline.store.traces import Layout
+from pipeline.report.style import Chart, add_legend, line_looks, literal, panels
 from rwbs_core.problem import Array, Problem
 
 _SIDE = 150  # points of a contour plot
@@ -38,10 +31,9 @@ def even_levels(values: Array, count: int) -> Array:
 
 
 def name_axes(axes: Axes, group: ProblemRuns) -> None:
-    layout = Layout.parse(group.first.configuration.layout)
-    for name, axis in zip(layout.variables, (axes.xaxis, axes.yaxis), strict=False):
+    for name, axis in zip(group.layout.variables, (axes.xaxis, axes.yaxis), strict=False):
         axis.set_label_text(literal(name))
-        if labels := layout.choices.get(name):
+        if labels := group.layout.choices.get(name):
             axis.set_ticks(range(len(labels)), [literal(str(each), 16) for each in labels])
 
 
