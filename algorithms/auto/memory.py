@@ -23,9 +23,8 @@ from rwbs_core.population import Indices, same
 from rwbs_core.problem import Array, Pointer
 
 ROWS = 4096  # a ring of the latest evaluations
-BEST: Any = np.int64(
-    ROWS
-)  # the row that holds the best of all; typed, or numba would compile for the constant
+# The row that holds the best of all. It is typed, or numba would compile for the constant.
+BEST: Any = np.int64(ROWS)
 INFEASIBLE = 1e290  # every merit from here up is no cost
 MERIT, COST, CONSTRAINTS = 0, 1, 2  # columns of ``values``
 

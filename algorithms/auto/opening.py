@@ -3,14 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.auto.memory import (
-    BEST,
-    INFEASIBLE,
-    MERIT,
-    Memory,
-    assess,
-    randomise,
-)
+from algorithms.auto.memory import BEST, INFEASIBLE, MERIT, Memory, assess, randomise
 from rwbs_core.compiler import compiled
 from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import copy

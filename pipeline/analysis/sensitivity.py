@@ -100,10 +100,8 @@ class Surface:
         region = np.zeros(self.states.shape, dtype=bool)
         if (best := self.best) is not None:
             tested = self.states == COMPLETE
-            spread = np.hypot(self.errors[tested], self.errors[best])
-            z = (self.losses[tested] - self.losses[best]) / np.maximum(
-                np.nan_to_num(spread), 1e-100
-            )
+            spread = np.nan_to_num(np.hypot(self.errors[tested], self.errors[best]))
+            z = (self.losses[tested] - self.losses[best]) / np.maximum(spread, 1e-100)
             p_values = np.array([math.erfc(each / math.sqrt(2)) / 2 for each in z])
             region[tested] = holm(p_values) > _SIGNIFICANCE
         return region

@@ -20,7 +20,6 @@ RESAMPLES = 2000
 
 _MOST_DRAWN = 2_000_000  # indices at a time
 
-
 _BEST_SO_FAR = (
     select(Improvement.value)
     .where(Improvement.run_id == Run.id, Improvement.evaluation <= bindparam("evaluation"))

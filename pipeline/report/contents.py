@@ -78,10 +78,8 @@ def _sections(
 ) -> Iterator[Section]:
     database = chosen.database
     configurations = stored_configurations(database, chosen.configuration_ids)
-    everything, launches = (
-        group_by_problem(database, configurations, reference),
-        launches_of(database),
-    )
+    everything = group_by_problem(database, configurations, reference)
+    launches = launches_of(database)
     name_methods(everything, launches)
     groups = [group for group in everything if group.entries]
     # A built-in problem is there to compare methods, so its design is given only if none can be.

@@ -105,9 +105,8 @@ def _versions(database: Database, groups: Sequence[ProblemRuns], launches: Launc
     with database.reading() as connection:
         for launch in connection.execute(select(Launch).order_by(Launch.id)):
             if launch.id in used:
-                for name, text in (
-                    json.loads(launch.versions) | {"platform": launch.platform}
-                ).items():
+                parts = json.loads(launch.versions) | {"platform": launch.platform}
+                for name, text in parts.items():
                     found[name][text] = None
     recorded = set(found)
     for identity in filter(None, (entry.identity for entry in entries)):

@@ -54,20 +54,15 @@ def _scalar_row(entry: MethodRuns) -> dict[str, Any]:
 
 
 def summary_tables(groups: Sequence[ProblemRuns]) -> Iterator[Table]:
-    scalar = [_names(t, e) | _scalar_row(e) for t in groups if t.scalar for e in t.entries]
+    scalar = [_names(g, e) | _scalar_row(e) for g in groups if g.scalar for e in g.entries]
     if scalar:
         frame = pd.DataFrame(scalar)
         relative = ", ".join(dict.fromkeys(group.name for group in groups if group.first.relative))
-        yield Table(
-            "summary",
-            (_ABOUT_ERT if "ERT" in frame else "With no common target, there is no ERT.")
-            + (
-                f" Over the instances of {relative}, the median is of f − f_opt."
-                if relative
-                else ""
-            ),
-            frame[sorted(frame.columns, key=lambda name: _LAST_COLUMNS.get(name, 0))],
-        )
+        caption = _ABOUT_ERT if "ERT" in frame else "With no common target, there is no ERT."
+        if relative:
+            caption += f" Over the instances of {relative}, the median is of f − f_opt."
+        columns = sorted(frame.columns, key=lambda name: _LAST_COLUMNS.get(name, 0))
+        yield Table("summary", caption, frame[columns])
     several = [
         _names(group, entry)
         | {"front": kind}

@@ -100,9 +100,8 @@ def what_changed(row: Any, identity: Identity | None, configuration: Configurati
         return [f"{key} differs" for key in keys]
     old, new = identity.sources, configuration.sources
     if identity.problem_key != configuration.problem_key:
-        return [f"{key} differs" for key in keys] + _edits(old.objective, new.objective) or [
-            "the objective has changed"
-        ]
+        changes = [f"{key} differs" for key in keys] + _edits(old.objective, new.objective)
+        return changes or ["the objective has changed"]
     if keys := [key for key in keys if key.rpartition(".")[2] not in REFERENCES]:
         return [f"{key} differs" for key in keys]
     edits = _edits(old.method, new.method)

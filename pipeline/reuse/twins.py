@@ -74,9 +74,8 @@ def match_twins(target: Database, source: Database) -> dict[int, Identity]:
         identity = theirs[row.id]
         if not identity or row.key in keys or not (ours := families.get(identity.family)):
             continue
-        if identity.checked_with and identity.checked_with in {
-            e.checked_with for e in ours.values()
-        }:
+        known = {each.checked_with for each in ours.values()}
+        if identity.checked_with and identity.checked_with in known:
             continue
         configuration = _rebuilt(row, configure)
         if configuration and Check(source, configuration).passes(row, identity):

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import numpy as np
 
-from problems.pareto.fronts import REFERENCE
 from rwbs_core.parameters import Range
-from rwbs_core.problem import Front, Pointer, Problem
+from rwbs_core.problem import REFERENCE, Front, Pointer, Problem
 from rwbs_core.space import MOST_VARIABLES, box
 
 

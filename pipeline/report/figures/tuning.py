@@ -11,15 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from pipeline.analysis.metrics import COUNTS, TITLES
 from pipeline.analysis.sensitivity import Surface
 from pipeline.analysis.tuning import VERDICTS
-from pipeline.report.style import (
-    WIDTH,
-    Chart,
-    add_legend,
-    colour_of,
-    literal,
-    panels,
-    tilt,
-)
+from pipeline.report.style import WIDTH, Chart, add_legend, colour_of, literal, panels, tilt
 from pipeline.store.studies import COMPLETE, INVALID, NEVER, Study, Trial
 
 _MARKS: dict[str, dict[str, Any]] = {
@@ -112,9 +104,8 @@ def studies(study: Study, trials: Sequence[Trial], problems: Sequence[str]) -> I
     figure, (history, shares, gain) = panels(3, 3, max(3.2, 1 + 0.45 * len(problems)))
     scale = "log" if study.metric in COUNTS else "linear"
 
-    good = np.array([(t.number, t.value) for t in trials if t.state == COMPLETE], float).reshape(
-        -1, 2
-    )
+    complete = [(trial.number, trial.value) for trial in trials if trial.state == COMPLETE]
+    good = np.array(complete, float).reshape(-1, 2)
     history.plot(*good.T, "o", color=colour, alpha=0.45, markersize=3.5)
     record = study.sign * np.minimum.accumulate(study.sign * good[:, 1])
     history.step(good[:, 0], record, where="post", color=colour)
