@@ -62,6 +62,11 @@ def serial_unless(name: str, value: Any) -> Serial:
     return lambda parameters: None if parameters[name] == value else cure
 
 
+def evaluations_horizon(parameters: Parameters, budget: int, given: int) -> Parameters:
+    """For a method that plans each start by its ``evaluations``, which default to the budget."""
+    return {"evaluations": budget} if parameters["evaluations"] is None else {}
+
+
 @dataclass(frozen=True)
 class Algorithm:
     function: Callable[..., Any]

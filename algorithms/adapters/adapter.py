@@ -60,11 +60,6 @@ def guests(objective: Objective, rng: Generator, restarts: int | None) -> Iterat
             raise RuntimeError("the method ended without asking for a point")
 
 
-def horizon(parameters: Parameters, budget: int, given: int) -> Parameters:
-    """For a library that is told how many evaluations a start may make."""
-    return {"evaluations": budget} if parameters["evaluations"] is None else {}
-
-
 class _Bowl:
     """Stands in for the objective, for a few evaluations that cost nothing."""
 

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.adapters.adapter import Options, adapter, guests, horizon, load
+from algorithms.adapters.adapter import Options, adapter, guests, load
 from algorithms.adapters.guest import Guest
 from algorithms.adapters.nevergrad_repairs import repair
 from algorithms.baselines.library import SIDE
-from rwbs_core.algorithm import Parameters, Restarts
+from rwbs_core.algorithm import Parameters, Restarts, evaluations_horizon
 from rwbs_core.errors import InputError
 from rwbs_core.evaluation.objective import Objective
 from rwbs_core.parameters import Count, Range
@@ -63,7 +63,7 @@ def _serial(parameters: Parameters) -> str | None:
     return "Give algorithm.batch_size=N" if parameters["batch_size"] == 1 else None
 
 
-@adapter("nevergrad", _methods, rehearsal=10, serial=_serial, horizon=horizon)
+@adapter("nevergrad", _methods, rehearsal=10, serial=_serial, horizon=evaluations_horizon)
 def nevergrad(
     objective: Objective,
     rng: Generator,

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.adapters.adapter import Options, adapter, check_name, guests, horizon, load
+from algorithms.adapters.adapter import Options, adapter, check_name, guests, load
 from algorithms.adapters.guest import Guest
 from algorithms.baselines.library import SIDE
-from rwbs_core.algorithm import Parameters, PopulationSize, Restarts
+from rwbs_core.algorithm import Parameters, PopulationSize, Restarts, evaluations_horizon
 from rwbs_core.evaluation.objective import Objective
 from rwbs_core.parameters import Count
 from rwbs_core.problem import Array
@@ -62,7 +62,7 @@ def _serial(parameters: Parameters) -> str | None:
     return None if batches else "Give another algorithm.method, such as pso_gen"
 
 
-@adapter("pygmo", _methods, rehearsal=10, serial=_serial, horizon=horizon)
+@adapter("pygmo", _methods, rehearsal=10, serial=_serial, horizon=evaluations_horizon)
 def pygmo(
     objective: Objective,
     rng: Generator,

@@ -6,7 +6,7 @@ from enum import IntEnum
 from numpy.random import Generator
 
 from rwbs_core.algorithm import Parameters
-from rwbs_core.compiler import allocation_free
+from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.draws import draw_normal, draw_uniform
 from rwbs_core.evaluation.coordinates import box, copy, reflect, sample
 from rwbs_core.evaluation.evaluator import evaluate
@@ -38,7 +38,7 @@ def cooled(cooling: int, time: int, length: int, final_ratio: float) -> float:
     return math.log(2.0) / math.log(2.0 + time)
 
 
-@allocation_free
+@inlined
 def accepts(rng: Generator, cost: float, new_cost: float, temperature: float) -> bool:
     """Metropolis's rule. A level move is taken, so that a plateau can be crossed."""
     if new_cost <= cost:
@@ -69,17 +69,20 @@ def calibrate(evaluator: Evaluator, rng: Generator, x: Array, trial: Array) -> t
     return best, hills / max(count, 1) * CALIBRATION_POINTS
 
 
-@allocation_free
+@inlined
 def neighbour(evaluator: Evaluator, rng: Generator, x: Array, radius: float, trial: Array) -> None:
     """A uniform point within ``radius`` sides of ``x``, folded into the box."""
     low, high = box(evaluator)
-    squares = 0.0
+    squares, outside = 0.0, False
     for j in range(len(x)):
         trial[j] = draw_normal(rng)
         squares += trial[j] ** 2
     reach = radius * draw_uniform(rng) ** (1.0 / len(x)) / math.sqrt(squares)
-    for j in range(len(x)):
-        trial[j] = reflect(x[j] + reach * trial[j] * (high[j] - low[j]), low[j], high[j])
+    for j in range(len(x)):  # no branch, so that it can use vector instructions
+        trial[j] = reached = x[j] + reach * trial[j] * (high[j] - low[j])
+        outside |= not ((low[j] <= reached) & (reached <= high[j]))
+    for j in range(len(x) if outside else 0):
+        trial[j] = reflect(trial[j], low[j], high[j])
 
 
 @allocation_free

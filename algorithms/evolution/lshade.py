@@ -11,7 +11,14 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.algorithm import Parameters, Restarts, Share, at_most_variables, kernel, may_start
+from rwbs_core.algorithm import (
+    Restarts,
+    Share,
+    at_most_variables,
+    evaluations_horizon,
+    kernel,
+    may_start,
+)
 from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.draws import draw_normal, draw_uniform
 from rwbs_core.evaluation.batches import evaluate_all
@@ -133,11 +140,7 @@ def thin(rng: Generator, archive: Array, capacity: int) -> int:
     return min(len(archive), capacity)
 
 
-def horizon(parameters: Parameters, budget: int, given: int) -> Parameters:
-    return {"evaluations": budget} if parameters["evaluations"] is None else {}
-
-
-@kernel(at_most_variables(1000), horizon=horizon)
+@kernel(at_most_variables(1000), horizon=evaluations_horizon)
 def lshade(
     evaluator: Evaluator,
     rng: Generator,

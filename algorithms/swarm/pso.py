@@ -18,92 +18,77 @@ from rwbs_core.population import Indices, best_of, populate
 from rwbs_core.problem import Array
 
 Weight = Annotated[float, Range(0, 100)]
+Swarm = tuple[Array, Array, Array, Array, Array]  # positions, velocities, bests, costs, draws
+Motion = tuple[float, float, float, float, int]  # three weights, speed limit, neighbourhood
 
 
 @inlined
 def fly(
-    evaluator: Evaluator,
-    draws: Array,
-    particle: tuple[Array, Array, Array],
-    leader: Array,
-    weights: tuple[float, float, float],
-    velocity_limit: float,
+    evaluator: Evaluator, swarm: Swarm, motion: Motion, i: int, champion: int, dim: int
 ) -> None:
-    """Move a particle: its position, velocity and best position. It takes two ``draws`` a variable.
+    """Move particle ``i``. It takes two of its draws for each variable.
 
     It rebounds from a wall. Were it to stop there, a step at a limit of half a side would land
     exactly on the centre of the box, where many test functions have their optimum.
     """
-    x, velocity, own_best = particle
-    inertia, cognitive, social = weights
-    low, high = box(evaluator)
-    outside = False
-    for j in range(len(x)):  # no branch, so that it can use vector instructions
+    positions, velocities, bests, costs, draws = swarm
+    inertia, cognitive, social, velocity_limit, neighbourhood = motion
+    x, velocity, (low, high) = positions[i], velocities[i], box(evaluator)
+    leader = ring_leader(costs, i) if neighbourhood == Neighbourhood.RING else champion
+    own_best, lead, pulls, outside = bests[i], bests[leader], draws[i], False
+    for j in range(dim):  # no branch, so that it can use vector instructions
         speed = (  # Eq. 5
             inertia * velocity[j]
-            + cognitive * draws[2 * j] * (own_best[j] - x[j])
-            + social * draws[2 * j + 1] * (leader[j] - x[j])
+            + cognitive * pulls[2 * j] * (own_best[j] - x[j])
+            + social * pulls[2 * j + 1] * (lead[j] - x[j])
         )
         limit = velocity_limit * (high[j] - low[j])
         velocity[j] = speed = clip(speed, -limit, limit)
         x[j] = reached = x[j] + speed  # Eq. 4
         outside |= (reached < low[j]) | (reached > high[j])
-    for j in range(len(x) if outside else 0):
+    for j in range(dim if outside else 0):
         folded = reflect(x[j], low[j], high[j])
         velocity[j] *= 1.0 if folded == x[j] else -0.5
         x[j] = folded
 
 
-@allocation_free
-def step(
-    evaluator: Evaluator,
-    rng: Generator,
-    swarm: tuple[Array, Array, Array, Array, Array],
-    weights: tuple[float, float, float],
-    velocity_limit: float,
-    neighbourhood: int,
-) -> bool:
-    """Move each particle in turn. Returns whether any of them bettered its own best."""
-    positions, velocities, bests, costs, draws = swarm
+@inlined
+def _step(evaluator: Evaluator, rng: Generator, swarm: Swarm, motion: Motion, dim: int) -> bool:
+    positions, _, bests, costs, draws = swarm
     champion, improved = best_of(costs), False
     draw_block(rng, draws)
     for i in range(len(costs)):
-        x = positions[i]
-        leader = ring_leader(costs, i) if neighbourhood == Neighbourhood.RING else champion
-        fly(
-            evaluator,
-            draws[i],
-            (x, velocities[i], bests[i]),
-            bests[leader],
-            weights,
-            velocity_limit,
-        )
-        cost = evaluate(evaluator, x)
+        fly(evaluator, swarm, motion, i, champion, dim)
+        cost = evaluate(evaluator, positions[i])
         if cost < costs[i]:
-            copy(x, bests[i])
+            copy(positions[i, :dim], bests[i])
             costs[i], improved = cost, True
             champion = i if cost < costs[champion] else champion
     return improved
 
 
 @allocation_free
+def step(evaluator: Evaluator, rng: Generator, swarm: Swarm, motion: Motion) -> bool:
+    """Move each particle in turn. Returns whether any of them bettered its own best."""
+    if evaluator.dim == 2:  # the papers' usual case; as a constant, it makes the loops vanish
+        return _step(evaluator, rng, swarm, motion, 2)
+    return _step(evaluator, rng, swarm, motion, evaluator.dim)
+
+
+@allocation_free
 def step_together(
     evaluator: Evaluator,
     rng: Generator,
-    swarm: tuple[Array, Array, Array, Array, Array],
-    weights: tuple[float, float, float],
-    velocity_limit: float,
-    neighbourhood: int,
+    swarm: Swarm,
+    motion: Motion,
     scratch: tuple[Array, Indices],
 ) -> bool:
     """Like ``step``, but all particles move before any best is updated."""
-    (positions, velocities, bests, costs, draws), (new_costs, everyone) = swarm, scratch
+    (positions, _, bests, costs, draws), (new_costs, everyone) = swarm, scratch
     champion = best_of(costs)
     draw_block(rng, draws)
     for i in range(len(costs)):
-        leader = ring_leader(costs, i) if neighbourhood == Neighbourhood.RING else champion
-        particle = positions[i], velocities[i], bests[i]
-        fly(evaluator, draws[i], particle, bests[leader], weights, velocity_limit)
+        fly(evaluator, swarm, motion, i, champion, evaluator.dim)
     return update_together(evaluator, (positions, new_costs), everyone, bests, costs)
 
 
@@ -126,7 +111,7 @@ def pso(
     velocities = np.empty((population_size, evaluator.dim))
     bests = np.empty((population_size, evaluator.dim))
     costs = np.empty(population_size)
-    weights = inertia, cognitive, social
+    motion = inertia, cognitive, social, velocity_limit, neighbourhood
     swarm = positions, velocities, bests, costs, np.empty((population_size, 2 * evaluator.dim))
     scratch = np.empty(population_size), np.arange(population_size)
 
@@ -140,10 +125,8 @@ def pso(
         idle = 0
         while idle < patience and not evaluator.over:
             if synchronous:
-                improved = step_together(
-                    evaluator, rng, swarm, weights, velocity_limit, neighbourhood, scratch
-                )
+                improved = step_together(evaluator, rng, swarm, motion, scratch)
             else:
-                improved = step(evaluator, rng, swarm, weights, velocity_limit, neighbourhood)
+                improved = step(evaluator, rng, swarm, motion)
             idle = 0 if improved else idle + 1
         starts += 1

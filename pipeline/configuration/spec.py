@@ -32,7 +32,7 @@ from rwbs_core.code.source import digest
 from rwbs_core.compiler import c_function
 from rwbs_core.errors import InputError, Unsuitable
 from rwbs_core.evaluation.given import compile_given
-from rwbs_core.evaluation.runner import Rules, Runner
+from rwbs_core.evaluation.runner import KernelRunner, Rules, Runner
 from rwbs_core.evaluation.state import Handling, TraceBuffer
 from rwbs_core.parameters import NotNegative, Positive, Range, check_arguments, check_value
 from rwbs_core.problem import Problem
@@ -116,7 +116,7 @@ class Configuration:
             prepare()
         search = self.algorithm.bind(self.parameters, self.problem.dim)
         users_search, problem = bool(self.algorithm.code), self.problem
-        kind = Runner if self.algorithm.compiled else OneThreadRunner
+        kind = KernelRunner if self.algorithm.compiled else OneThreadRunner
         if problem.vectorized and not self.algorithm.compiled:  # batches go past the runner
             problem = replace(problem, objective=with_usual_threads(problem.objective))
         return kind(search, problem, self.rules, buffer, on_full, users_search, calling)

@@ -11,7 +11,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from pipeline.store.postgres import Postgres
 from pipeline.store.reconnecting import ConnectionLost, StorageError, reconnecting
-from pipeline.store.schema import FORMAT, migrate, stored_format
+from pipeline.store.schema import FORMAT, create, migrate, stored_format
 from pipeline.store.sqlite import SqliteFile
 from rwbs_core.code.files import users_path
 from rwbs_core.errors import InputError
@@ -63,8 +63,11 @@ class Database:
             raise InputError(f"db: {self.name} is empty. Run a sweep, or give another db.")
         if writable and self.format < FORMAT:
             with self.writing() as connection:
-                if stored_format(connection, self.name) < FORMAT:  # or another command was first
+                found = stored_format(connection, self.name)  # another command may have been first
+                if not found:
                     self._backend.mark(connection)
+                    create(connection)
+                elif found < FORMAT:
                     migrate(connection)
             self.format = FORMAT
 

@@ -1,12 +1,13 @@
 """Who is writing: a command's provenance, and whether it is still alive."""
 
+import contextlib
 import os
 import platform
 import sys
 import time
 from datetime import UTC, datetime
 from functools import cache
-from importlib import metadata
+from importlib.metadata import PackageNotFoundError
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ import psutil
 from sqlalchemy import Connection, insert, select, update
 
 from pipeline.configuration.identity import canonical
+from pipeline.configuration.loading import library_version
 from pipeline.store.models import Launch
 from pipeline.store.statements import next_id
 
@@ -36,10 +38,8 @@ _sightings: dict[tuple[Any, ...], _Sighting] = {}
 def versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
     for name in _PACKAGES:
-        try:
-            found[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            continue
+        with contextlib.suppress(PackageNotFoundError):
+            found[name] = library_version(name)
     return found
 
 

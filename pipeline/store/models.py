@@ -215,3 +215,21 @@ class TrialMember(Base):
     study_id: Mapped[StudyId]
     number: Mapped[int] = mapped_column(primary_key=True)
     configuration_id: Mapped[ConfigurationId] = mapped_column(primary_key=True)
+
+
+VIEWS = (
+    """
+    CREATE VIEW trial_runs AS
+    SELECT s.name AS study, t.number, r.id AS run_id
+    FROM studies AS s
+    JOIN trial_configurations AS t ON t.study_id = s.id
+    JOIN runs AS r ON r.configuration_id = t.configuration_id AND r.seed < s.seeds
+    """,
+    """
+    CREATE VIEW run_summary AS
+    SELECT r.id AS run_id, c.algorithm, c.problem, c.dim, c.instance, r.seed, c.params,
+           r.status, r.evaluations, r.best_value, r.hit_at, r.hv_ratio, r.error,
+           r.configuration_id
+    FROM runs AS r JOIN configurations AS c ON c.id = r.configuration_id
+    """,
+)

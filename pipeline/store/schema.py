@@ -4,9 +4,15 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
 
+from pipeline.store.models import VIEWS, Base
 from rwbs_core.errors import InputError
 
 FORMAT = 3  # the revision of the newest migration
+_VERSION_TABLE = """
+    CREATE TABLE alembic_version (
+        version_num VARCHAR(32) NOT NULL, CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num)
+    )
+"""
 
 
 def stored_format(connection: Connection, name: str) -> int:
@@ -31,8 +37,15 @@ def not_ours(name: str) -> InputError:
     return InputError(f"db: {name} is not an rwbs-lab database. Give another db.")
 
 
+def create(connection: Connection) -> None:
+    """Give an empty database what the migrations would. Importing Alembic takes longer."""
+    Base.metadata.create_all(connection, checkfirst=False)
+    for statement in (*VIEWS, _VERSION_TABLE, f"INSERT INTO alembic_version VALUES ('{FORMAT}')"):
+        connection.execute(text(statement))
+
+
 def migrate(connection: Connection) -> None:
-    """Bring an empty or older database to ``FORMAT``, inside the caller's transaction."""
+    """Bring an older database to ``FORMAT``, inside the caller's transaction."""
     from alembic import command  # slow to import, and seldom needed
     from alembic.config import Config
 

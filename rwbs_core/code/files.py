@@ -89,7 +89,7 @@ def local_imports(files: Iterable[Path]) -> list[Path]:
     """The files, and the user's own Python modules that their import statements name."""
     files = list(files)
     python = [file for file in files if file.suffix == ".py"]
-    return list(dict.fromkeys(files + imported_files(python, _search_path(files), local=True)))
+    return list(dict.fromkeys(files + imported_files(python, _search_path(files))))
 
 
 def _imported_by_name(source: bytes) -> list[tuple[int, str]]:

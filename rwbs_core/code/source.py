@@ -2,8 +2,9 @@
 
 import ast
 import hashlib
+import re
 import sysconfig
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -11,6 +12,10 @@ INSTALL_FOLDER = Path(__file__).resolve().parents[2]
 OWN_PACKAGES = ("rwbs_core", "problems", "algorithms", "pipeline")
 
 _BLOCKS = "body", "orelse", "finalbody", "handlers", "cases"
+_OWN_IMPORT = re.compile(
+    rf"^ *((?:from|import) (?:{'|'.join(OWN_PACKAGES)})\b[^(\n]*(?:\([^)]*\))?)".encode(),
+    re.MULTILINE,
+)
 _LIBRARIES = [Path(sysconfig.get_path("stdlib")).resolve()]
 _LIBRARIES += [INSTALL_FOLDER / name for name in OWN_PACKAGES]
 
@@ -63,23 +68,46 @@ def is_library(path: Path) -> bool:
     return installed or any(path.is_relative_to(folder) for folder in _LIBRARIES)
 
 
-def imported_files(start: Iterable[Path], folders: Sequence[Path], local: bool) -> list[Path]:
-    """``start`` and what it imports from ``folders``: the user's files, or else ours.
-
-    The code alone fixes the order.
-    """
-    files = list(dict.fromkeys(start))
+def _reached(start: Iterable[Path], imports_of: Callable[[Path], Iterable[Path]]) -> list[Path]:
+    """The code alone fixes the order."""
+    files = list(seen := dict.fromkeys(start))
     for file in files:
-        for level, module in imports_in(source_of(file)):
-            if level or local or module.split(".")[0] in OWN_PACKAGES:
-                for folder in file.parents[level - 1 : level] if level else folders:
-                    new = (found for found in files_of(module, folder) if found not in files)
-                    files += [found for found in new if not (local and is_library(found))]
+        files += (new := [each for each in dict.fromkeys(imports_of(file)) if each not in seen])
+        seen |= dict.fromkeys(new)
     return files
+
+
+def imported_files(start: Iterable[Path], folders: Sequence[Path]) -> list[Path]:
+    """A user's files, and those of theirs that they import from ``folders``."""
+
+    def imports_of(file: Path) -> Iterator[Path]:
+        for level, module in imports_in(source_of(file)):
+            for folder in file.parents[level - 1 : level] if level else folders:
+                yield from (each for each in files_of(module, folder) if not is_library(each))
+
+    return _reached(start, imports_of)
+
+
+@cache
+def _own_files_of(module: str) -> tuple[Path, ...]:
+    parent, dot, _ = module.rpartition(".")
+    if dot and _own_files_of(parent)[-1].name != "__init__.py":  # it is a name within a module
+        return _own_files_of(parent)
+    return tuple(files_of(module, INSTALL_FOLDER))
+
+
+@cache
+def _own_imports(file: Path) -> list[Path]:
+    """Only the lines that import are parsed, since every command waits for this."""
+    lines = b"\n".join(_OWN_IMPORT.findall(source_of(file)))
+    return [each for _, module in imports_in(lines) for each in _own_files_of(module)]
+
+
+def own_files(module: str) -> list[Path]:
+    """The file of one of our modules, and of all our modules that it imports."""
+    return _reached(_own_files_of(module), _own_imports)
 
 
 @cache
 def fingerprint(module: str) -> str:
-    """A hash of one of our modules and of all our modules that it imports."""
-    files = imported_files(files_of(module, INSTALL_FOLDER), [INSTALL_FOLDER], local=False)
-    return digest(source_of(file) for file in files)
+    return digest(source_of(file) for file in own_files(module))

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.random import PCG64, Generator
@@ -37,6 +39,11 @@ class Rules:
     repair_steps: int = 0
     equality_tolerance: float = 0.0
     x0: tuple[GivenPoint, ...] = ()
+
+
+@lru_cache(maxsize=1024)  # configurations mostly share their seeds
+def _first_state(seed: int) -> Any:
+    return PCG64(seed).state
 
 
 class Runner:
@@ -141,7 +148,10 @@ class Runner:
     def _begin(self, seed: int) -> Array | None:
         if self._x0:
             self._starts = evaluate_given(self._x0, self._problem, self._buffer, self._errors)
-        return self._search(self._buffer.state, Generator(PCG64(seed)))
+        return self._search(self._buffer.state, self._generator(seed))
+
+    def _generator(self, seed: int) -> Generator:
+        return Generator(PCG64(seed))
 
     def _run_users_code(self, seed: int, global_seed: int) -> Array | None:
         problem, buffer = self._problem, self._buffer
@@ -157,3 +167,18 @@ class Runner:
                 buffer.state["objective"] = one.address
                 buffer.state["on_batch"] = many.address if many else 0
                 return self._begin(seed)
+
+
+class KernelRunner(Runner):
+    """For a compiled search, which uses only a generator's state. So one serves all its runs.
+
+    Making a new one, and handing it to numba, takes as long as a thousand cheap evaluations.
+    """
+
+    @cached_property
+    def _rng(self) -> Generator:
+        return Generator(PCG64(0))
+
+    def _generator(self, seed: int) -> Generator:
+        self._rng.bit_generator.state = _first_state(seed)
+        return self._rng

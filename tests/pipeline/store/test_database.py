@@ -5,11 +5,12 @@ from contextlib import closing
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from sqlalchemy import NullPool, create_engine
 
 from pipeline import InputError, Results
 from pipeline.store.database import Database
 from pipeline.store.models import Base
-from pipeline.store.schema import FORMAT
+from pipeline.store.schema import FORMAT, migrate
 from tests.harness import DB, sql
 
 
@@ -17,11 +18,25 @@ def snapshot(folder):
     return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.rglob("*.db*")}
 
 
-def test_the_migrations_make_the_models_tables(folder):
-    with Database("new.db", writable=True).reading() as connection:
+def shape_of(db):
+    found = {}
+    for kind, name, text in sql("SELECT type, name, sql FROM sqlite_master", db):
+        parts = "table_list", "table_info", "index_list", "index_info"
+        found[name] = [sql(f"PRAGMA {part}({name})", db) for part in parts]
+        found[name] += [{row[2:] for row in sql(f"PRAGMA foreign_key_list({name})", db)}]
+        found[name] += text.split() if kind == "view" else []
+    return found
+
+
+def test_a_new_database_is_what_the_migrations_make(folder):
+    Database("new.db", writable=True)
+    with create_engine("sqlite:///migrated.db", poolclass=NullPool).begin() as connection:
+        migrate(connection)
         context = MigrationContext.configure(connection)
         assert compare_metadata(context, Base.metadata) == []
         assert context.get_current_revision() == str(FORMAT)
+    assert shape_of("new.db") == shape_of("migrated.db")
+    assert sql("SELECT * FROM alembic_version", "new.db") == [(str(FORMAT),)]
 
 
 def test_the_sql_interface(command):
