@@ -1,6 +1,10 @@
 """Whole commands, from the start of Python to its exit, into a new database."""
 
+import os
 import tempfile
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 
 import ioh
 import numpy as np
@@ -12,6 +16,7 @@ from benchmarks.peers import BUDGET, POPULATION, pygmo_nanoseconds
 HEADLINE = "algorithm=rwbs", "problem=rastrigin", "-m"
 SWARM = "algorithm=pso", f"algorithm.population_size={POPULATION}", f"budget={BUDGET}", "-m"
 LOGGED = 500_000
+TITLES = "work", "ours", "peer", "theirs", "time ratio"
 
 
 def ioh_seconds() -> float:
@@ -34,18 +39,54 @@ def ioh_seconds() -> float:
 
 
 def compare(work: str, ours: float, peer: str, theirs: float) -> None:
-    row(work, f"{ours:.2f} s", peer, f"{theirs:.2f} s", f"{theirs / ours:.2f}")
+    row(work, f"{ours:.2f} s", peer, f"{theirs:.2f} s", f"{ours / theirs:.3g}")
+
+
+def _disk_seconds(size: int) -> float:
+    block = np.random.default_rng(0).bytes(2**24)
+
+    def write() -> None:
+        with tempfile.TemporaryFile() as file:
+            for _ in range(size // len(block)):
+                file.write(block)
+            os.fsync(file.fileno())
+
+    return fastest(write)
+
+
+def _short_commands() -> None:
+    imports = "import hydra, numba, sqlalchemy"
+    with tempfile.TemporaryDirectory() as folder:
+        command_cost(*HEADLINE, repeats=1, folder=folder)
+        works = {"headline command": lambda: command_cost(*HEADLINE, repeats=1)}
+        for word in ("--help", "list", "show"):
+            works[f"`{word}`"] = partial(command_cost, word, repeats=1, folder=folder)
+        works[imports] = partial(process_cost, ["-c", imports], folder)
+        rounds = [{name: work().seconds for name, work in works.items()} for _ in range(7)]
+    seconds = {name: min(each[name] for each in rounds) for name in works}
+    floor = seconds.pop(imports)
+    for name, ours in seconds.items():
+        compare(name, ours, f"`{imports}`", floor)
+
+
+def _stored_sweep(words: Sequence[str], method: str, dim: int, seeds: int) -> float:
+    """In turn with the peer, so that a slow spell of the machine meets both."""
+    ours, theirs, words = [], [], [*words, f"problem.dim={dim}", f"seed=range(0,{seeds})"]
+    for _ in range(REPEATS):
+        with tempfile.TemporaryDirectory() as folder:
+            ours.append(command_cost(*words, repeats=1, folder=folder).seconds)
+            size = Path(folder, "results/results.db").stat().st_size
+        theirs.append(pygmo_nanoseconds(method, pygmo.rastrigin(dim), seeds, repeats=1))
+    work = f"{seeds:,} seeds × {BUDGET:,} `{method}` evaluations in {dim}-D, all stored"
+    compare(work, min(ours), "pygmo, one core, storing nothing", min(theirs) * seeds * BUDGET / 1e9)
+    compare("the same", min(ours), f"only writing its {size / 1e9:.1f} GB", _disk_seconds(size))
+    return min(ours)
 
 
 def main() -> None:
-    heading("work", "ours", "peer", "theirs", "speed ratio")
-    imports = ["-c", "import hydra, numba, sqlalchemy"]
-    floor = min(process_cost(imports, ".").seconds for _ in range(REPEATS))
-    compare("headline command", command_cost(*HEADLINE).seconds, f"`{imports[1]}`", floor)
-    for seeds in (4000, 10000):
-        ours = command_cost(*SWARM, f"seed=range(0,{seeds})").seconds
-        each = pygmo_nanoseconds("pso", pygmo.rastrigin(2), seeds)
-        work = f"{seeds:,} seeds × {BUDGET:,} PSO evaluations, all stored"
-        compare(work, ours, "pygmo, one core, storing nothing", each * seeds * BUDGET / 1e9)
+    heading(*TITLES)
+    _short_commands()
+    _stored_sweep(["algorithm=lshade", f"budget={BUDGET}", "-m"], "lshade", 10, 2000)
+    ours = _stored_sweep(SWARM, "pso", 2, seeds := 10_000)
     logged = ioh_seconds() * seeds * BUDGET
     compare("the same", ours, f"ioh logging each evaluation, scaled up from {LOGGED:,}", logged)

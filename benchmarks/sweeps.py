@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.commands import compare
+from benchmarks.commands import TITLES, compare
 from benchmarks.measuring import REPEATS, command_cost, heading, process_cost
 from pipeline.sweep.files import OWN_CONF
 
@@ -21,7 +21,7 @@ SMALL = "problem=sphere", "budget=500", "-m"
 
 
 def main() -> None:
-    heading("work", "ours", "peer", "theirs", "speed ratio")
+    heading(*TITLES)
     sweeps = {
         "1,000 seeds of 500 evaluations": ["seed=range(0,1000)"],
         "200 parameter settings": ["algorithm.boosts=range(1,201)", "seed=0"],

@@ -183,4 +183,4 @@ class Recorder:
         if len(pairs) and (pairs[0, 0] <= after or pairs[-1, 0] > until):
             start, stop = np.searchsorted(pairs[:, 0], (after, until), side="right")
             pairs = pairs[start:stop]
-        return pairs * (1.0, self._sign)
+        return pairs.copy() if self._sign > 0 else pairs * (1.0, -1.0)

@@ -25,6 +25,22 @@ def next_id(connection: Connection, column: Any) -> int:
     return int(connection.scalar(select(func.max(column))) or 0) + 1
 
 
+def _mark(connection: Connection) -> str:
+    return "?" if connection.dialect.paramstyle == "qmark" else "%s"
+
+
+def update_by_id(
+    connection: Connection, model: type[Base], columns: Sequence[str], rows: list[tuple[Any, ...]]
+) -> None:
+    """Each row has the columns' new values, and then its id. SQLAlchemy would copy each twice."""
+    mark = _mark(connection)
+    changes = ",".join(f"{name}={mark}" for name in columns)
+    if rows:
+        connection.exec_driver_sql(
+            f"UPDATE {model.__tablename__} SET {changes} WHERE id={mark}", rows
+        )
+
+
 def insert_flat(
     connection: Connection,
     model: type[Base],
@@ -36,8 +52,7 @@ def insert_flat(
 
     This is several times faster than ``executemany``, and takes the GIL once per statement.
     """
-    mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
-    row = f"({','.join([mark] * len(columns))})"
+    row = f"({','.join([_mark(connection)] * len(columns))})"
     head = f"INSERT INTO {model.__tablename__} ({','.join(columns)}) VALUES "
     start = 0
     for rows in (each for each in _ROWS_PER_STATEMENT if each <= most_rows):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, func, select, update
+from sqlalchemy import Connection, delete, func, select, update
 
 from pipeline.store.call_notes import CallNotes, save_notes
 from pipeline.store.catalogue import runs_of
@@ -29,7 +29,7 @@ from pipeline.store.models import (
 )
 from pipeline.store.paid_values import keep_only_values
 from pipeline.store.side_files import take_in
-from pipeline.store.statements import batches, insert_flat, next_id
+from pipeline.store.statements import batches, insert_flat, next_id, update_by_id
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles
 
@@ -84,7 +84,6 @@ class RunUpdate(NamedTuple):
 _NEW_RUN = (
     "id", "configuration_id", "seed", "launch_id", "status", "evaluations", "non_finite", "duration"
 )  # fmt: skip
-_UPDATE_RUN = update(Run).where(Run.id == bindparam("run_id"))
 
 
 class Writer:
@@ -127,8 +126,9 @@ class Writer:
         stored = int(connection.scalar(chunks) or 0)
         later = (Improvement.run_id == run_id) & (Improvement.evaluation > stored)
         connection.execute(delete(Improvement).where(later))
-        changes = {"run_id": run_id, "launch_id": self.launch_id, "status": RUNNING, "error": None}
-        connection.execute(_UPDATE_RUN, changes if stored else changes | Totals()._asdict())
+        changes = {"launch_id": self.launch_id, "status": RUNNING, "error": None}
+        changes |= {} if stored else Totals()._asdict()
+        connection.execute(update(Run).filter_by(id=run_id), changes)
         return stored
 
     def save(self, connection: Connection, updates: Sequence[RunUpdate]) -> set[int]:
@@ -145,14 +145,7 @@ class Writer:
         self._insert_chunks(connection, updates)
         fronts = [value for each in updates if each.fronts for value in (each.run_id, *each.fronts)]
         insert_flat(connection, RunFronts, ("run_id", *Fronts._fields), fronts, most_rows=8)
-        changes: dict[int, dict[str, object]] = {}
-        for run_id, status, error, totals, *_ in updates:
-            change = changes.setdefault(run_id, {"run_id": run_id})
-            change.update(totals._asdict() if totals else (), status=status, error=error)
-        for size in {len(change) for change in changes.values()}:
-            connection.execute(
-                _UPDATE_RUN, [each for each in changes.values() if len(each) == size]
-            )
+        self._update_runs(connection, updates)
         for each in updates:
             if each.hashed_variables:
                 keep_only_values(connection, each.run_id, each.hashed_variables)
@@ -164,6 +157,17 @@ class Writer:
         for ids in batches(each.run_id for each in updates if each.drop_chunks):
             connection.execute(delete(Chunk).where(Chunk.run_id.in_(ids)))
         return lost
+
+    @staticmethod
+    def _update_runs(connection: Connection, updates: Sequence[RunUpdate]) -> None:
+        totals = {each.run_id: each.totals for each in updates if each.totals}
+        whole: list[tuple[object, ...]] = []
+        bare: list[tuple[object, ...]] = []
+        for run_id, last in {each.run_id: each for each in updates}.items():
+            row = last.status, last.error, run_id
+            (whole if run_id in totals else bare).append((*totals.get(run_id, ()), *row))
+        update_by_id(connection, Run, (*Totals._fields, "status", "error"), whole)
+        update_by_id(connection, Run, ("status", "error"), bare)
 
     @staticmethod
     def _insert_improvements(connection: Connection, updates: Sequence[RunUpdate]) -> None:
