@@ -34,6 +34,13 @@ def non_dominated(costs: Array) -> NDArray[np.bool_]:
     return np.asarray(moocore.is_nondominated(costs))
 
 
+def pareto_ranks(costs: Array) -> NDArray[np.int64]:
+    """Lower is better, and no point has a higher one than a point that it dominates."""
+    if costs.shape[1] > _MOST_SORTED:
+        return many_objectives.dominators(costs)
+    return np.asarray(moocore.pareto_rank(costs))
+
+
 def hypervolume(costs: Array, reference: Array) -> float:
     if not len(costs):
         return 0.0

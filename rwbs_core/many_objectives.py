@@ -21,6 +21,11 @@ def _covering(costs: Array, points: Array) -> NDArray[np.int64]:
     return np.concatenate(counts)
 
 
+def dominators(costs: Array) -> NDArray[np.int64]:
+    """For each point, how many distinct ones dominate it."""
+    return _covering(np.unique(costs, axis=0), costs) - 1
+
+
 def non_dominated(costs: Array) -> NDArray[np.bool_]:
     distinct, firsts = np.unique(costs, axis=0, return_index=True)
     kept = np.zeros(len(costs), dtype=bool)

@@ -13,6 +13,7 @@ from rwbs_core.evaluation.callback import Callback
 from rwbs_core.evaluation.evaluator import evaluate, evaluate_several
 from rwbs_core.evaluation.pointers import doubles, doubles_at
 from rwbs_core.evaluation.state import STATE, Evaluator, Handling, TraceBuffer
+from rwbs_core.indicators import pareto_ranks
 from rwbs_core.problem import Array, Problem
 from rwbs_core.space import Variable
 
@@ -94,7 +95,5 @@ def _set(state: Evaluator, fields: Mapping[str, Any]) -> None:
 def _best_first(results: Array, objectives: int) -> Any:
     if objectives == 1:
         return np.argsort(results[:, 0], kind="stable")
-    from moocore import pareto_rank  # slow to import
-
     costs = np.minimum(results[:, 1 : 1 + objectives], np.finfo(float).max)
-    return np.lexsort((pareto_rank(costs), results[:, 0]))
+    return np.lexsort((pareto_ranks(costs), results[:, 0]))

@@ -6,7 +6,9 @@ import moocore
 import numpy as np
 import pytest
 
+from pipeline import minimize
 from rwbs_core import indicators, many_objectives
+from rwbs_core.indicators import pareto_ranks
 
 
 def test_the_non_dominated_points_are_moocores():
@@ -30,3 +32,14 @@ def test_the_hypervolume_of_40_objectives_is_near_the_exact_one():
         for chosen in itertools.combinations(costs, size)
     )
     assert indicators.hypervolume(costs, reference) == pytest.approx(exact, rel=0.05)
+
+
+def test_starting_points_are_ranked_past_the_limit_of_moocore():
+    def objective(x):
+        return np.full(256, x[0])
+
+    result = minimize(
+        objective, [(0, 1)], "nsga2", 8, x0=[[0.5], [0.0], [0.25]], direction=["minimize"] * 256
+    )
+    assert result.x.tolist() == [[0.0]]
+    assert pareto_ranks(np.outer([2.0, 0, 1, 1], np.ones(256))).tolist() == [2, 0, 1, 1]
