@@ -18,6 +18,8 @@ from pipeline.report.style import (
     rows_height,
 )
 
+_MOST_BIASES = 6
+
 
 def critical_difference(block: Block, ranking: Ranking) -> Chart:
     ranks, critical, p_value = ranking
@@ -52,7 +54,8 @@ def critical_difference(block: Block, ranking: Ranking) -> Chart:
 def centre_bias_chart(table: pd.DataFrame) -> Iterator[Chart]:
     if table.empty:
         return
-    problems = list(table.groupby("problem", sort=False))[:6]
+    problems = list(table.groupby("problem", sort=False))[:_MOST_BIASES]
+    cut = f" The table has all problems, and these are the first {_MOST_BIASES}."
     most = min(max(rows.method.nunique() for _, rows in problems), MOST_ENTRIES)
     figure, axes = panels(
         len(problems), 2, 1.4 + rows_height(sorted(set(table.method), key=len)[-most:])
@@ -80,6 +83,7 @@ def centre_bias_chart(table: pd.DataFrame) -> Iterator[Chart]:
         "centre bias",
         "ERT on the moved instances together over that at instance 0, with its 95% interval. Right "
         "of 1, a method profits from the published place of the optimum. An arrow stands for a "
-        f"side with no success. At least {table.runs.min()} runs on each side.",
+        f"side with no success. At least {table.runs.min()} runs on each side."
+        f"{cut * (table.problem.nunique() > _MOST_BIASES)}",
         figure,
     )

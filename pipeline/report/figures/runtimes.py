@@ -152,7 +152,9 @@ def scaling(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
     functions = defaultdict(list)
     for group in sorted((each for each in groups if each.has_optimum), key=lambda group: group.dim):
         functions[group.function, group.moved].append(group)
-    for page in batches([own for own in functions.values() if len(own) > 1][:_MOST_FUNCTIONS], 12):
+    drawn = [own for own in functions.values() if len(own) > 1]
+    cut = f" Only the first {_MOST_FUNCTIONS} of {len(drawn)} functions are drawn."
+    for page in batches(drawn[:_MOST_FUNCTIONS], 12):
         figure, axes = panels(
             len(page), 2 if len(page) in (2, 4) else 3, 2.5 + 0.7 * (len(page) < 5)
         )
@@ -166,7 +168,8 @@ def scaling(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             "ERT to the distance from the optimum that the title gives: the runs' tolerance, or "
             "else the finest that some method reaches in every dimension. A level line is linear "
             "growth, and a missing point has no success."
-            f"{_about_reference(everything, BEST_2009 in looks)} {runs_in(everything)}",
+            f"{_about_reference(everything, BEST_2009 in looks)} {runs_in(everything)}"
+            f"{cut * (len(drawn) > _MOST_FUNCTIONS)}",
             figure,
             curves=True,
         )
