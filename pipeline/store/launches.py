@@ -44,8 +44,11 @@ def versions() -> dict[str, str]:
 
 
 def this_platform() -> str:
+    """It names the kind of processor, for which BLAS picks code that rounds in its own way."""
+    from llvmlite.binding import get_host_cpu_name  # slow to import
+
     library = "".join(platform.libc_ver()) if sys.platform == "linux" else platform.release()
-    return f"{platform.system()}-{platform.machine()}-{library}"
+    return f"{platform.system()}-{platform.machine()}-{library}-{get_host_cpu_name()}"
 
 
 def _this_host() -> str:
