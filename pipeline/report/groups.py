@@ -141,8 +141,26 @@ class ProblemRuns:
 
     @cached_property
     def meetings(self) -> list[tuple[MethodRuns, MethodRuns]]:
-        """The pairs to test. A method does not meet its own runs of another budget."""
-        return [(a, b) for a, b in itertools.combinations(self.shown, 2) if not a.is_method_of(b)]
+        """The pairs to test: two methods at one budget, or each at its largest."""
+        return [
+            (a, b)
+            for a, b in itertools.combinations(self.shown, 2)
+            if not a.is_method_of(b)
+            and (a.configuration.budget == b.configuration.budget or {a, b} <= {*self.longest})
+        ]
+
+    @cached_property
+    def longest(self) -> list[MethodRuns]:
+        """Each method at its largest budget. Its shorter runs decide no verdict."""
+        return [
+            entry
+            for entry in self.shown
+            if not any(
+                other.configuration.budget > entry.configuration.budget
+                and other.is_method_of(entry)
+                for other in self.shown
+            )
+        ]
 
     def rivals_of(self, entry: MethodRuns) -> int:
         return sum(entry in pair for pair in self.meetings)

@@ -93,7 +93,7 @@ def who_won(verdicts: Sequence[Verdict]) -> Iterator[Part]:
     for each in verdicts:
         if each.winner:
             won[each.winner].append(each.group)
-        elif any(pair.better for pair in each.pairs):
+        elif each.differs:
             shared.append(each)
         elif each.enough:
             level.append(each.group)
@@ -139,7 +139,7 @@ def _best_record(table: pd.DataFrame) -> list[str]:
 def _rule(verdicts: Sequence[Verdict]) -> str:
     groups = [each.group for each in verdicts]
     text = (
-        "Each pair of methods meets once on each problem, in a rank-sum test at 5% with Holm's "
+        "Each pair of methods meets on each problem, in a rank-sum test at 5% with Holm's "
         "correction; a tie means that no difference was shown. A method leads where it wins and "
         "never loses."
     )
@@ -152,6 +152,8 @@ def _rule(verdicts: Sequence[Verdict]) -> str:
         text += " Fronts are compared by the hypervolume of all points evaluated."
     if any(len({e.configuration.budget for e in group.entries}) > 1 for group in groups):
         text += " Two methods with different budgets meet at the smaller."
+    if any(group.longest != group.shown for group in groups):
+        text += " A method's shorter runs meet only those of equal budget, and lead nowhere."
     if any(len(group.entries) > MOST_ENTRIES for group in groups):
         text += f" Only a problem's {MOST_ENTRIES} best methods are tested."
     return text

@@ -33,22 +33,34 @@ class Verdict(NamedTuple):
     pairs: list[Pair]
 
     @property
+    def deciding(self) -> list[Pair]:
+        """The pairs in which each method has its largest budget."""
+        longest = {entry.label for entry in self.group.longest}
+        return [pair for pair in self.pairs if {pair.a, pair.b} <= longest]
+
+    @property
     def enough(self) -> bool:
-        return any(pair.enough for pair in self.pairs)
+        return any(pair.enough for pair in self.deciding)
+
+    @property
+    def differs(self) -> bool:
+        return any(pair.better for pair in self.deciding)
 
     @property
     def leaders(self) -> list[str]:
         """Those that beat some method, and lose to none."""
-        decided = [pair for pair in self.pairs if pair.better]
+        decided = [pair for pair in self.deciding if pair.better]
         beaten = {pair.b if pair.better == pair.a else pair.a for pair in decided}
         return list(dict.fromkeys(pair.better for pair in decided if pair.better not in beaten))
 
     @property
     def winner(self) -> str:
-        """The one that beats every other, if there is one. Of its budgets that do, the largest."""
-        group, wins = self.group, Counter(pair.better for pair in self.pairs)
-        entries = sorted(group.shown, key=lambda entry: -entry.configuration.budget)
-        return next((e.label for e in entries if wins[e.label] == group.rivals_of(e) > 0), "")
+        """The one that beats every other, if there is one."""
+        longest, wins = self.group.longest, Counter(pair.better for pair in self.deciding)
+        for entry in longest:
+            if wins[entry.label] == sum(not entry.is_method_of(other) for other in longest) > 0:
+                return entry.label
+        return ""
 
 
 def _test(a: Array, b: Array) -> Any:
@@ -90,7 +102,7 @@ def winners_frame(verdicts: Sequence[Verdict]) -> pd.DataFrame:
             outcome = "beats every other method"
         elif each.leaders:
             outcome = "unbeaten, and ahead of some"
-        elif any(pair.better for pair in each.pairs):
+        elif each.differs:
             outcome = "every method that wins also loses"
         else:
             outcome = "no difference shown" if each.enough else "too few runs to test"

@@ -67,6 +67,10 @@ def _target_level(group: ProblemRuns) -> float | None:
     return float(_shown_values(group.first, np.array(targets.pop())))
 
 
+def _has_target(groups: Sequence[ProblemRuns]) -> bool:
+    return any(_target_level(group) is not None for group in groups)
+
+
 def _mark(level: float | None, draw: Any) -> None:
     if level is not None:
         draw(level, color="#555555", linestyle=":", linewidth=1)
@@ -140,8 +144,13 @@ def convergence(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             + (": its median over the runs" if repeated else "")
             + (", in a band from the lower to the upper quartile" if banded else "")
             + (", and beside it the mean" if width == 2 else "")
-            + ". A run that has ended keeps its last value. A dotted line is the target. A curve "
-            "that falls far below the target or the others leaves the panel. "
+            + ". A run that has ended keeps its last value. "
+            + (
+                "A dotted line is the target. A curve that falls far below it or the others"
+                if _has_target(page)
+                else "A curve that falls far below the others"
+            )
+            + " leaves the panel. "
             f"{_ABOUT_GAPS if gaps else ''}{runs_in(page)}",
             figure,
             curves=True,
@@ -157,11 +166,12 @@ def final_values(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             draw_distributions(each, group, values, scale)
             _mark(_target_level(group), each.axvline)
             each.set(xlabel=name)
+        target = "A dotted line is the target, and differences beyond it decide no verdict. "
         yield Chart(
             "final values",
             "The best value of each run that found a feasible point: quartiles, range, and up to "
-            f"{_MOST_DOTS} of the runs. A dotted line is the target, and differences beyond it "
-            f"decide no verdict. Distances stop at {FLOOR:g}. {runs_in(page)}",
+            f"{_MOST_DOTS} of the runs. "
+            f"{target * _has_target(page)}Distances stop at {FLOOR:g}. {runs_in(page)}",
             figure,
         )
 

@@ -67,7 +67,8 @@ def landscapes(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
     add_legend(figure, looks)
     yield Chart(
         "solutions",
-        f"The best point of each run, up to {_MOST_POINTS}. On a built-in problem, lighter ground "
-        f"is lower, lines bound the constraints and the cross is the optimum. {runs_in(flat)}",
+        f"The best point of each run, up to {_MOST_POINTS}; they may hide each other. On a "
+        "built-in problem, lighter ground is lower, "
+        f"lines bound the constraints and the cross is the optimum. {runs_in(flat)}",
         figure,
     )

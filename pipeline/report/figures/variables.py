@@ -139,6 +139,7 @@ def value_against_variables(
     evaluations = sum(run.evaluations for run in answer.runs)
     caption = f"{name} ({sense(sign)}) against each variable, at {len(rows):,} evaluations"
     caption += f" of {evaluations:,}, mostly early ones." if len(rows) < evaluations else "."
+    caption += " A point counts in each run that has it." * (len(answer.runs) > 1)
     caption += " The other variables vary too."
     if not inside.all():
         caption += f" Drawn at the edge, as beyond the axis or not finite: {(~inside).sum():,}."

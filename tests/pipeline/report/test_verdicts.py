@@ -160,10 +160,22 @@ def test_a_method_does_not_meet_its_own_runs_of_another_budget(command, groups):
     found = verdict_of(*groups())
     assert found.winner == "rwbs budget=400"
     assert standings([found]).drop(columns="failed runs").to_numpy().tolist() == [
-        ["rwbs budget=300", 1, 1, 0, 0, 1],
         ["rwbs budget=400", 1, 1, 0, 0, 1],
-        ["random", 1, 0, 0, 2, 0],
+        ["random", 1, 0, 0, 1, 0],
+        ["rwbs budget=300", 1, 0, 0, 0, 0],
     ]
+
+
+@pytest.mark.parametrize("budgets", ["5000", "200,5000"])
+def test_a_short_pilot_does_not_win_for_a_method_that_loses_in_the_end(command, groups, budgets):
+    words = "problem=rastrigin", "tolerance=1e-6", "seed=range(0,30)", "-m"
+    command("algorithm=rwbs", "budget=200,5000", *words)
+    command("algorithm=pso", f"budget={budgets}", *words)
+    found = verdict_of(*groups())
+    assert found.leaders == [found.winner]
+    assert found.winner.removesuffix(" budget=5000") == "pso"
+    early = [pair.better for pair in found.pairs if pair not in found.deciding]
+    assert early == ["rwbs budget=200"] * budgets.count("200")
 
 
 def test_too_few_runs_are_no_tie(command, groups):
