@@ -39,7 +39,8 @@ class KnownValues:
         if database and changed_data_files(database, configuration):
             self._database = None
         self._configuration = configuration
-        self._lock = threading.Lock()
+        self._lock = threading.Lock()  # never held while waiting for the database
+        self._reading = threading.Lock()
         self._sorted: list[tuple[Any, Array]] = []  # hashes of points, and their outputs
         self._recent: dict[int, bytes] = {}
         self._read: dict[int, int] = defaultdict(int)  # evaluations, by run
@@ -52,15 +53,18 @@ class KnownValues:
         books = _shared.setdefault(database, {})
         return books.get(key) or books.setdefault(key, cls(database, configuration))
 
+    def may_have_news(self, point: bytes) -> bool:
+        """Whether to ``refresh`` before this point is looked up."""
+        if not self._database or time.monotonic() <= self._refresh_at:
+            return False
+        with self._lock:
+            return self._find(point_hash(point)) is None
+
     def look_up(self, point: bytes) -> bytes | None:
         """As ``Keeper.look_up``."""
         key = point_hash(point)
         with self._lock:
-            found = self._find(key)
-            if found is None and self._database and time.monotonic() > self._refresh_at:
-                self._refresh()
-                found = self._find(key)
-            if found is None:
+            if (found := self._find(key)) is None:
                 self._recent[key] = BUSY
             return found
 
@@ -80,19 +84,25 @@ class KnownValues:
                 return bytes(outputs[at].tobytes())
         return None
 
-    def _refresh(self) -> None:
-        started = time.monotonic()
-        if news := list(self._news()):
-            hashes, outputs = map(np.concatenate, zip(*news, strict=True))
-            if len(hashes) > _FEW:
-                order = np.argsort(hashes, kind="stable")
-                self._sorted.append((hashes[order], outputs[order]))
-            else:
-                for key, row in zip(hashes.tolist(), outputs, strict=True):
-                    if self._find(key) is None:
-                        self._recent[key] = row.tobytes()
-        now = time.monotonic()
-        self._refresh_at = now + max(_REFRESH_SECONDS, 5 * (now - started))
+    def refresh(self) -> None:
+        """Read what has been stored since the last time. It waits for a locked database."""
+        with self._reading:
+            if (started := time.monotonic()) <= self._refresh_at:  # another worker just has
+                return
+            if news := list(self._news()):
+                with self._lock:
+                    self._add(*map(np.concatenate, zip(*news, strict=True)))
+            now = time.monotonic()
+            self._refresh_at = now + max(_REFRESH_SECONDS, 5 * (now - started))
+
+    def _add(self, hashes: Any, outputs: Array) -> None:
+        if len(hashes) > _FEW:
+            order = np.argsort(hashes, kind="stable")
+            self._sorted.append((hashes[order], outputs[order]))
+        else:
+            for key, row in zip(hashes.tolist(), outputs, strict=True):
+                if self._find(key) is None:
+                    self._recent[key] = row.tobytes()
 
     def _news(self) -> Iterator[tuple[Any, Array]]:
         database, configuration = self._database, self._configuration

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pipeline.store.call_notes import CallNotes
-from pipeline.store.side_files import line_of
+from pipeline.store.side_values import line_of
 from pipeline.store.writer import RunUpdate
 
 _PATIENCE_SECONDS = 0.35  # a little over the usual wait

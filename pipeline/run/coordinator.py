@@ -1,11 +1,12 @@
 """The one writer of a command: it claims runs ahead of the workers, and stores their updates."""
 
+import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -26,7 +27,8 @@ from pipeline.store.launches import HEARTBEAT_SECONDS, last_beat
 from pipeline.store.models import RUNNING
 from pipeline.store.reconnecting import GIVEN_UP, reconnecting
 from pipeline.store.recorder import PARTED
-from pipeline.store.side_files import clear_side_files, side_file
+from pipeline.store.side_files import side_file
+from pipeline.store.side_values import clear_side_files
 from pipeline.store.writer import Writer
 from rwbs_core.calls.wiring import Calling
 
@@ -35,6 +37,8 @@ _LOOK_SECONDS = 1.0  # between looks at others' runs, since each look keeps them
 _LOOKAHEAD_SECONDS = 1.0
 _MOST_CLAIMED = 8192
 _ATTEMPTS = 3  # to resume a run whose replay asks for other points than the stored ones
+
+_log = logging.getLogger(__name__)
 
 
 class Outcome(NamedTuple):
@@ -76,7 +80,7 @@ def run_jobs(
         _, pending, free_runs = find_pending(database, again)
         ran += free_runs - sum(len(job.seeds) for job in again)
     if any(job.configuration.problem.code for job in jobs):
-        clear_side_files(database)
+        clear_side_files(database)  # of commands that died meanwhile
     return Outcome(ids, ran)
 
 
@@ -150,11 +154,30 @@ class _Coordinator:
         with closing(pool.backlog):
             try:
                 self._writer, pool.backlog.file = self._begin()
-                self._drive(pool, interruption, report)
+                with self._stopping_in_time(pool, interruption):
+                    self._drive(pool, interruption, report)
             finally:
                 rest = pool.close(interrupt=bool(self.books.claimed))
             self._commit(partial(self._end, rest))
             pool.backlog.stored(rest.updates)
+
+    @contextmanager
+    def _stopping_in_time(self, pool: Pool, interruption: Interruption) -> Iterator[None]:
+        """Stop paying after a signal, even while the block waits for the database."""
+        over = threading.Event()
+
+        def watch() -> None:
+            while not over.wait(_CYCLE_SECONDS):
+                if interruption.requested and not over.wait(2 * _CYCLE_SECONDS):
+                    pool.stop()
+                    _log.warning("Stopped. Waiting to store the rest in %s.", self._database.name)
+                    return
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            over.set()
 
     @reconnecting
     def _begin(self) -> tuple[Writer, Path | None]:

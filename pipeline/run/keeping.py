@@ -67,6 +67,11 @@ class RunKeeper(Keeper):
             self._recorder.notes.early[number] = point, outputs
 
     def look_up(self, point: bytes) -> bytes | None:
+        # The wait for the database has no bound, so no paid value may be in hand or under way.
+        if not self._calling and self._known.may_have_news(point):
+            with self.lock:
+                self._recorder.flush()
+            self._known.refresh()
         if (found := self._known.look_up(point)) is None:
             self._calling.add(point)
         return found

@@ -13,6 +13,7 @@ from pipeline.store.catalogue import register, set_aside, unfinished
 from pipeline.store.database import Database
 from pipeline.store.reconnecting import reconnecting
 from pipeline.store.recorder import PARTED
+from pipeline.store.side_values import clear_side_files
 
 
 class Pending(NamedTuple):
@@ -42,6 +43,8 @@ def _unfinished(
 
 @reconnecting
 def find_pending(database: Database, jobs: Sequence[Job], parallel: bool = False) -> Work:
+    if any(job.configuration.problem.code for job in jobs):
+        clear_side_files(database)
     ids = register(database, jobs, recognise(database, [job.configuration for job in jobs]))
     left, begun = _unfinished(database, list(zip(jobs, ids, strict=True)))
     if database.path:

@@ -72,7 +72,7 @@ class Pool:
         with self._changed:
             self._wanted = runs
             self._changed.wait_for(self._ready, seconds)
-            if self._crash:
+            if self._crash and not self._stopping.is_set():
                 raise self._crash
             return self._take()
 
@@ -110,14 +110,18 @@ class Pool:
         finally:
             worker.close()
 
+    def stop(self) -> None:
+        """Break off the runs under way, and begin no more. Any thread may call this."""
+        self._stopping.set()
+        for worker in self._workers:
+            worker.interrupt()
+        with self._changed:
+            self._changed.notify_all()
+
     def close(self, interrupt: bool) -> Collected:
         """End the workers, and return what they had still to send."""
         if interrupt:
-            self._stopping.set()
-            for worker in self._workers:
-                worker.interrupt()
-            with self._changed:
-                self._changed.notify_all()
+            self.stop()
         for _ in range(len(self._threads) or 1):
             self._assignments.put(None)
         for thread in self._threads:

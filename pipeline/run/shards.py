@@ -8,6 +8,7 @@ import contextlib
 import logging
 import time
 import uuid
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -23,7 +24,8 @@ from pipeline.store.launches import is_alive
 from pipeline.store.merging import merge
 from pipeline.store.models import RUNNING, EarlyValue, Launch, Run, StoredIdentity
 from pipeline.store.schema import stored_format
-from pipeline.store.side_files import clear_side_files, side_files
+from pipeline.store.side_files import side_files
+from pipeline.store.side_values import clear_side_files
 from pipeline.store.sqlite import SqliteFile
 from rwbs_core.errors import InputError
 
@@ -68,28 +70,34 @@ class Shards:
         self._made: dict[Path, int] = {}  # each with the time of its last change by us
 
     def new(self, launch_id: int, job: Sequence[Pending]) -> Path:
-        """Make a job's shard, with what is already stored of its runs, so that they resume.
-
-        For a deterministic objective it gets all the problem's runs, whose values it may need.
-        """
+        """Make a job's shard, with what is already stored of its runs, so that they resume."""
         self.folder.mkdir(exist_ok=True)
         (shard := self.folder / f"{launch_id}-{uuid.uuid4().hex}.db").touch()
-        begun: dict[int, Sequence[int] | None] = {}
-        has_values = (Run.evaluations > 0) | Run.id.in_(select(EarlyValue.run_id))
-        with self._database.reading() as connection:
-            for configuration, number, seeds in job:
-                if any(
-                    found for (found,) in list(runs_of(connection, [has_values], number, seeds))
-                ):
-                    begun.setdefault(number, seeds)
-                if configuration.problem.deterministic:
-                    related = select(StoredIdentity.configuration_id)
-                    related = related.filter_by(problem_key=configuration.problem_key)
-                    begun |= dict.fromkeys(connection.scalars(related))
-        if begun:
+        if begun := self._needed_by(job):
             merge(Database(shard, writable=True), self._database, begun, studies=False)
         self._made[shard] = shard.stat().st_mtime_ns
         return shard
+
+    def _needed_by(self, job: Sequence[Pending]) -> dict[int, Sequence[int] | None]:
+        """The seeds of each configuration whose values the job may use; ``None`` stands for all."""
+        some: dict[int, set[int]] = defaultdict(set)
+        whole: list[int] = []
+        has_values = (Run.evaluations > 0) | Run.id.in_(select(EarlyValue.run_id))
+        with_early_values = select(Run.configuration_id).join(EarlyValue).distinct()
+        with self._database.reading() as connection:
+            for configuration, number, seeds in job:
+                runs = list(runs_of(connection, [has_values], number, seeds))
+                if any(found for (found,) in runs):
+                    some[number].update(seeds)
+                related = select(StoredIdentity.configuration_id)
+                related = related.filter_by(problem_key=configuration.problem_key)
+                if configuration.problem.deterministic:
+                    whole += connection.scalars(related)
+                elif configuration.problem.code:
+                    lenders = with_early_values.where(Run.configuration_id.in_(related))
+                    for lender in connection.scalars(lenders):
+                        some[lender].update(seeds)
+        return {number: sorted(seeds) for number, seeds in some.items()} | dict.fromkeys(whole)
 
     def _of(self, launch_id: int) -> list[Path]:
         return [each for each in sorted(self.folder.glob("*.db")) if _owner(each) == launch_id]

@@ -1,5 +1,6 @@
 """Opens the database that the ``db`` key names, and gives transactions on it."""
 
+import logging
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,12 +13,15 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from pipeline.store.postgres import Postgres
 from pipeline.store.reconnecting import ConnectionLost, StorageError, reconnecting
 from pipeline.store.schema import FORMAT, create, migrate, stored_format
+from pipeline.store.side_files import left_behind
 from pipeline.store.sqlite import SqliteFile
 from rwbs_core.code.files import users_path
 from rwbs_core.errors import InputError
 from rwbs_core.surroundings.folder_events import DATABASES
 
 DEFAULT_LOCATION = "results/results.db"
+
+_log = logging.getLogger(__name__)
 
 Location = str | os.PathLike[str]
 
@@ -59,6 +63,13 @@ class Database:
         DATABASES.add(self.identity)
         with self.reading() as connection:
             self.format = stored_format(connection, self.name)
+            if self.path and self.format and not writable:
+                for file in left_behind(connection, self.path).values():
+                    _log.warning(
+                        "%s has paid values that are left out here. Give the interrupted command "
+                        "again to store them.",
+                        file,
+                    )
         if not (writable or self.format):
             raise InputError(f"db: {self.name} is empty. Run a sweep, or give another db.")
         if writable and self.format < FORMAT:

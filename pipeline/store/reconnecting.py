@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 
 _ATTEMPTS = 10  # the work itself may be what ends the connection
 
-# Ctrl-C reaches only the main thread, so another one waits for a server until this is set.
+# Ctrl-C reaches only the main thread, so another one waits for the database until this is set.
 GIVEN_UP: ContextVar[threading.Event | None] = ContextVar("given_up", default=None)
 
 

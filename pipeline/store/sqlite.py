@@ -17,7 +17,7 @@ from pathlib import Path
 from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import OperationalError
 
-from pipeline.store.reconnecting import StorageError
+from pipeline.store.reconnecting import GIVEN_UP, StorageError
 from pipeline.store.schema import not_ours
 from rwbs_core.errors import InputError
 from rwbs_core.surroundings.folder_events import APPLICATION_ID
@@ -137,7 +137,8 @@ class SqliteFile:
                 connection.close()
                 if _error_name(error).startswith("SQLITE_IOERR") or time.monotonic() > probe_at:
                     self._check_locks()
-                if not _error_name(error).startswith("SQLITE_BUSY"):
+                given_up = (event := GIVEN_UP.get()) and event.is_set()
+                if given_up or not _error_name(error).startswith("SQLITE_BUSY"):
                     raise
             if time.monotonic() > remark_at:
                 _log.warning("Waiting for another program to unlock %s.", self.name)

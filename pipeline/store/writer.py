@@ -28,7 +28,7 @@ from pipeline.store.models import (
     RunFronts,
 )
 from pipeline.store.paid_values import keep_only_values
-from pipeline.store.side_files import take_in
+from pipeline.store.side_values import take_in
 from pipeline.store.statements import batches, insert_flat, next_id, update_by_id
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles

@@ -11,6 +11,7 @@ import os
 import re
 import shutil
 import tempfile
+import textwrap
 import threading
 import time
 import zlib
@@ -242,5 +243,5 @@ class Executor:
             for result in launcher.launch(packets, initial_job_idx=0):
                 _ = result.return_value  # only reading it shows a failure
         except Exception as error:
-            return describe_exception(error)[:300]
+            return textwrap.shorten(describe_exception(error), 300)
         return None

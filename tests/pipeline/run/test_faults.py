@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.harness import DB, contents, finish, paid, sql, start, stored, wait_until
+from tests.servers import needs
 
 pytestmark = pytest.mark.slow
 
@@ -140,3 +141,70 @@ def test_a_new_database_takes_nothing_from_the_side_file_of_a_deleted_one(comman
     Path(DB).unlink()
     command(*COSTLY)
     assert paid() == 60
+
+
+@pytest.mark.parametrize(
+    "more", [(), pytest.param(("-m", "hydra/launcher=submitit_local"), marks=pytest.mark.servers)]
+)
+def test_a_larger_budget_takes_the_values_of_a_side_file(command, write, more):
+    if more:
+        needs("submitit")
+    write("model.py", HELD_BACK)
+    _paid_while_the_file_is_locked(COSTLY, 60, _kill)
+    assert ".unsaved has paid values that are left out" in finish(start("show"))
+    finish(start(*COSTLY[:-1], "budget=70", *more))
+    assert paid() == 10
+    assert [path.name for path in Path(DB).parent.iterdir()] == ["results.db"]
+
+
+STEADY = """
+import time
+def loss(x):
+    time.sleep(0.05)
+    with open("points", "a") as log:
+        log.write(f"{x.tolist()}\\n")
+    return x @ x
+"""
+
+
+def _points():
+    return Path("points").read_text().splitlines() if Path("points").exists() else []
+
+
+def _wait_until_no_call_comes():
+    before = None
+    while before != (before := len(_points())):
+        time.sleep(1.5)
+
+
+@pytest.mark.parametrize("parallel", [1, 3])
+def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, write, parallel):
+    write("model.py", STEADY)
+    words = *COSTLY[:-1], "algorithm.population_size=9", f"budget={70 * parallel}"
+    words += "problem.deterministic=true", f"parallel={parallel}"
+    process = start(*words)
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        _wait_until_no_call_comes()
+        _kill(process)
+    command(*words)
+    assert len(_points()) == len(set(_points()))
+
+
+@pytest.mark.parametrize("more", [(), ("problem.deterministic=true",)])
+def test_ctrl_c_stops_the_calls_while_the_file_is_locked(write, more):
+    write("model.py", STEADY)
+    process = start(*COSTLY[:-1], "budget=400", *more)
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        time.sleep(1.5)
+        process.send_signal(signal.SIGINT)
+        _wait_until_no_call_comes()
+        assert len(_points()) < 400
+        process.send_signal(signal.SIGINT)
+        _, err = process.communicate(timeout=60)
+    assert process.returncode == 130
+    assert "Waiting to store the rest" in err
+    assert "Traceback" not in err
