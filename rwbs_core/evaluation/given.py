@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 import numba
@@ -38,6 +39,7 @@ def _assess(evaluator: Evaluator, points: Array, results: Array) -> None:
             evaluate_several(evaluator, points[i], results[i, :split], results[i, split:])
 
 
+@cache
 def compile_given() -> Callable[..., None]:
     return entry_point(_assess, (numba.from_dtype(STATE), _MATRIX, _MATRIX))
 

@@ -1,6 +1,7 @@
 """The evaluator as an algorithm in plain Python sees it."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numba
@@ -25,6 +26,7 @@ def _evaluate(evaluator: Evaluator, x: Array) -> tuple[float, bool]:
     return evaluate(evaluator, x), was_over
 
 
+@cache
 def compile_evaluator() -> Callable[..., Any]:
     return entry_point(_evaluate, (numba.from_dtype(STATE), numba.float64[::1]))
 
@@ -39,6 +41,7 @@ def _evaluate_all(evaluator: Evaluator, points: Array, costs: Array) -> bool:
     return False
 
 
+@cache  # numba takes longer to make the types than a batch takes
 def compile_batches() -> Callable[..., Any]:
     types = numba.from_dtype(STATE), numba.float64[:, ::1], numba.float64[::1]
     return entry_point(_evaluate_all, types)
