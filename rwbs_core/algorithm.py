@@ -17,7 +17,6 @@ from numpy.random import Generator
 from rwbs_core.compiler import allocation_free, entry_point
 from rwbs_core.errors import Unsuitable
 from rwbs_core.evaluation.objective import Objective, RunOver, compile_batches, compile_evaluator
-from rwbs_core.evaluation.runner import Search
 from rwbs_core.evaluation.state import STATE, Evaluator
 from rwbs_core.parameters import (
     Kind,
@@ -28,7 +27,7 @@ from rwbs_core.parameters import (
     kind_of,
     parameters_of,
 )
-from rwbs_core.problem import Problem, UserCode
+from rwbs_core.problem import Array, Problem, UserCode
 from rwbs_core.space import MOST_VARIABLES
 
 PopulationSize = Annotated[int, Range(2, 100_000)]
@@ -36,6 +35,7 @@ Restarts = Whole | None
 Share = Annotated[float, Range(0, 1, above=True)]  # a fraction above 0, often of a side of the box
 
 Parameters = Mapping[str, Any]
+Search = Callable[[Evaluator, Generator], Array | None]  # it may return its final population
 Check = Callable[[Parameters, Problem], None]
 Table = Callable[[Parameters, int], Any]  # a matrix of int64, given the dimension
 # With these parameters, does it ask for one point at a time? If so, what the user can do.

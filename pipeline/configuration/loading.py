@@ -75,7 +75,7 @@ def load_algorithm(reference: str) -> tuple[Algorithm, dict[str, str]]:
     """The algorithm, and a hash for each part of its code."""
     from rwbs_core.algorithm import Algorithm
 
-    shared = {EVALUATOR: fingerprint("rwbs_core.algorithm")}
+    shared = {EVALUATOR: fingerprint("rwbs_core.evaluation.runner")}
     if is_builtin_algorithm({"function": reference}):
         return _own(reference), _sources(reference) | shared
     with Workspace() as workspace:

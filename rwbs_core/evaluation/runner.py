@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.random import PCG64, Generator
 
+from rwbs_core.algorithm import Search
 from rwbs_core.calls.keeper import EarlyValues
 from rwbs_core.calls.wiring import Calling, Wiring
 from rwbs_core.compiler import c_function
@@ -17,12 +18,10 @@ from rwbs_core.evaluation.callback import Callback
 from rwbs_core.evaluation.coordinates import tabulate
 from rwbs_core.evaluation.given import GivenPoint, evaluate_given
 from rwbs_core.evaluation.seeding import seeded_calls
-from rwbs_core.evaluation.state import STATE, Evaluator, Handling, TraceBuffer
+from rwbs_core.evaluation.state import STATE, Handling, TraceBuffer
 from rwbs_core.problem import Array, Problem
 from rwbs_core.space import Scale
 from rwbs_core.surroundings.generators import seeded_generators
-
-Search = Callable[[Evaluator, Generator], Array | None]  # it may return its final population
 
 
 @dataclass(frozen=True)
