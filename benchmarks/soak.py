@@ -1,7 +1,8 @@
 """Kills sweeps at random moments while many write to one file: ``python -m benchmarks.soak``.
 
 It ends with code 0 only if no finished run was ever lost, doubled or changed, and if no call was
-paid for twice but those that ended just before their writer was killed.
+paid for twice but those that ended just before their writer was killed. First it tries the tests'
+random histories of runs, copies and merges, but many more and longer ones.
 """
 
 import argparse
@@ -28,6 +29,7 @@ from pipeline.run import child, coordinator
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.launching import Executor
 from pipeline.sweep.plan import plan
+from tests.paid_calls_model import try_histories
 
 DB = "results/results.db"
 SEEDS = 3  # in each writer's sweep
@@ -192,9 +194,13 @@ if __name__ == "__main__":
     parser.add_argument("--writers", type=int, default=32)
     parser.add_argument("--seconds", type=float, default=math.inf, help="stop killing after these")
     parser.add_argument("--allowance", type=float, default=1.0, help="seconds that a kill may cost")
+    parser.add_argument("--histories", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     logging.disable(logging.WARNING)
+    if options.histories:
+        try_histories(options.histories, steps=30, first_seed=options.seed)
+        print(f"In {options.histories:,} random histories, no call was lost or made twice.")
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         limits = options.kills, options.writers, options.seconds, options.allowance
         soak(*limits, random.Random(options.seed))

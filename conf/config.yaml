@@ -10,6 +10,7 @@ db: results/results.db
 workers: null # runs at one time; by default the cores available, divided by parallel
 job_size: null # with a launcher, the runs in each job; null makes 16 jobs
 parallel: 1 # calls of the objective at one time within a run
+new_method: false # true pays for runs again if this release has changed their method
 seed: null # 0, or with -m the problem's `seeds`
 
 budget: null # the problem's `budget`

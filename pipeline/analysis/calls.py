@@ -1,7 +1,7 @@
 """What a user's objective was paid for: calls that a stored value saved, or could have saved."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import func, select
@@ -9,8 +9,9 @@ from sqlalchemy import func, select
 from pipeline.configuration.starting_points import given_evaluations
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
-from pipeline.store.models import PaidCalls, Run
-from pipeline.store.paid_values import stored_blocks
+from pipeline.store.models import DONE, PaidCalls, Run
+from pipeline.store.reading_calls import failure_messages, trace_blocks
+from pipeline.store.saving_calls import MOST_FAILURES
 from pipeline.store.statements import batches
 from pipeline.store.traces import Layout
 
@@ -39,15 +40,32 @@ def count_calls(database: Database, configuration: Any, seeds: Sequence[int] | N
     return Calls(paid, max(sum(run.evaluations for run in runs) - given - paid, 0), given)
 
 
+def never_succeeded(
+    database: Database, configuration: Any, seeds: Sequence[int]
+) -> Iterator[tuple[int, str]]:
+    """The seed and the first message of each finished run all of whose calls failed."""
+    settings = json.loads(configuration.settings)
+    given = len(given_evaluations(settings, Layout.parse(configuration.layout).outputs[0]))
+    columns = [Run.id, Run.seed, Run.status, Run.evaluations, Run.non_finite]
+    with database.reading() as connection:
+        runs = list(runs_of(connection, columns, configuration.id, seeds))
+    for run in runs:
+        if run.status == DONE and run.non_finite >= (calls := run.evaluations - given) > 0:
+            # A call that gave NaN has no message, and a point that is not called again has none.
+            least = 1 if settings["problem"].get("deterministic") else min(calls, MOST_FAILURES)
+            if len(messages := failure_messages(database, run.id)) >= least:
+                yield run.seed, messages[min(messages)]
+
+
 def repeated_share(database: Database, configuration: Any, seeds: Sequence[int] | None) -> float:
     """The share of calls that repeated a point of their run; 0 if any such got another value."""
     with database.reading() as connection:
         ids = [run.id for run in runs_of(connection, [Run.id], configuration.id, seeds)]
     seen: dict[tuple[int, int], bytes] = {}
     count = 0
-    for block in stored_blocks(database, ids[:_MOST_RUNS], Layout.parse(configuration.layout)):
-        for key, outputs in zip(block.hashes.tolist(), block.outputs, strict=True):
-            if seen.setdefault((block.run_id, key), value := outputs.tobytes()) != value:
+    for block in trace_blocks(database, ids[:_MOST_RUNS], Layout.parse(configuration.layout)):
+        for _, key, outputs in block.each():
+            if seen.setdefault((block.run_id, key), outputs) != outputs:
                 return 0.0
         if (count := count + len(block.hashes)) > _MOST_EVALUATIONS:
             break

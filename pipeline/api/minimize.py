@@ -44,6 +44,7 @@ def minimize(
     seed_argument: str | None = None,
     vectorized: bool = False,
     folder: str = "shared",
+    new_method: bool = False,
     **params: Any,
 ) -> OptimizeResult:
     """Minimise ``f(x, *args)`` with at most ``budget`` calls.
@@ -112,6 +113,9 @@ def minimize(
         ``f`` takes a matrix with a point in each row, and returns a value for each.
     folder : "shared" or "private"
         With "private", each call works in a fresh folder that holds copies of ``inputs``.
+    new_method : bool
+        If ``db`` has this run from an earlier release whose method has since been changed, pay for
+        a run of today's method. Otherwise the stored run stays the answer, or is gone on from.
     **params
         Parameters of the algorithm, such as ``population_size=20``.
 
@@ -119,7 +123,8 @@ def minimize(
     -------
     scipy.optimize.OptimizeResult
         ``x`` and ``fun`` are the best feasible point and its value; for a front, they have a row
-        for each point. ``success`` is False if no such point was found, or ``target`` was missed.
+        for each point. If none was feasible, they are those of the point that came closest.
+        ``success`` is False then, and if ``target`` was missed.
         It also has ``status``, ``message``, ``nfev``, ``non_finite``, ``seed`` and ``run_id``.
 
     Raises
@@ -140,6 +145,7 @@ def minimize(
         if hasattr(parallel, "get_executor"):
             raise InputError("parallel takes an executor. For Dask, give client.get_executor().")
         parallel = check_value("parallel", parallel, Parallel)
+    check_value("new_method", new_method, bool)
     seed, named = checked_seed(seed), isinstance(bounds, Mapping)
     problem = live_problem(
         f,
@@ -165,7 +171,7 @@ def minimize(
     on_best = None if callback is None else on_best_for(callback, configuration, named)
     try:
         database = None if db is None else Database(db, writable=True)
-        finished = run_single(database, configuration, seed, Calling(parallel, on_best))
+        finished = run_single(database, configuration, seed, Calling(parallel, on_best), new_method)
     finally:
         if db is not None:
             problem.code.after_run()

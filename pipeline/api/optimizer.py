@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from pipeline.api.copied_points import read_copy, rounded_to, same_point
 from pipeline.api.outcome import UNFINISHED, result_of, users_point
 from pipeline.api.setting_up import checked_seed, configure, live_problem, plain_points
+from pipeline.configuration.spec import Job
 from pipeline.configuration.starting_points import read_point
-from pipeline.run.told_run import Asked, ToldRun
+from pipeline.reuse.superseded import with_old_runs
+from pipeline.run.told_run import ToldRun
 from pipeline.store.database import Database, Location
+from rwbs_core.calls.ledger import Call
 from rwbs_core.errors import InputError, ObjectiveError
 from rwbs_core.parameters import Count, check_value
 from rwbs_core.problem import Array
-from rwbs_core.space import Scale
-
-_SAME = 1e-9  # of a variable's range: a point that went through text may have lost digits
 
 
 class Optimizer:
@@ -40,7 +41,9 @@ class Optimizer:
     inequalities : int
         How many measured constraints follow the objectives in each value. They are met at or
         below zero.
-    x0, constraints, integrality, direction, weights, target, stop_at_target, handling, **params
+    x0, constraints, integrality, direction, weights, target, stop_at_target, handling
+        As for ``minimize``.
+    new_method, **params
         As for ``minimize``.
 
     Examples
@@ -73,6 +76,7 @@ class Optimizer:
         target: float | None = None,
         stop_at_target: bool = False,
         handling: str | Mapping[str, Any] | None = None,
+        new_method: bool = False,
         **params: Any,
     ) -> None:
         if db is not None and (not name or seed is None):
@@ -106,6 +110,9 @@ class Optimizer:
         self._problem = self._configuration.problem
         self._expected = self._problem.outputs[: self._problem.objectives + inequalities]
         database = None if db is None else Database(db, writable=True)
+        if not check_value("new_method", new_method, bool) and database:
+            (job,) = with_old_runs(database, [Job(self._configuration, [self._seed])], replays=True)
+            self._configuration = job.configuration
         self._run, self._lock = ToldRun(database, self._configuration, self._seed), threading.Lock()
         weakref.finalize(self, self._run.close)
 
@@ -139,7 +146,7 @@ class Optimizer:
                     "points in pending first, with NaN for one that is lost."
                 )
             for number, point in fresh:
-                run.note(number, Asked(point))
+                run.note(Call(number, point))
         points = [self._shown(point) for _, point in fresh]
         return points[0] if n is None else points
 
@@ -149,7 +156,7 @@ class Optimizer:
         Parameters
         ----------
         x : vector or dict
-            The point as ``ask`` gave it, to nine digits of its range.
+            The point as ``ask`` gave it. It may be rounded, if only one pending point then fits.
         value : float, list or dict
             What a function would have returned. None and NaN rank worst.
 
@@ -160,33 +167,33 @@ class Optimizer:
         >>> bench.result().fun
         4.2
         """
-        point, run = np.array(read_point("x", plain_points(x), self._problem)), self._run
+        copy, run = read_copy(x, self._problem), self._run
         with self._lock, run.current():
             pending = run.pending()
-            number = next((n for n, each in pending.items() if each == point.tobytes()), None)
-            if number is None:  # the nearest of all, since late in a run points lie close together
-                number = self._find(point, pending | {n: a.point for n, a in run.asked.items()})
-            if number and number not in pending:
-                if not run.asked[number].outputs:
-                    raise InputError(
-                        "The run ended before x, so its value is not stored. See result(), or "
-                        "give the same arguments without stop_at_target to go on."
-                    )
-                raise InputError(f"x was told already, as evaluation {number}. That value stays.")
-            if number is None:
-                raise InputError(
-                    "x was not asked. Tell one of the points in pending, with all its digits. A "
-                    "design of your own can start a run, as x0."
-                )
+            number = self._meant(x, copy, pending)
             outputs = self._outputs(np.frombuffer(pending[number]), value)
-            run.note(number, Asked(pending[number], outputs.tobytes()))
+            run.note(Call(number, pending[number], outputs.tobytes()))
 
-    def _find(self, point: Array, among: Mapping[int, bytes]) -> int | None:
-        points = np.frombuffer(b"".join(among.values())).reshape(len(among), len(point))
-        pairs = zip(self._problem.space, point, strict=True)
-        sides = [x if each.scale is Scale.LOG else each.high - each.low for each, x in pairs]
-        gaps = (np.abs(points - point) / np.maximum(sides, 1e-300)).max(axis=1)
-        return list(among)[gaps.argmin()] if len(among) and gaps.min() <= _SAME else None
+    def _meant(self, x: Any, copy: Array, pending: Mapping[int, bytes]) -> int:
+        """The number of the one pending point that ``x`` can stand for."""
+        for number in (n for n, point in pending.items() if point == copy.tobytes()):
+            return number
+        problem, asked = self._problem, {n: call.point for n, call in self._run.asked.items()}
+        same = same_point(copy, {**pending, **asked}, problem)
+        fitting = [same] if same else rounded_to(copy, pending, problem)
+        if len({pending.get(number) for number in fitting}) > 1:
+            raise InputError(
+                f"x is too coarse: {len(fitting)} pending points round to it. Give more digits."
+            )
+        for number in fitting or rounded_to(copy, asked, problem):
+            if number not in pending:
+                raise InputError(f"x was told already, as evaluation {number}. That value stays.")
+            return number
+        read_point("x", plain_points(x), problem)  # it says more of a point outside the space
+        raise InputError(
+            "x was not asked. Tell one of the points in pending. A design of your own can start a "
+            "run, as x0."
+        )
 
     def _outputs(self, point: Array, value: Any) -> Array:
         self._told[0], out = math.nan if value is None else value, np.empty(self._problem.measured)
@@ -210,7 +217,7 @@ class Optimizer:
         2
         """
         with self._lock, self._run.current():
-            return list(map(self._shown, self._run.pending().values()))
+            return [] if self._run.ended else list(map(self._shown, self._run.pending().values()))
 
     @property
     def done(self) -> bool:

@@ -36,8 +36,13 @@ def result_of(
         outcome = _front(configuration, finished.front, named)
     else:
         outcome = _best(configuration, totals, named)
+    if outcome["status"] == _NOTHING_FOUND[0] and finished.closest:
+        outcome |= _closest(configuration, np.frombuffer(finished.closest, DOUBLE), named)
     if cut_short:
-        outcome["status"], outcome["message"] = cut_short
+        infeasible = f" {outcome['message']}" * (
+            outcome["status"] == _NOTHING_FOUND[0] and bool(finished.closest)
+        )
+        outcome["status"], outcome["message"] = cut_short[0], cut_short[1] + infeasible
     return OptimizeResult(
         **outcome,
         success=outcome["status"] == 0,
@@ -60,6 +65,21 @@ def _best(configuration: Configuration, totals: Totals, named: bool) -> dict[str
             message = "The target was not reached." if status else "The target was reached."
     fun = math.nan if totals.best_value is None else totals.best_value
     return {"x": x, "fun": fun, "status": status, "message": message}
+
+
+def _closest(configuration: Configuration, row: Array, named: bool) -> dict[str, Any]:
+    """In the shape of a feasible answer: for several objectives, a front of one point."""
+    problem, weights = configuration.problem, configuration.rules.weights
+    x, values = users_point(problem, row, named), row[problem.dim :][: problem.objectives].copy()
+    fun: Any = float(values[0])
+    if weights:
+        fun = problem.sign * float(np.dot(weights, values * Layout.of(problem).signs))
+    elif problem.objectives > 1:
+        x, fun = [x] if named else x[None], values[None]
+    message = (
+        f"No feasible point was found. This one comes closest, with a violation of {row[-1]:.3g}."
+    )
+    return {"x": x, "fun": fun, "message": message}
 
 
 def _front(configuration: Configuration, packed: bytes, named: bool) -> dict[str, Any]:

@@ -5,13 +5,14 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pipeline.analysis.calls import count_calls, repeated_share
+from pipeline.analysis.calls import count_calls, never_succeeded, repeated_share
 from pipeline.analysis.summary import Summary
 from pipeline.cli.arguments import Arguments
 from pipeline.cli.inspection import inspect_config
 from pipeline.cli.progress import ProgressDisplay
 from pipeline.cli.summaries import print_summaries
 from pipeline.configuration.spec import Job
+from pipeline.reuse.superseded import with_old_runs
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
 from pipeline.store.models import FAILED, Run
@@ -33,23 +34,23 @@ def execute(arguments: Arguments) -> int:
     sweep = plan(composer, arguments.overrides, arguments.flags.multirun)
     run = Executor(composer, sweep.options)
     database = run.database
+    parts = with_old_runs(database, sweep.jobs)
     with ProgressDisplay() as display:
-        outcome = run(sweep.jobs, display)
+        outcome = run(parts, display)
 
-    seeds = {
-        number: job.seeds for number, job in zip(outcome.configuration_ids, sweep.jobs, strict=True)
-    }
+    jobs = dict(zip(outcome.configuration_ids, parts, strict=True))
+    seeds = {number: job.seeds for number, job in jobs.items()}
     summaries = print_summaries(database, seeds, sweep.reference)
     total = sum(map(len, seeds.values()))
     if total == 1 and summaries[0].runs and summaries[0].scalar:
         _print_best(database, summaries[0].configuration, sweep.jobs[0].seeds)
-    _print_calls(database, summaries, dict(zip(outcome.configuration_ids, sweep.jobs, strict=True)))
+    _print_calls(database, summaries, jobs)
     print(f"Runs: {outcome.new_runs} new, {total - outcome.new_runs} already stored.")
     print(f"Database: {database.name}")
     failed = {each.configuration.id: each for each in summaries if each.failed}
     if failed:
         _print_failures(database, failed, seeds)
-    return 1 if failed else 0
+    return 1 if _print_futile(database, summaries, jobs) or failed else 0
 
 
 def _print_best(database: Database, configuration: Any, seeds: Sequence[int]) -> None:
@@ -81,6 +82,26 @@ def _print_calls(database: Database, summaries: Sequence[Summary], jobs: Mapping
         if share >= _MANY_REPEATS:
             line = f"{share:.0%} of {algorithm}'s calls on {name} repeated a point and got the same"
             print(printable(f"{line} value. With problem.deterministic=true they cost nothing."))
+
+
+def _print_futile(
+    database: Database, summaries: Sequence[Summary], jobs: Mapping[int, Job]
+) -> bool:
+    """Whether some run ended without one call that succeeded. Such runs are named."""
+    lines = [
+        f"error: {stored.algorithm} on {stored.problem}, seed {seed}: every call failed. The "
+        f"first: {message}"
+        for stored in (each.configuration for each in summaries if each.non_finite)
+        if jobs[stored.id].configuration.problem.tolerant
+        for seed, message in never_succeeded(database, stored, jobs[stored.id].seeds)
+    ]
+    sys.stdout.flush()
+    for line in lines[:_ERRORS_SHOWN]:
+        print(printable(line), file=sys.stderr)
+    if lines:
+        cure = "Once the cause is mended, problem.on_error=fail has these calls made again."
+        print(f"Runs in which every call failed: {len(lines)}. {cure}", file=sys.stderr)
+    return bool(lines)
 
 
 def _print_failures(

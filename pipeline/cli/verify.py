@@ -34,6 +34,8 @@ def execute(arguments: Arguments) -> int:
                 shown.append(f"Run {run.id} ({name}): {cause}: {detail}.")
     counts = verifier.counts
     lines = [*shown, f"Checked {counts['checked']} runs and replayed {counts['replayed']}."]
+    if unfinished := counts["unfinished"]:
+        lines.append(f"Unfinished runs, checked for holes and not replayed: {unfinished}.")
     lines += [f"Not replayed: {count}, as {reason}." for reason, count in verifier.skipped.items()]
     if edited := counts["same after an edit"]:
         lines.append(f"The code of {edited} has changed since, with no effect on them.")

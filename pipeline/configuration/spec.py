@@ -130,6 +130,8 @@ class Job(NamedTuple):
     experiments: tuple[str, ...] = ("",)  # "" is a sweep of no experiment; a trial has none
     # From the file of a problem with several objectives: empty if it has none, None if not read.
     reference: tuple[float, ...] | None = None
+    new_method: bool = False  # it is run even where an earlier release's method has finished it
+    answered_by: int | None = None  # the stored configuration of that method, if it stands in
 
 
 class _Run(NamedTuple):

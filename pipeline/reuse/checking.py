@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 import xxhash
-from sqlalchemy import exists, select
+from sqlalchemy import exists, false, select
 
 from pipeline.configuration.spec import Configuration
 from pipeline.reuse import format_1
 from pipeline.reuse.notices import say
-from pipeline.reuse.replay import Replay, with_full_trace
+from pipeline.reuse.paid_calls import PaidCalls
+from pipeline.session.session import Session, with_full_trace
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity
 from pipeline.store.models import DONE, Chunk, PaidValues, Run, RunFronts
-from pipeline.store.paid_values import stored_values
 from pipeline.store.statements import BATCH
 from pipeline.store.traces import Layout
 from pipeline.store.writer import RunUpdate
@@ -27,7 +27,8 @@ def _runs(database: Database, configuration_id: int) -> Iterator[Any]:
     kept = exists().where(Chunk.run_id == Run.id)
     if database.format >= 2:
         kept |= exists().where(PaidValues.run_id == Run.id)  # type: ignore[assignment]
-    query = select(Run, kept.label("kept")).filter_by(configuration_id=configuration_id)
+    query = select(Run, kept.label("kept"), false().label("has_early"))  # only traces are checked
+    query = query.where(Run.configuration_id == configuration_id)
     after = -1
     while True:
         with database.reading() as connection:
@@ -49,7 +50,8 @@ class Check:
         self._database, self._configuration = database, configuration
         self._layout = Layout.of(configuration.problem)
         self._paid = configuration.problem.code is not None
-        self._replay = Replay(with_full_trace(configuration), on_stored_values=self._paid)
+        self._session = Session(with_full_trace(configuration), pays=not self._paid)
+        self._calls = PaidCalls(database, configuration)
 
     def passes(self, row: Any, identity: Identity) -> bool:
         """Every run is replayed, since an edit may show with one seed alone."""
@@ -88,10 +90,10 @@ class Check:
             nonlocal left
             checksum.update(memoryview(run_update.data)[: max(left, 0)])
             if (left := left - len(run_update.data)) < 0:
-                self._replay.stop()
+                self._session.stop()
 
-        values = stored_values(self._database, run.id, self._layout) if self._paid else None
-        last = self._replay.run(run.seed, values, take, global_seed)
+        answers = self._calls.in_order([run], own=run.id) if self._paid else None
+        last = self._session.replay(run.seed, take, answers, global_seed=global_seed)
         take(last)
         return last, checksum.hexdigest()
 
@@ -109,6 +111,6 @@ class Check:
 
     def _is_erratic(self, run: Any) -> bool:
         """Whether the algorithm's path depends on more than its ``rng``."""
-        last_point = self._replay.buffer.current[: self._configuration.problem.dim]
+        last_point = self._session.buffer.current[: self._configuration.problem.dim]
         outcomes = {(self._run(run, seed)[1], last_point.tobytes()) for seed in range(3)}
         return len(outcomes) > 1

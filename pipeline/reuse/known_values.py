@@ -8,20 +8,14 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from sqlalchemy import select
 
 from pipeline.configuration.spec import Configuration
-from pipeline.reuse.lendable import Lendable
 from pipeline.reuse.notices import changed_data_files
-from pipeline.store.call_notes import early_values_of
-from pipeline.store.catalogue import stored_configurations
+from pipeline.reuse.paid_calls import PaidCalls, select_runs
 from pipeline.store.database import Database
-from pipeline.store.models import Run, StoredIdentity
-from pipeline.store.paid_values import point_hash, stored_blocks
-from pipeline.store.reconnecting import reconnecting
+from pipeline.store.reading_calls import Block, point_hash
 from pipeline.store.statements import batches
-from pipeline.store.traces import Layout
-from rwbs_core.calls.keeper import BUSY
+from rwbs_core.calls.ledger import BUSY
 from rwbs_core.problem import Array
 
 _REFRESH_SECONDS = 1.0  # at least; it is for what other commands store meanwhile
@@ -47,7 +41,12 @@ class KnownValues:
         self._refresh_at = 0.0
 
     @classmethod
-    def shared(cls, database: Database, configuration: Configuration) -> "KnownValues":
+    def of(cls, database: Database | None, configuration: Configuration) -> "KnownValues | None":
+        """The one for this problem and database, if the objective is deterministic."""
+        if not configuration.problem.deterministic:
+            return None
+        if not database:
+            return cls(None, configuration)
         problem = configuration.settings["problem"]
         key = configuration.problem_key, problem.get("on_error"), problem.get("timeout")
         books = _shared.setdefault(database, {})
@@ -61,7 +60,7 @@ class KnownValues:
             return self._find(point_hash(point)) is None
 
     def look_up(self, point: bytes) -> bytes | None:
-        """As ``Keeper.look_up``."""
+        """As ``Ledger.look_up``."""
         key = point_hash(point)
         with self._lock:
             if (found := self._find(key)) is None:
@@ -89,7 +88,7 @@ class KnownValues:
         with self._reading:
             if (started := time.monotonic()) <= self._refresh_at:  # another worker just has
                 return
-            if news := list(self._news()):
+            if news := [(block.hashes, block.outputs) for block in self._news()]:
                 with self._lock:
                     self._add(*map(np.concatenate, zip(*news, strict=True)))
             now = time.monotonic()
@@ -104,30 +103,16 @@ class KnownValues:
                 if self._find(key) is None:
                     self._recent[key] = row.tobytes()
 
-    def _news(self) -> Iterator[tuple[Any, Array]]:
-        database, configuration = self._database, self._configuration
-        layout, size = Layout.of(configuration.problem), configuration.problem.measured
-        query = select(Run.id, Run.configuration_id, Run.evaluations).order_by(Run.id)
-        query = query.join(StoredIdentity, StoredIdentity.configuration_id == Run.configuration_id)
-
-        @reconnecting
-        def read() -> tuple[Any, list[Any]]:
-            with database.reading() as connection:
-                runs = connection.execute(query.filter_by(problem_key=configuration.problem_key))
-                return runs.all(), early_values_of(connection, configuration.problem_key)
-
-        runs, early = read()
-        grown: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    def _news(self) -> Iterator[Block]:
+        paid = PaidCalls(self._database, self._configuration)
+        runs = self._database.rows(select_runs(self._configuration.problem_key))
+        # Early values come first, since one that is deleted meanwhile is then in a trace.
+        for some in batches(run for run in runs if run.has_early):
+            yield from paid.blocks(some, early=True)
+        grown = defaultdict(list)  # by how much of them has been read
         for run in (each for each in runs if each.evaluations > self._read[each.id]):
-            grown[run.configuration_id][self._read[run.id]].append(run.id)
+            grown[self._read[run.id]].append(run)
             self._read[run.id] = run.evaluations
-        for lender in stored_configurations(database, grown):
-            lendable = Lendable(lender, configuration)
-            for after, all_ids in grown[lender.id].items():
-                for ids in batches(all_ids, 100):
-                    for block in stored_blocks(database, ids, layout, after):
-                        usable = lendable(block)
-                        yield block.hashes[usable], block.outputs[usable, :size]
-        for each in early:
-            if each.outputs and not np.isnan((outputs := np.frombuffer(each.outputs))[0]):
-                yield np.array([point_hash(each.point)], np.uint64), outputs[None]
+        for after, own in grown.items():
+            for some in batches(own, 100):
+                yield from paid.blocks(some, early=False, after=after)

@@ -7,8 +7,7 @@ from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 
-from pipeline.store.call_notes import CallNotes
-from pipeline.store.side_values import line_of
+from pipeline.store.side_values import append_lines, line_of
 from pipeline.store.writer import RunUpdate
 
 _PATIENCE_SECONDS = 0.35  # a little over the usual wait
@@ -17,8 +16,7 @@ _MOST_CALLS = 20_000  # in one update; quicker calls are cheaper to repeat than 
 
 
 def _is_paid(run_update: RunUpdate) -> bool:
-    early = run_update.notes and run_update.notes.early
-    return bool(run_update.calls or early) and run_update.calls <= _MOST_CALLS
+    return bool(run_update.paid or run_update.calls) and run_update.paid <= _MOST_CALLS
 
 
 class Backlog:
@@ -62,10 +60,10 @@ class Backlog:
                 if id(each := self._recent.popleft()[1]) in self._waiting:
                     self._written.add(id(each))
                     rows = each.run_id, each.first_evaluation, each.data
-                    lines.append(line_of(*rows, each.notes or CallNotes(), each.data_files))
+                    lines.append(line_of(*rows, each.calls or (), each.data_files))
             if lines and self.file:  # on a full disk, the database's own error follows
-                with contextlib.suppress(OSError), self.file.open("a") as file:
-                    file.write("\n".join(["", *lines]))
+                with contextlib.suppress(OSError):
+                    append_lines(self.file, lines)
 
     def close(self) -> None:
         """What is not stored by now goes to the file."""

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from functools import partial
+from collections.abc import Iterator
 from multiprocessing import forkserver, resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
@@ -16,14 +16,15 @@ from typing import Any, NamedTuple
 from pipeline.configuration.identity import Settings
 from pipeline.configuration.spec import Configurator
 from pipeline.run.interruption import ENDING_SIGNALS
-from rwbs_core.calls.keeper import EarlyValues, Keeper
+from pipeline.session.session import Ended, search
+from rwbs_core.calls.ledger import Answers, Call, Ledger
 from rwbs_core.calls.wiring import Calling
 from rwbs_core.code.source import OWN_PACKAGES
 from rwbs_core.errors import InputError, describe_exception, describe_exit
 from rwbs_core.evaluation.state import BUFFER_DOUBLES, TraceBuffer
-from rwbs_core.problem import Array
 from rwbs_core.secrets import FROM_ENVIRONMENT
-from rwbs_core.surroundings.processes import kill_tree
+from rwbs_core.surroundings.call_folders import end_worker, note_of_crash, remove_abandoned
+from rwbs_core.surroundings.watch import DataFiles
 
 # A plain fork would copy other threads' locks, and a spawn would take seconds after each crash.
 _CONTEXT = multiprocessing.get_context("forkserver")
@@ -50,7 +51,7 @@ class Order(NamedTuple):
     settings: Settings
     seed: int
     stored: int
-    early: EarlyValues
+    paid: Answers | None
     parallel: Any
 
 
@@ -69,47 +70,52 @@ class _Forward(logging.Handler):
         self._pipe.send(Remark(record.getMessage()))
 
 
-class ToKeeper(NamedTuple):
-    """A call of the parent's keeper. For ``look_up``, the child waits for ``Child.reply``."""
+class ToRecorder(NamedTuple):
+    """A call of a method of the parent's recorder."""
 
     method: str
     arguments: tuple[Any, ...]
+    waits: bool = False  # for ``Child.reply``
 
 
-class _ParentsKeeper(Keeper):
+class _ParentsRecorder(Ledger):
     stores = True
 
     def __init__(self, pipe: Connection) -> None:
         self._pipe = pipe
-        for method in ("note_files", "note_failure", "note_early", "enter"):
-            setattr(self, method, partial(self._send, method))
 
-    def _send(self, method: str, *arguments: Any) -> None:
-        self._pipe.send(ToKeeper(method, arguments))
+    def record(self, call: Call) -> None:
+        self._pipe.send(ToRecorder("record", (call,)))
+
+    def note_files(self, files: DataFiles) -> None:
+        self._pipe.send(ToRecorder("note_files", (files,)))
 
     def look_up(self, point: bytes) -> bytes | None:
-        self._send("look_up", point)
+        self._pipe.send(ToRecorder("look_up", (point,), waits=True))
         found: bytes | None = self._pipe.recv()
         return found
 
+    def empty_buffer(self) -> None:
+        self._pipe.send(ToRecorder("empty_buffer", (), waits=True))
+        self._pipe.recv()
 
-class BufferFull(NamedTuple):
-    """The child waits for ``Child.reply``."""
+
+class Broken(NamedTuple):
+    """The child lives, but can make no more runs."""
+
+    error: str
 
 
-class Ended(NamedTuple):
-    error: str | None
-    population: Array | None = None
-    died: bool = False
-    broken: bool = False  # it can make no more runs
-    asked_to_end: bool = False  # it died of a signal with which whole jobs are ended
+class Died(NamedTuple):
+    error: str
+    asked_to_end: bool  # it died of a signal with which whole jobs are ended
 
 
 def _follow_parent() -> None:
     parent = multiprocessing.parent_process()
     assert parent
     wait([parent.sentinel])
-    kill_tree(os.getpid())
+    end_worker(os.getpid())
 
 
 def _follow_helpers(pipe: Connection, helpers: list[Any]) -> None:
@@ -120,7 +126,7 @@ def _follow_helpers(pipe: Connection, helpers: list[Any]) -> None:
         "A worker of the process pool that is made at import has died. Make the pool inside the "
         "function; or with the default start method, after the functions that it runs."
     )
-    pipe.send(Ended(message, broken=True))
+    pipe.send(Broken(message))
 
 
 def _serve(pipe: Connection, memory: Any) -> None:
@@ -131,22 +137,17 @@ def _serve(pipe: Connection, memory: Any) -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     threading.Thread(target=_follow_parent, daemon=True).start()
 
-    def on_full() -> None:
-        pipe.send(BufferFull())
-        pipe.recv()
-
     sys.dont_write_bytecode = True
     for package in OWN_PACKAGES:  # the user's code may set up logging in any way
         logging.getLogger(package).addHandler(_Forward(pipe))
         logging.getLogger(package).propagate = False
     sys.argv[1:] = []
     multiprocessing.set_start_method(None, force=True)  # a user's pools start as in any script
-    configure = Configurator()
+    configure, ledger = Configurator(), _ParentsRecorder(pipe)
     key, runner, pooled = None, None, False
     with contextlib.suppress(EOFError, OSError):
         while True:
             order, from_environment = pipe.recv()
-            error = population = None
             try:
                 if runner is None or order.key != key:
                     FROM_ENVIRONMENT.update(from_environment)
@@ -159,17 +160,18 @@ def _serve(pipe: Connection, memory: Any) -> None:
                         pooled = True
                     if pooled and order.parallel > 1:
                         _log.warning(_POOL_AT_IMPORT)
-                    calling = Calling(1 if pooled else order.parallel, keeper=_ParentsKeeper(pipe))
+                    calling = Calling(1 if pooled else order.parallel, ledger=ledger)
                     if configuration.key != order.key:
                         raise InputError("The code changed during the sweep. Run it again.")
                     buffer = TraceBuffer(configuration.problem.width, memory)
-                    key, runner = order.key, configuration.runner(buffer, on_full, calling)
-                runner.reset(order.stored, order.early)
-                population = runner.run(order.seed)
+                    runner = configuration.runner(buffer, ledger.empty_buffer, calling)
+                    key = order.key
+                runner.reset(order.stored, order.paid)
+                ended = search(runner, order.seed)._replace(raised=None)
             except BaseException as caught:
-                error = describe_exception(caught)
+                ended = Ended(describe_exception(caught))
             sys.stdout.flush()
-            pipe.send(Ended(error, population))
+            pipe.send(ended)
 
 
 class Child:
@@ -195,30 +197,45 @@ class Child:
         with contextlib.suppress(OSError):  # ``listen`` reports its death
             self._pipe.send(message)
 
-    def listen(self, seconds: float) -> BufferFull | ToKeeper | Ended | None:
+    def listen(self, seconds: float) -> ToRecorder | Ended | Died | None:
         with contextlib.suppress(EOFError, OSError):
             if self._pipe.poll(seconds):
-                message: BufferFull | ToKeeper | Remark | Ended = self._pipe.recv()
+                message: ToRecorder | Remark | Ended | Broken = self._pipe.recv()
                 if isinstance(message, Remark):
                     _log.warning("%s", message.text)
                     return None
-                if isinstance(message, Ended) and message.broken:
+                if isinstance(message, Broken):
                     self.close()
+                    return Ended(message.error)
                 return message
             if self._process.is_alive():  # its own children may hold the pipe open
                 return None
         process = self._process
-        self.close(patience=1.0)
-        code = process.exitcode  # 255 if the server that it was forked from has died too
-        asked = code == 255 or -code in ENDING_SIGNALS
-        return Ended(f"The worker {describe_exit(code)}", died=True, asked_to_end=asked)
+        process.join(1.0)
+        # The code is 255 if the server that it was forked from has died too.
+        asked = process.exitcode == 255 or -(process.exitcode or 0) in ENDING_SIGNALS
+        note = "" if asked else note_of_crash(process.pid)
+        self.close()
+        return Died(f"The worker {describe_exit(process.exitcode)}{note}", asked)
+
+    def kill(self) -> Iterator[ToRecorder]:
+        """End it at once. Yields the records of calls that it had sent and that were not read."""
+        if self._process is not None:
+            end_worker(self._process.pid)
+            with contextlib.suppress(EOFError, OSError):
+                while self._pipe.poll():
+                    message = self._pipe.recv()
+                    if isinstance(message, ToRecorder) and not message.waits:
+                        yield message
+            self.close()
 
     def close(self, patience: float = 0.0) -> None:
         """End it and all that it started. ``patience`` gives it seconds to exit by itself."""
         if self._process is not None:
             self._pipe.close()
             self._process.join(patience)
-            kill_tree(self._process.pid)
+            end_worker(self._process.pid)
             self._process.kill()
             self._process.join()
             self._process = None
+            remove_abandoned()  # the folders of calls that its own helpers were making

@@ -21,12 +21,12 @@ from pipeline.run.pending import Pending, find_pending
 from pipeline.run.pool import Collected, Pool
 from pipeline.run.progress import Progress, Tally
 from pipeline.run.worker import Assignment
+from pipeline.session.recorder import PARTED
 from pipeline.store.database import Database
 from pipeline.store.identities import note_code
 from pipeline.store.launches import HEARTBEAT_SECONDS, last_beat
 from pipeline.store.models import RUNNING
 from pipeline.store.reconnecting import GIVEN_UP, reconnecting
-from pipeline.store.recorder import PARTED
 from pipeline.store.side_files import side_file
 from pipeline.store.side_values import clear_side_files
 from pipeline.store.writer import Writer
@@ -209,8 +209,8 @@ class _Coordinator:
         self._save(connection, rest)
         claimed = self.books.claimed
         self._writer.close(connection, [*claimed, *(each.run_id for each in rest.ended)])
-        for configuration, number, claim in reversed(claimed.values()):
-            self.books.pending.appendleft(Pending(configuration, number, [claim.seed]))
+        for work, claim in reversed(claimed.values()):
+            self.books.pending.appendleft(work._replace(seeds=[claim.seed]))
         claimed.clear()
 
     def _drive(
@@ -243,18 +243,19 @@ class _Coordinator:
         books = self.books
         books.lost = self._writer.save(connection, collected.updates)
         for run_update in collected.updates:
-            books.tally.add(run_update, books.claimed[run_update.run_id].configuration.rules.budget)
+            work = books.claimed[run_update.run_id].work
+            books.tally.add(run_update, work.configuration.rules.budget)
         for run_update in collected.ended:
-            configuration, number, claim = books.claimed.pop(run_update.run_id)
+            work, claim = books.claimed.pop(run_update.run_id)
             again = run_update.status == RUNNING or run_update.run_id in books.lost
             books.tally.end(run_update.run_id, for_good=not again)
             if again:
-                books.pending.appendleft(Pending(configuration, number, [claim.seed]))
+                books.pending.appendleft(work._replace(seeds=[claim.seed]))
             else:
                 books.left -= 1
                 books.ran += 1
                 if (run_update.error or "").startswith(PARTED):
-                    books.parted.append((configuration, claim.seed))
+                    books.parted.append((work.configuration, claim.seed))
 
     def _claim(self, connection: Connection) -> None:
         books = self.books
@@ -263,18 +264,19 @@ class _Coordinator:
             books.taken = []
         fresh: list[Assignment] = []
         while books.pending and (room := self._window - len(books.claimed) - len(fresh)) > 0:
-            configuration, number, seeds = books.pending.popleft()
+            work = books.pending.popleft()
+            configuration, number, seeds, _ = work
             if len(seeds) > room:
-                books.pending.appendleft(Pending(configuration, number, seeds[room:]))
+                books.pending.appendleft(work._replace(seeds=seeds[room:]))
             wanted = seeds[:room]
             claims, taken = self._writer.claim(connection, number, wanted)
-            fresh += [Assignment(configuration, number, claim) for claim in claims]
+            fresh += [Assignment(work, claim) for claim in claims]
             for claim in (each for each in claims if each.stored):
                 books.tally.resume(claim.run_id, claim.stored / configuration.rules.budget)
             if claims:
                 note_code(connection, number, configuration.method_hash)
             books.left -= len(wanted) - len(claims) - len(taken)
             if taken:
-                books.taken.append(Pending(configuration, number, taken))
+                books.taken.append(work._replace(seeds=taken))
         books.claimed.update((each.claim.run_id, each) for each in fresh)
         books.fresh = fresh

@@ -9,10 +9,10 @@ from pipeline.reuse.notices import say
 from pipeline.reuse.recognition import recognise
 from pipeline.run.batching import why_serial
 from pipeline.run.capacity import check_room
+from pipeline.session.recorder import PARTED
 from pipeline.store.catalogue import register, set_aside, unfinished
 from pipeline.store.database import Database
 from pipeline.store.reconnecting import reconnecting
-from pipeline.store.recorder import PARTED
 from pipeline.store.side_values import clear_side_files
 
 
@@ -20,6 +20,7 @@ class Pending(NamedTuple):
     configuration: Configuration
     configuration_id: int
     seeds: Sequence[int]
+    lenders: tuple[int, ...] = ()  # other configurations whose runs may hold some of its calls
 
 
 class Work(NamedTuple):
@@ -45,7 +46,8 @@ def _unfinished(
 def find_pending(database: Database, jobs: Sequence[Job], parallel: bool = False) -> Work:
     if any(job.configuration.problem.code for job in jobs):
         clear_side_files(database)
-    ids = register(database, jobs, recognise(database, [job.configuration for job in jobs]))
+    found = iter(recognise(database, [job.configuration for job in jobs if not job.answered_by]))
+    ids = register(database, jobs, [job.answered_by or next(found) for job in jobs])
     left, begun = _unfinished(database, list(zip(jobs, ids, strict=True)))
     if database.path:
         check_room(database.path, [(job.configuration, len(job.seeds)) for job, _ in left], begun)
@@ -55,9 +57,11 @@ def find_pending(database: Database, jobs: Sequence[Job], parallel: bool = False
             f"{run.algorithm} on {run.problem}, seed {run.seed}: {run.error} It goes on from "
             f"there as a new run, and run {run.id} keeps what was stored.",
         )
-    if free := borrow(database, left, ids):
+    free, lenders = borrow(database, left, ids)
+    if free:
         left = _unfinished(database, left)[0]
     for job, _ in left if parallel else ():
         if reason := why_serial(job.configuration):
             say(database, reason)
-    return Work(ids, [Pending(job.configuration, number, job.seeds) for job, number in left], free)
+    pending = [Pending(job.configuration, n, job.seeds, lenders.get(n, ())) for job, n in left]
+    return Work(ids, pending, free)

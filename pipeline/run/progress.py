@@ -42,7 +42,7 @@ class Tally:
             self._head_start += share
 
     def add(self, run_update: RunUpdate, budget: int) -> None:
-        self._calls += run_update.calls
+        self._calls += run_update.paid
         if totals := run_update.totals:
             self._shares[run_update.run_id] = totals.evaluations / budget
             value, best = totals.best_value, self._best

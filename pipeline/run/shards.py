@@ -83,20 +83,15 @@ class Shards:
         some: dict[int, set[int]] = defaultdict(set)
         whole: list[int] = []
         has_values = (Run.evaluations > 0) | Run.id.in_(select(EarlyValue.run_id))
-        with_early_values = select(Run.configuration_id).join(EarlyValue).distinct()
         with self._database.reading() as connection:
-            for configuration, number, seeds in job:
+            for configuration, number, seeds, lenders in job:
                 runs = list(runs_of(connection, [has_values], number, seeds))
-                if any(found for (found,) in runs):
-                    some[number].update(seeds)
-                related = select(StoredIdentity.configuration_id)
-                related = related.filter_by(problem_key=configuration.problem_key)
+                for each in [number] * any(found for (found,) in runs) + list(lenders):
+                    some[each].update(seeds)
                 if configuration.problem.deterministic:
+                    related = select(StoredIdentity.configuration_id)
+                    related = related.filter_by(problem_key=configuration.problem_key)
                     whole += connection.scalars(related)
-                elif configuration.problem.code:
-                    lenders = with_early_values.where(Run.configuration_id.in_(related))
-                    for lender in connection.scalars(lenders):
-                        some[lender].update(seeds)
         return {number: sorted(seeds) for number, seeds in some.items()} | dict.fromkeys(whole)
 
     def _of(self, launch_id: int) -> list[Path]:

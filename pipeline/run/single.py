@@ -6,18 +6,19 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from pipeline.configuration.spec import Configuration, Job
+from pipeline.reuse.known_values import KnownValues
+from pipeline.reuse.paid_calls import RUNS, PaidCalls
 from pipeline.reuse.recognition import recognise
-from pipeline.reuse.replay import Replay
+from pipeline.reuse.superseded import with_old_runs
 from pipeline.run.batching import why_serial
+from pipeline.run.closest import Closest
 from pipeline.run.coordinator import run_jobs
-from pipeline.run.keeping import RunKeeper
+from pipeline.session.session import Session, with_full_trace
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
 from pipeline.store.models import Run, RunFronts
-from pipeline.store.paid_values import stored_values
 from pipeline.store.reconnecting import reconnecting
-from pipeline.store.recorder import Recorder
-from pipeline.store.traces import Layout
+from pipeline.store.traces import read_chunks
 from pipeline.store.writer import ClaimedRun, Totals
 from rwbs_core.calls.wiring import Calling
 from rwbs_core.evaluation.state import TraceBuffer
@@ -30,6 +31,7 @@ class Finished(NamedTuple):
     totals: Totals
     front: bytes | None = None
     stopped: bool = False
+    closest: bytes = b""  # the least-violating row, if none is feasible
 
 
 class Stopped(KeyboardInterrupt):
@@ -44,42 +46,43 @@ def run_single(
     configuration: Configuration,
     seed: int,
     calling: Calling | None = None,
+    new_method: bool = False,
 ) -> Finished:
-    calling = calling or Calling()
+    calling, job = calling or Calling(), Job(configuration, [seed], new_method=new_method)
+    if database:
+        (job,) = with_old_runs(database, [job], replays=calling.on_best is not None)
     try:
         if database is None:
             return _run_unstored(configuration, seed, calling)
-        return _run_stored(database, configuration, seed, calling)
+        return _run_stored(database, job, calling)
     except Stopped as stop:
         totals, cause = stop.totals, stop.cause
     if cause:
         raise cause
     if database is None:
         return Finished(None, totals, stopped=True)
-    (number,) = recognise(database, [configuration])
+    (number,) = recognise(database, [job.configuration])
     return _stored(database, number or 0, seed)._replace(totals=totals, front=None, stopped=True)
 
 
 def _run_unstored(configuration: Configuration, seed: int, calling: Calling) -> Finished:
     if calling.parallel != 1 and (reason := why_serial(configuration)):
         _log.warning("%s", reason)
-    buffer = TraceBuffer(configuration.problem.width)
-    recorder = Recorder(configuration, buffer, lambda run_update: None)
-    if configuration.problem.deterministic:
-        calling = calling._replace(keeper=RunKeeper(None, configuration, recorder))
-    runner = configuration.runner(buffer, recorder.empty_buffer, calling)
-    recorder.begin(ClaimedRun(0, seed))
-    runner.reset()
-    last = recorder.finish(population=runner.run(seed))
+    known, closest = KnownValues.of(None, configuration), Closest(configuration)
+    traced = with_full_trace(configuration) if configuration.problem.constrained else configuration
+    session = Session(traced, calling, known=known)
+    closest.follow(last := session.run(ClaimedRun(0, seed), closest.follow))
+    if session.raised:
+        raise session.raised
     if last.error or not last.totals:
         raise RuntimeError(last.error)
-    return Finished(None, last.totals, last.fronts.final if last.fronts else None)
+    front = last.fronts.final if last.fronts else None
+    return Finished(None, last.totals, front, closest=closest.row)
 
 
-def _run_stored(
-    database: Database, configuration: Configuration, seed: int, calling: Calling
-) -> Finished:
+def _run_stored(database: Database, job: Job, calling: Calling) -> Finished:
     """Runs only what the database lacks. ``on_best`` sees the whole run all the same."""
+    configuration, (seed,) = job.configuration, job.seeds
     on_best, heard = calling.on_best, False
 
     def listen(buffer: TraceBuffer) -> None:
@@ -88,13 +91,20 @@ def _run_stored(
         heard = True
         on_best(buffer)
 
-    job, live = Job(configuration, [seed]), calling._replace(on_best=on_best and listen)
+    live = calling._replace(on_best=on_best and listen)
     (number,) = run_jobs(database, [job], workers=0, calling=live).configuration_ids
-    finished = _stored(database, number, seed)
-    if on_best and not heard and finished.run_id:
-        values = stored_values(database, finished.run_id, Layout.of(configuration.problem))
-        Replay(configuration, True, Calling(on_best=on_best)).run(seed, values)
-    return finished
+    finished, closest = _stored(database, number, seed), Closest(configuration)
+    found = finished.totals.best_row or finished.front
+    seeks_closest = configuration.problem.constrained and not found
+    for chunk in read_chunks(database, finished.run_id or 0) if seeks_closest else ():
+        closest.add(chunk)
+    # Under trace=improvements, only a replay gives the points again.
+    if (on_best and not heard) or (seeks_closest and not configuration.full_trace):
+        runs = database.rows(RUNS.where(Run.id == finished.run_id))
+        answers = PaidCalls(database, configuration).in_order(runs, own=finished.run_id)
+        session = Session(configuration, Calling(on_best=None if heard else on_best), pays=False)
+        closest.follow(session.replay(seed, closest.follow, answers))
+    return finished._replace(closest=closest.row)
 
 
 @reconnecting

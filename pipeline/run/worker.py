@@ -8,34 +8,94 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.configuration.spec import Configuration
-from pipeline.run.child import BufferFull, Child, Ended, Order, ToKeeper
-from pipeline.run.keeping import RunKeeper
-from pipeline.store.database import Database, StorageError
-from pipeline.store.recorder import FLUSH_SECONDS, Recorder
+from pipeline.reuse.known_values import KnownValues
+from pipeline.reuse.paid_calls import RUNS, PaidCalls
+from pipeline.run.child import Child, Died, Order, ToRecorder
+from pipeline.run.pending import Pending
+from pipeline.session.recorder import FLUSH_SECONDS
+from pipeline.session.session import Ended, Session
+from pipeline.store.database import Database
+from pipeline.store.models import Run
 from pipeline.store.traces import read_chunks
 from pipeline.store.writer import ClaimedRun, RunUpdate
-from rwbs_core.calls.keeper import EarlyValues
+from rwbs_core.calls.ledger import Answers, Call
 from rwbs_core.calls.wiring import Calling
-from rwbs_core.errors import describe_exception
-from rwbs_core.evaluation.runner import Runner
-from rwbs_core.evaluation.state import BUFFER_DOUBLES, StopReason, TraceBuffer
+from rwbs_core.evaluation.state import BUFFER_DOUBLES
 
 _POLL_SECONDS = 0.05
 _STOP_SECONDS = 2.0  # for the coordinator to act on a signal that the whole job got
 
 
 class Assignment(NamedTuple):
-    configuration: Configuration
-    configuration_id: int
+    work: Pending
     claim: ClaimedRun
 
 
-def _locked(lock: threading.Lock, action: Callable[..., None]) -> Callable[..., None]:
-    def locked_action(*arguments: Any) -> None:
-        with lock:
-            action(*arguments)
+class _InCaller(Session):
+    """The objective may keep this thread for hours, so another one sends what has been paid for."""
 
-    return locked_action
+    def _search(self, claim: ClaimedRun, global_seed: int | None) -> Ended:
+        over = threading.Event()
+
+        def keep_flushing() -> None:
+            while not over.wait(FLUSH_SECONDS):
+                self.recorder.flush()
+
+        flusher = threading.Thread(target=keep_flushing, daemon=True)
+        flusher.start()
+        try:
+            return super()._search(claim, global_seed)
+        except BaseException:
+            self.recorder.flush()
+            raise
+        finally:
+            over.set()
+            flusher.join()
+
+
+class _InChild(Session):
+    """The method and the objective run in ``child``, whose memory holds the buffer."""
+
+    child: Child
+    job_ends: threading.Event
+
+    def _search(self, claim: ClaimedRun, global_seed: int | None) -> Ended:
+        names = self.configuration.key, self.configuration.settings
+        order = Order(*names, claim.seed, claim.stored, self._answers, self._calling.parallel)
+        self.child.order(order)
+        flush_at = time.monotonic() + FLUSH_SECONDS
+        while not self.stopping():
+            message = self.child.listen(_POLL_SECONDS)
+            if isinstance(message, Ended):
+                return message
+            if isinstance(message, Died):
+                # If the whole job is being ended, the child may die first. That is no failure.
+                if self.job_ends.wait(_STOP_SECONDS if message.asked_to_end else 0.05):
+                    break
+                if not (self.configuration.problem.tolerant and self.buffer.state["calling"]):
+                    return Ended(message.error)
+                self._count_as_worst(message.error)
+                break  # the run is claimed again, and replayed past the fatal point
+            if message:
+                self._serve(message)
+            if time.monotonic() > flush_at:
+                self.recorder.flush()
+                flush_at = time.monotonic() + FLUSH_SECONDS
+        for message in self.child.kill():
+            self._serve(message)
+        self.stop()
+        return Ended()
+
+    def _serve(self, message: ToRecorder) -> None:
+        answer = getattr(self.recorder, message.method)(*message.arguments)
+        if message.waits:
+            self.child.reply(answer)
+
+    def _count_as_worst(self, error: str) -> None:
+        problem = self.configuration.problem
+        self.buffer.record_failure()
+        point, outputs = self.buffer.current[: problem.dim], np.full(problem.measured, np.nan)
+        self.recorder.record(Call(self._count[0], point.tobytes(), outputs.tobytes(), error))
 
 
 class Worker:
@@ -50,113 +110,47 @@ class Worker:
         """``in_caller`` runs Python objectives in this thread, and keeps what they ``raised``."""
         self._in_caller, self._calling = in_caller, calling
         self.raised: BaseException | None = None
-        self._in_child = False
         self._database, self._send, self._stopping = database, send, stopping
-        self._configuration: Configuration | None = None
-        self._buffer: TraceBuffer | None = None
+        self._session: Session | None = None
         self._memory: Any = np.empty(BUFFER_DOUBLES)
         self._child: Child | None = None
         self._run_id = self._abandoned = 0
 
     def run(self, assignment: Assignment) -> RunUpdate:
         """Returns the run's last update; earlier ones go to ``send``."""
-        configuration, _, claim = assignment
+        work, claim = assignment
         self._run_id, self._abandoned = claim.run_id, 0
-        if configuration is not self._configuration:
-            self._prepare(configuration)
-        self._recorder.begin(claim, read_chunks(self._database, claim.run_id))
-        self._early: EarlyValues = self._keeper.early_values(claim)
-        try:
-            if self._in_child:
-                ended = self._run_in_child(assignment)
-            else:
-                ended = self._run_in_caller(claim) if self._in_caller else self._run_here(claim)
-        finally:
-            self._keeper.end_run()
-        return self._recorder.finish(ended.error, ended.population)
+        if not self._session or self._session.configuration is not work.configuration:
+            self._session = self._new_session(work.configuration)
+        chunks = read_chunks(self._database, claim.run_id)
+        last = self._session.run(claim, self._send, self._paid_calls(work, claim), chunks)
+        self.raised = self._session.raised
+        return last
 
-    def _prepare(self, configuration: Configuration) -> None:
-        memory = self._memory
-        self._in_child = not (configuration.compiled or self._in_caller)
-        if self._in_child:
-            self._child = self._child or Child()
-            memory = self._child.memory
-        self._configuration = configuration
-        self._buffer = TraceBuffer(configuration.problem.width, memory)
-        self._recorder = Recorder(configuration, self._buffer, self._send)
-        self._keeper = RunKeeper(self._database, configuration, self._recorder)
-        if not self._in_child:
-            empty_buffer = _locked(self._keeper.lock, self._recorder.empty_buffer)
-            calling = self._calling._replace(keeper=self._keeper)
-            self._runner: Runner = configuration.runner(self._buffer, empty_buffer, calling)
+    def _paid_calls(self, work: Pending, claim: ClaimedRun) -> Answers | None:
+        """What the run itself, and its lenders' runs with this seed, hold past its trace."""
+        if not work.configuration.problem.code or (claim.new and not work.lenders):
+            return None
+        ids = [work.configuration_id, *work.lenders]
+        runs = self._database.rows(
+            RUNS.where(Run.configuration_id.in_(ids), Run.seed == claim.seed)
+        )
+        paid = PaidCalls(self._database, work.configuration)
+        return paid.in_memory(runs, claim.stored, claim.run_id)
 
-    def _search(self, claim: ClaimedRun) -> Ended:
-        self._runner.reset(claim.stored, self._early)
-        if self._stopping.is_set():  # the reset may have cleared a request to stop
-            self.interrupt()
-        return Ended(None, self._runner.run(claim.seed))
-
-    def _run_here(self, claim: ClaimedRun) -> Ended:
-        try:
-            return self._search(claim)
-        except StorageError:
-            raise
-        except Exception as error:
-            return Ended(describe_exception(error))
-
-    def _run_in_caller(self, claim: ClaimedRun) -> Ended:
-        over, flush = threading.Event(), _locked(self._keeper.lock, self._recorder.flush)
-
-        def keep_flushing() -> None:
-            while not over.wait(FLUSH_SECONDS):
-                flush()
-
-        flusher = threading.Thread(target=keep_flushing, daemon=True)
-        flusher.start()
-        try:
-            return self._search(claim)
-        except BaseException as error:
-            self.raised = error
-            if isinstance(error, KeyboardInterrupt):
-                self.interrupt()
-                return Ended(None)
-            return Ended(describe_exception(error))
-        finally:
-            over.set()
-            flusher.join()
-
-    def _run_in_child(self, assignment: Assignment) -> Ended:
-        child, buffer = self._child, self._buffer
-        assert child and buffer
-        configuration, _, claim = assignment
-        names = configuration.key, configuration.settings
-        child.order(Order(*names, claim.seed, claim.stored, self._early, self._calling.parallel))
-        flush_at = time.monotonic() + FLUSH_SECONDS
-        while not (self._stopping.is_set() or self._abandoned == claim.run_id):
-            message = child.listen(_POLL_SECONDS)
-            if isinstance(message, Ended):
-                # If the whole job is being ended, the child may die first. That is no failure.
-                patience = _STOP_SECONDS if message.asked_to_end else 0.05
-                if message.died and self._stopping.wait(patience):
-                    break
-                if message.died and configuration.problem.tolerant and buffer.state["calling"]:
-                    buffer.record_failure()
-                    self._keeper.note_failure(int(buffer.state["count"]), message.error or "")
-                    break  # the run is claimed again, and replayed past the fatal point
-                return message
-            if isinstance(message, BufferFull):
-                self._recorder.empty_buffer()
-                child.reply(None)
-            elif isinstance(message, ToKeeper):
-                answer = getattr(self._keeper, message.method)(*message.arguments)
-                if message.method == "look_up":
-                    child.reply(answer)
-            if time.monotonic() > flush_at:
-                self._recorder.flush()
-                flush_at = time.monotonic() + FLUSH_SECONDS
-        child.close()
-        buffer.halt(StopReason.INTERRUPTED)
-        return Ended(None)
+    def _new_session(self, configuration: Configuration) -> Session:
+        keeping: Any = {"known": KnownValues.of(self._database, configuration), "stores": True}
+        if configuration.compiled or self._in_caller:
+            kind = _InCaller if self._in_caller else Session
+            session = kind(configuration, self._calling, memory=self._memory, **keeping)
+        else:
+            child = self._child = self._child or Child()
+            session = remote = _InChild(
+                configuration, self._calling, memory=child.memory, **keeping
+            )
+            remote.child, remote.job_ends = child, self._stopping
+        session.stopping = lambda: self._stopping.is_set() or self._abandoned == self._run_id
+        return session
 
     def abandon(self, run_ids: Collection[int]) -> None:
         if (run_id := self._run_id) in run_ids:
@@ -164,9 +158,9 @@ class Worker:
             self.interrupt()
 
     def interrupt(self) -> None:
-        """End a run of this process at its next evaluation. Any thread may call this."""
-        if self._buffer and not self._in_child:
-            self._buffer.halt(StopReason.INTERRUPTED)
+        """End the run at its next evaluation. Any thread may call this."""
+        if self._session:
+            self._session.stop()
 
     def close(self) -> None:
         if self._child:

@@ -69,8 +69,8 @@ def _row(connection: Connection, number: int, configuration: Configuration) -> d
 
 def register(database: Database, jobs: Sequence[Job], known: Sequence[int | None]) -> list[int]:
     """The id of each job's configuration. The file changes only if one is not ``known``."""
-    ids = {job.configuration.key: n for job, n in zip(jobs, known, strict=True) if n is not None}
-    new = {j.configuration.key: j.configuration for j in jobs if j.configuration.key not in ids}
+    pairs, ids = list(zip(jobs, known, strict=True)), dict[str, int]()
+    new = {job.configuration.key: job.configuration for job, number in pairs if number is None}
     with database.writing() as connection:
         families = read_families(connection, (each.family for each in new.values()))
         for key, each in list(new.items()):  # another command may have entered it meanwhile
@@ -84,10 +84,13 @@ def register(database: Database, jobs: Sequence[Job], known: Sequence[int | None
             rows = [_row(connection, ids[key], new[key]) for key in keys]
             connection.execute(insert(StoredConfiguration), rows)
             save_identities(connection, {ids[key]: Identity.of(new[key]) for key in keys})
-        members = {(name, ids[job.configuration.key]) for job in jobs for name in job.experiments}
+        found = [ids[job.configuration.key] if n is None else n for job, n in pairs]
+        members = {
+            (name, n) for job, n in zip(jobs, found, strict=True) for name in job.experiments
+        }
         add_members(connection, members)
         save_references(connection, jobs)
-    return [ids[job.configuration.key] for job in jobs]
+    return found
 
 
 def add_members(connection: Connection, members: set[tuple[str, int]]) -> None:
@@ -126,10 +129,7 @@ def move_runs(database: Database, source: int, target: int) -> None:
 
 
 def set_aside(database: Database, seeds: Mapping[int, Sequence[int]], error: str) -> list[Any]:
-    """Move failed runs whose error has this prefix to new configurations, and return them.
-
-    That frees their seeds for new runs. It is in no experiment, so no summary counts it.
-    """
+    """Move aside the failed runs whose error has this prefix, and return them."""
     stored, moved = StoredConfiguration, []
     query = select(
         Run.id, Run.seed, Run.error, Run.configuration_id, stored.algorithm, stored.problem
@@ -140,18 +140,25 @@ def set_aside(database: Database, seeds: Mapping[int, Sequence[int]], error: str
             found = connection.execute(query.where(stored.id.in_(ids))).all()
             moved += [run for run in found if run.seed in seeds[run.configuration_id]]
         for run in moved:
-            row = connection.execute(select(stored).filter_by(id=run.configuration_id)).one()
-            number = next_id(connection, stored.id)
-            code_hash = digest([row.code_hash, secrets.token_hex()])
-            names = _unused_names(connection, json.loads(row.settings), code_hash)
-            connection.execute(insert(stored), row._asdict() | names | {"id": number})
-            own = select(StoredIdentity).filter_by(configuration_id=row.id)
-            identity = Identity.parse(connection.execute(own).one())
-            save_identities(
-                connection, {number: identity._replace(family="", checked_with=UNCHECKED)}
-            )
-            connection.execute(update(Run).filter_by(id=run.id).values(configuration_id=number))
+            move_aside(connection, run.id, run.configuration_id)
     return moved
+
+
+def move_aside(connection: Connection, run_id: int, configuration_id: int) -> None:
+    """Give a run a configuration of its own, which frees its seed for another run.
+
+    That configuration is in no experiment, so no summary counts it.
+    """
+    stored = StoredConfiguration
+    row = connection.execute(select(stored).filter_by(id=configuration_id)).one()
+    number = next_id(connection, stored.id)
+    code_hash = digest([row.code_hash, secrets.token_hex()])
+    names = _unused_names(connection, json.loads(row.settings), code_hash)
+    connection.execute(insert(stored), row._asdict() | names | {"id": number})
+    for own in connection.execute(select(StoredIdentity).filter_by(configuration_id=row.id)).all():
+        identity = Identity.parse(own)._replace(family="", checked_with=UNCHECKED)
+        save_identities(connection, {number: identity})
+    connection.execute(update(Run).filter_by(id=run_id).values(configuration_id=number))
 
 
 def runs_of(

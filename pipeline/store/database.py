@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 from sqlalchemy import Connection, Executable, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -47,6 +47,25 @@ def _backend(location: Location, writable: bool, expected: bool) -> SqliteFile |
     if name in ("", ":memory:"):
         raise InputError("db must name a file, as in db=results/results.db.")
     return SqliteFile(users_path(name), writable, expected)
+
+
+class Readable(Protocol):
+    """A database, or a transaction on one."""
+
+    @property
+    def format(self) -> int: ...
+
+    def rows(self, query: Executable) -> Sequence[Any]: ...
+
+
+class Transaction(NamedTuple):
+    """For a reader within a transaction, where another connection would wait for its lock."""
+
+    connection: Connection
+    format: int = FORMAT
+
+    def rows(self, query: Executable) -> Sequence[Any]:
+        return self.connection.execute(query).all()
 
 
 class Database:

@@ -35,6 +35,15 @@ def costs_of(rows: Array, layout: Layout) -> Array:
     return rows[:, first : first + len(layout.signs)] * layout.signs
 
 
+def least_violating(rows: Array, costs: Array) -> Array:
+    """The infeasible row that comes closest, among those whose costs and violation are finite.
+
+    Of equal ones it is that of the lowest first cost. The result has one row, or none.
+    """
+    usable = np.isfinite(costs).all(axis=1) & np.isfinite(rows[:, -1]) & (rows[:, -1] > 0)
+    return rows[usable][np.lexsort((costs[usable, 0], rows[usable, -1]))[:1]]
+
+
 def pack_true_front(front: Front | None) -> dict[str, Any]:
     """Columns of ``configurations``."""
     if front is None:

@@ -8,16 +8,15 @@ import time
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import PackageNotFoundError
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import psutil
 from sqlalchemy import Connection, insert, select, update
 
 from pipeline.configuration.identity import canonical
 from pipeline.configuration.loading import library_version
 from pipeline.store.models import Launch
 from pipeline.store.statements import next_id
+from rwbs_core.surroundings.processes import is_gone, this_host
 
 HEARTBEAT_SECONDS = 10.0
 _SILENCE_SECONDS = 6 * HEARTBEAT_SECONDS  # a command this quiet is taken for dead
@@ -51,15 +50,6 @@ def this_platform() -> str:
     return f"{platform.system()}-{platform.machine()}-{library}-{get_host_cpu_name()}"
 
 
-def _this_host() -> str:
-    """Names a table of processes. Two machines, or two containers, may share a host name."""
-    try:
-        boot = Path("/proc/sys/kernel/random/boot_id").read_text()[:8]
-        return f"{platform.node()} {boot}-{os.stat('/proc/self/ns/pid').st_ino}"
-    except OSError:
-        return platform.node()
-
-
 def start_launch(connection: Connection) -> int:
     number = next_id(connection, Launch.id)
     connection.execute(
@@ -68,8 +58,8 @@ def start_launch(connection: Connection) -> int:
             started_at=datetime.now(UTC).isoformat(timespec="seconds"),
             platform=this_platform(),
             versions=canonical(versions()),
-            host=_this_host(),
-            process=psutil.Process().pid,
+            host=this_host(),
+            process=os.getpid(),
             heartbeat=time.time(),
         )
     )
@@ -90,16 +80,9 @@ def is_alive(connection: Connection, launch_id: int) -> bool:
     launch = connection.execute(select(Launch).filter_by(id=launch_id)).one_or_none()
     if launch is None or launch.heartbeat is None:
         return False
-    if launch.host in (_this_host(), platform.node()) and _is_gone(launch.process):
+    if launch.host in (this_host(), platform.node()) and is_gone(launch.process):
         return False
     return _silence(launch) < _SILENCE_SECONDS
-
-
-def _is_gone(process: int) -> bool:
-    try:
-        return bool(psutil.Process(process).status() == psutil.STATUS_ZOMBIE)
-    except psutil.Error as error:
-        return isinstance(error, psutil.NoSuchProcess)
 
 
 def _silence(launch: Any) -> float:

@@ -1,13 +1,16 @@
 """Copies runs and studies from one database into another."""
 
+import json
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, delete, insert, select
 
-from pipeline.store.catalogue import add_members, runs_of
-from pipeline.store.database import Database
+from pipeline.configuration.loading import is_builtin_problem
+from pipeline.store.catalogue import add_members, move_aside, runs_of
+from pipeline.store.database import Database, Transaction
 from pipeline.store.identities import (
     UNCHECKED,
     Identity,
@@ -18,6 +21,7 @@ from pipeline.store.identities import (
     save_data_files,
     save_identities,
 )
+from pipeline.store.joining_calls import RunCopy
 from pipeline.store.models import (
     DONE,
     Base,
@@ -35,6 +39,7 @@ from pipeline.store.models import (
     StoredIdentity,
 )
 from pipeline.store.references import copy_reference
+from pipeline.store.saving_calls import runs_with_early_values
 from pipeline.store.statements import batches, insert_flat, next_id
 from pipeline.store.studies import (
     Study,
@@ -46,6 +51,7 @@ from pipeline.store.studies import (
     save_trials,
     studies_like,
 )
+from pipeline.store.traces import Layout
 
 _RUNS_AT_ONCE = 500
 _PARTS = {  # the rows to copy at once, and the first format that has the table
@@ -57,6 +63,8 @@ _PARTS = {  # the rows to copy at once, and the first format that has the table
     Failure: (256, 3),
     PaidCalls: (4096, 3),
 }
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -74,7 +82,7 @@ def merge(
     studies: bool = True,
     identities: Mapping[int, Identity] | None = None,
 ) -> Merged:
-    """A run that both have finished is compared, and never replaced.
+    """The target ends with the calls of both. Where two copies of a run differ, it keeps its own.
 
     ``seeds`` may limit the runs, by the source's configuration ids; ``None`` stands for all.
     ``identities`` are newer than those that the source holds.
@@ -136,11 +144,13 @@ class _Merger:
         for batch in batches(found, _RUNS_AT_ONCE):
             with self._target.writing() as ours, self._source.reading() as theirs:
                 runs = list(runs_of(theirs, [Run], configuration.id, batch))
-                moved = self._admit(ours, theirs, configuration, runs)
+                moved, replaced = self._admit(ours, theirs, configuration, runs)
                 for model, (rows_at_once, since) in _PARTS.items():
                     held = self._source.format >= since
                     if moved and held and (traces or model is not Chunk):
                         _copy_parts(ours, theirs, model, moved, rows_at_once)
+                for old, new in replaced:
+                    new.add_from(old, ours, old.run.id)
                 if moved:
                     identity = self._identities.get(configuration.id)
                     code = identity.checked_with if identity else UNCHECKED
@@ -148,29 +158,27 @@ class _Merger:
 
     def _admit(
         self, ours: Connection, theirs: Connection, configuration: Any, runs: list[Any]
-    ) -> dict[int, int]:
-        """Insert the runs that the target lacks, and return their new ids by their old."""
+    ) -> tuple[dict[int, int], list[tuple[RunCopy, RunCopy]]]:
+        """Insert the runs that the target lacks, or has less of.
+
+        Returns their new ids by their old, and each copy that was replaced with its replacement.
+        """
         number = self._ids[configuration.id]
         known = {run.seed: run for run in runs_of(ours, [Run], number, [run.seed for run in runs])}
         free, moved, rows = next_id(ours, Run.id), {}, []
         launches: dict[int, int] = {}
         replaced: list[int] = []
+        copies = self._copies(ours, theirs, configuration, runs, known)
         for run in runs:
-            if (twin := known.get(run.seed)) is None:
-                moved[run.id], free = free, free + 1
-            elif twin.status == run.status == DONE and _result(twin) != _result(run):
-                self.merged.conflicts.append(
-                    f"{configuration.algorithm} on {configuration.problem}, seed {run.seed}: "
-                    f"run {run.id} of {self._source.name} differs from run {twin.id}"
-                )
+            twin = known.get(run.seed)
+            if twin and not self._gives_way(ours, configuration, twin, run, copies.get(run.id)):
                 continue
-            elif self._has_more(ours, theirs, run, twin):
+            if twin and ours.scalar(select(Run.configuration_id).filter_by(id=twin.id)) == number:
                 # A command that is making the twin finds it taken, and goes on from this run.
                 replaced.append(twin.id)
                 moved[run.id] = twin.id
             else:
-                self.merged.present += 1
-                continue
+                moved[run.id], free = free, free + 1
             if run.launch_id not in launches:
                 launch = theirs.execute(select(Launch).filter_by(id=run.launch_id)).one()._asdict()
                 same = ["started_at", "host", "process", "versions", "heartbeat"]
@@ -186,19 +194,58 @@ class _Merger:
         if rows:
             ours.execute(insert(Run), rows)
         self.merged.added += len(rows)
-        return moved
+        return moved, [pair for pair in copies.values() if pair[0].run.id in replaced]
 
-    def _has_more(self, ours: Connection, theirs: Connection, run: Any, twin: Any) -> bool:
-        def early(connection: Connection, run_id: int) -> int:
-            return (
-                connection.scalar(select(func.count(EarlyValue.outputs)).filter_by(run_id=run_id))
-                or 0
-            )
+    def _copies(
+        self,
+        ours: Connection,
+        theirs: Connection,
+        configuration: Any,
+        runs: list[Any],
+        known: Mapping[int, Any],
+    ) -> dict[int, tuple[RunCopy, RunCopy]]:
+        """By the source's run ids: ours and theirs, where paid calls may differ between them."""
+        if not known or is_builtin_problem(json.loads(configuration.settings)["problem"]):
+            return {}
+        layout, here = Layout.parse(configuration.layout), Transaction(ours)
+        there, ids = Transaction(theirs, self._source.format), [run.id for run in runs]
+        early = runs_with_early_values(theirs, ids) if there.format >= 3 else set()
+        return {
+            run.id: (RunCopy(here, twin, layout), RunCopy(there, run, layout))
+            for run in runs
+            if (twin := known.get(run.seed))
+            and (run.id in early or not twin.status == run.status == DONE)
+        }
 
-        if _is_ahead(run, twin):
+    def _gives_way(
+        self,
+        ours: Connection,
+        configuration: Any,
+        twin: Any,
+        run: Any,
+        copies: tuple[RunCopy, RunCopy] | None,
+    ) -> bool:
+        """Whether their ``run`` takes our ``twin``'s place. If not, the twin gets what it lacks."""
+        differs = (
+            f"{configuration.algorithm} on {configuration.problem}, seed {run.seed}: "
+            f"run {run.id} of {self._source.name} differs from run {twin.id}"
+        )
+        if twin.status == run.status == DONE and _result(twin) != _result(run):
+            self.merged.conflicts.append(differs)
+        elif copies and (at := copies[0].first_difference(copies[1])):
+            if run.status == DONE != twin.status:
+                move_aside(ours, twin.id, twin.configuration_id)
+                _log.warning("%s, which is unfinished. Both are kept, and theirs counts.", differs)
+                return True
+            copies[0].answer_from(copies[1], ours)
+            self.merged.conflicts.append(f"{differs} at evaluation {at}")
+        elif _is_ahead(run, twin):
             return True
-        level = twin.status != DONE and run.evaluations == twin.evaluations
-        return level and self._source.format >= 3 and early(theirs, run.id) > early(ours, twin.id)
+        elif copies and copies[0].add_from(copies[1], ours, twin.id):
+            self.merged.added += 1
+        else:
+            self.merged.present += 1
+        return False
 
     def copy_studies(self) -> None:
         for theirs in read_studies(self._source):

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import os
 import threading
 import time
 import weakref
@@ -60,8 +61,12 @@ class Postgres:
         )
         event.listen(self._engine, "connect", _set_up)
         weakref.finalize(self, self._engine.dispose)
+        self._process = os.getpid()
 
     def _connect(self) -> Connection:
+        if self._process != os.getpid():  # after a fork, the open connections are the parent's
+            self._process = os.getpid()
+            self._engine.dispose(close=False)
         patience = math.inf if self._url in _reached else self._patience
         given_up, began, remark_at = GIVEN_UP.get() or threading.Event(), time.monotonic(), 0.0
         while True:

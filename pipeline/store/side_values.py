@@ -5,27 +5,41 @@ Those of a dead launch are stored as early values.
 
 import contextlib
 import json
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, select
 
-from pipeline.configuration.starting_points import given_evaluations
-from pipeline.store.call_notes import CallNotes, save_notes
 from pipeline.store.database import Database
 from pipeline.store.identities import save_data_files
-from pipeline.store.models import RUNNING, Run, StoredConfiguration
+from pipeline.store.models import RUNNING, Run
+from pipeline.store.saving_calls import save_apart
 from pipeline.store.side_files import left_behind, side_file, side_files
-from pipeline.store.traces import Layout
+from rwbs_core.calls.ledger import Call
 from rwbs_core.surroundings.watch import DataFiles
 
 
 def line_of(
-    run_id: int, first: int, rows: bytes, notes: CallNotes, files: tuple[str, DataFiles] | None
+    run_id: int, first: int, rows: bytes, calls: Sequence[Call], files: tuple[str, DataFiles] | None
 ) -> str:
-    early = [(n, point.hex(), out.hex()) for n, (point, out) in notes.early.items() if out]
-    return json.dumps([run_id, first, rows.hex(), early, list(notes.failures.items()), files])
+    values = [(each.number, each.point.hex(), each.outputs.hex()) for each in calls if each.outputs]
+    failures = [(each.number, each.failure) for each in calls if each.failure]
+    return json.dumps([run_id, first, rows.hex(), values, failures, files])
+
+
+def append_lines(file: Path, lines: Sequence[str]) -> None:
+    """They are on the disk when this returns, and so is the file's name, should the power fail."""
+    with file.open("a") as stream:
+        stream.write("\n".join(["", *lines]))
+        stream.flush()
+        os.fsync(stream.fileno())
+    folder = os.open(file.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
 
 
 def _lines(file: Path) -> Iterator[Any]:
@@ -35,29 +49,16 @@ def _lines(file: Path) -> Iterator[Any]:
                 yield json.loads(line)
 
 
-def _values(run: Any, first: int, rows: bytes) -> dict[int, tuple[bytes, bytes | None]]:
-    layout = Layout.parse(run.layout)
-    given = set(given_evaluations(json.loads(run.settings), layout.outputs[0]))
-    dim, end = len(layout.variables), -1 if len(layout.outputs) > len(layout.signs) else None
-    return {
-        number: (row[:dim].tobytes(), row[dim:end].tobytes())  # without the violation
-        for number, row in enumerate(layout.unpack(rows), first)
-        if number not in given
-    }
-
-
 def take_in(connection: Connection, database: Path, launch_id: int) -> None:
     """Store what a dead launch left of the runs that are still its own. It may be done twice."""
-    stored = StoredConfiguration
-    query = select(Run.evaluations, stored.layout, stored.settings).join(stored)
-    query = query.where(Run.launch_id == launch_id, Run.status == RUNNING)
-    for run_id, first, rows, early, failures, files in _lines(
+    own = select(Run.id).where(Run.launch_id == launch_id, Run.status == RUNNING)
+    for run_id, first, rows, values, failures, files in _lines(
         side_file(connection, database, launch_id)
     ):
-        if run := connection.execute(query.where(Run.id == run_id)).first():
-            values = _values(run, first, bytes.fromhex(rows))
-            values |= {n: (bytes.fromhex(point), bytes.fromhex(out)) for n, point, out in early}
-            save_notes(connection, run_id, CallNotes(values, dict(failures)), run.evaluations)
+        if connection.scalar(own.where(Run.id == run_id)):
+            calls = [Call(n, bytes.fromhex(point), bytes.fromhex(out)) for n, point, out in values]
+            calls += [Call(number, b"", failure=message) for number, message in failures]
+            save_apart(connection, run_id, first, bytes.fromhex(rows), calls)
             if files:
                 save_data_files(connection, *files)
 

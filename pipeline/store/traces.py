@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import literal, select, tuple_
 
-from pipeline.store.database import Database
+from pipeline.store.database import Database, Readable
 from pipeline.store.models import Chunk, Improvement, PaidValues
+from rwbs_core.calls.ledger import Call
 from rwbs_core.problem import Array, Problem
 from rwbs_core.space import Scale
 
@@ -45,6 +46,19 @@ class Layout(NamedTuple):
     def columns(self) -> list[str]:
         return self.variables + self.outputs
 
+    @property
+    def measured(self) -> int:
+        """How many outputs a call gives. With constraints, a row also ends in their violation."""
+        return len(self.outputs) - (len(self.outputs) > len(self.signs))
+
+    def calls(self, first: int, rows: Array) -> list[Call]:
+        """Rows of a trace, from the evaluation ``first`` on, as the calls that gave them."""
+        dim = len(self.variables)
+        return [
+            Call(number, row[:dim].tobytes(), row[dim : dim + self.measured].tobytes())
+            for number, row in enumerate(rows, first)
+        ]
+
     def unpack(self, data: bytes) -> Array:
         return np.frombuffer(data, DOUBLE).reshape(-1, len(self.variables) + len(self.outputs))
 
@@ -65,10 +79,11 @@ class Layout(NamedTuple):
 
 
 def chunks_of(
-    database: Database, run_ids: Sequence[int], table: type[Chunk | PaidValues], after: int = 0
+    database: Readable, run_ids: Sequence[int], table: type[Chunk | PaidValues], after: int = 0
 ) -> Iterator[Any]:
-    """The runs' chunks past an evaluation, in order. No lock is held while the caller has one."""
-    query = select(table).where(table.run_id.in_(run_ids), table.first_evaluation > after)
+    """The runs' chunks that go past an evaluation, in order. No lock is held between them."""
+    last_evaluation = table.first_evaluation + table.evaluations - 1
+    query = select(table).where(table.run_id.in_(run_ids), last_evaluation > after)
     query = query.order_by(table.run_id, table.first_evaluation)
     page = query
     while True:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import Connection, delete, func, select, update
 
-from pipeline.store.call_notes import CallNotes, save_notes
 from pipeline.store.catalogue import runs_of
 from pipeline.store.fronts import Fronts
 from pipeline.store.identities import save_data_files
@@ -27,9 +26,17 @@ from pipeline.store.models import (
     Run,
     RunFronts,
 )
-from pipeline.store.paid_values import keep_only_values
+from pipeline.store.saving_calls import (
+    count_paid,
+    drop_overtaken,
+    keep_only_values,
+    runs_with_early_values,
+    save_apart,
+    save_calls,
+)
 from pipeline.store.side_values import take_in
 from pipeline.store.statements import batches, insert_flat, next_id, update_by_id
+from rwbs_core.calls.ledger import Call
 from rwbs_core.problem import Array
 from rwbs_core.surroundings.watch import DataFiles
 
@@ -77,8 +84,10 @@ class RunUpdate(NamedTuple):
     fronts: Fronts | None = None
     hashed_variables: int = 0  # if not 0, the chunks' values are kept, with a hash of each point
     data_files: tuple[str, DataFiles] | None = None  # a problem's key, and files that it has read
-    notes: CallNotes | None = None
-    calls: int = 0  # of a user's objective, since the last update
+    # For a user's objective alone: the calls that the trace does not hold, and those that failed.
+    calls: Sequence[Call] | None = None
+    paid: int = 0  # how many calls were made since the last update
+    deterministic: bool = False  # if so, that count is stored, since the trace does not show it
 
 
 _NEW_RUN = (
@@ -138,6 +147,9 @@ class Writer:
         for ids in batches({run_update.run_id for run_update in updates}):
             others = select(Run.id).where(Run.id.in_(ids), Run.launch_id != self.launch_id)
             lost.update(connection.scalars(others))
+        for each in updates if lost else ():
+            if each.run_id in lost and each.calls is not None:
+                save_apart(connection, each.run_id, each.first_evaluation, each.data, each.calls)
         updates = sorted(
             (each for each in updates if each.run_id not in lost), key=lambda each: each.run_id
         )
@@ -146,17 +158,27 @@ class Writer:
         fronts = [value for each in updates if each.fronts for value in (each.run_id, *each.fronts)]
         insert_flat(connection, RunFronts, ("run_id", *Fronts._fields), fronts, most_rows=8)
         self._update_runs(connection, updates)
-        for each in updates:
-            if each.hashed_variables:
-                keep_only_values(connection, each.run_id, each.hashed_variables)
-            if each.notes:
-                evaluations = each.totals.evaluations if each.totals else 0
-                save_notes(connection, each.run_id, each.notes, evaluations)
-            if each.data_files:
-                save_data_files(connection, *each.data_files)
+        self._save_paid_work(connection, [each for each in updates if each.calls is not None])
         for ids in batches(each.run_id for each in updates if each.drop_chunks):
             connection.execute(delete(Chunk).where(Chunk.run_id.in_(ids)))
         return lost
+
+    @staticmethod
+    def _save_paid_work(connection: Connection, updates: Sequence[RunUpdate]) -> None:
+        with_early = runs_with_early_values(connection, {each.run_id for each in updates})
+        for each in updates:
+            run_id, traced = each.run_id, each.totals.evaluations if each.totals else 0
+            if each.data and run_id in with_early:
+                drop_overtaken(connection, run_id, each.first_evaluation, traced, each.data)
+            if each.calls:
+                save_calls(connection, run_id, each.calls, traced)
+                with_early.add(run_id)
+            if each.deterministic and each.paid:
+                count_paid(connection, run_id, each.paid)
+            if each.hashed_variables:
+                keep_only_values(connection, run_id, each.hashed_variables)
+            if each.data_files:
+                save_data_files(connection, *each.data_files)
 
     @staticmethod
     def _update_runs(connection: Connection, updates: Sequence[RunUpdate]) -> None:

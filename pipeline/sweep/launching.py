@@ -213,7 +213,7 @@ class Executor:
             "folder": str(Path.cwd()),
             "workers": self._options.workers or 1,
             "parallel": self._options.parallel,
-            "jobs": [(c.stored_settings, c.key, list(seeds)) for c, _, seeds in job],
+            "jobs": [(c.stored_settings, c.key, list(seeds)) for c, _, seeds, _ in job],
         }
         return base64.b64encode(zlib.compress(json.dumps(packet).encode())).decode()
 

@@ -49,7 +49,7 @@ class Options(NamedTuple):
 
 
 _OPTIONS = "db", "workers", "job_size", "parallel"
-_KEYS = {*RUN_KEYS, HIDDEN, *_OPTIONS, *GROUPS, "seed", "reference", "about", "cases"}
+_KEYS = {*RUN_KEYS, HIDDEN, *_OPTIONS, *GROUPS, "seed", "new_method", "reference", "about", "cases"}
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,7 @@ def validate(
                 raise
             left_out[str(error)] = error
             continue
+        job = job._replace(new_method=check_value("new_method", settings["new_method"], bool))
         kept += [point] if tuning else []
         common = check_value("reference", settings.get("reference"), list[float] | None)
         # A study is named by its one point, wherever that was given.

@@ -8,10 +8,11 @@ from pipeline.analysis.pareto import reference_points
 from pipeline.analysis.samples import Sample
 from pipeline.configuration.spec import Job
 from pipeline.reuse.recognition import recognise
+from pipeline.reuse.superseded import with_old_runs
+from pipeline.session.recorder import blames_objective
 from pipeline.store.catalogue import runs_of, stored_configurations
 from pipeline.store.database import Database
 from pipeline.store.models import FAILED, Run
-from pipeline.store.recorder import blames_objective
 from pipeline.store.studies import Study, Trial, enter_study, read_trials, studies_like
 from pipeline.sweep.launching import Executor, Report
 from pipeline.sweep.plan import own_reference
@@ -65,10 +66,15 @@ class TrialRunner:
         if plan.study.metric == "hypervolume":  # the defaults fix the reference point
             seeds = range(plan.study.seeds)
             pairs = zip(plan.points, plan.defaults, strict=True)
-            ids = run([Job(each, seeds, (), own_reference(at, each)) for at, each in pairs])[0]
+            ids = self._ids([Job(each, seeds, (), own_reference(at, each)) for at, each in pairs])
             stored = stored_configurations(database, ids)
             points = reference_points(database, stored, dict.fromkeys(ids, seeds), plan.reference)
             self._references = [points[number] for number in ids]
+
+    def _ids(self, jobs: list[Job], report: Report = lambda progress: None) -> list[int]:
+        """Run the jobs, and return the ids of their configurations."""
+        new_method = any(point.settings["new_method"] for point in self._plan.points)
+        return self._run(jobs if new_method else with_old_runs(self._database, jobs), report)[0]
 
     def measure(
         self,
@@ -86,7 +92,7 @@ class TrialRunner:
                 configurations = []
             keys.append([each.key for each in configurations])
             jobs |= {each.key: Job(each, seeds, ()) for each in configurations}
-        ids = self._run(list(jobs.values()), report)[0]
+        ids = self._ids(list(jobs.values()), report)
         stored = dict(zip(jobs, stored_configurations(self._database, ids), strict=True))
         for params, own in zip(settings, keys, strict=True):
             samples = [Sample(self._database, stored[key], seeds) for key in own]

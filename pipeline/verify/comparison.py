@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import select
 
 from pipeline.configuration.spec import Configuration, Configurator
-from pipeline.reuse.replay import Replay, with_full_trace
+from pipeline.session.session import Session, with_full_trace
 from pipeline.store.database import Database
 from pipeline.store.fronts import Fronts
 from pipeline.store.identities import Identity
@@ -45,7 +45,7 @@ class Rerun:
         )
         self._has_trace = configuration.full_trace
         self._same_layout = Layout.of(configuration.problem).columns == self._layout.columns
-        self._replay = Replay(with_full_trace(configuration), on_stored_values=False)
+        self._session = Session(with_full_trace(configuration))
 
     def difference(self, run: Any) -> str | None:
         """Where the replay first parts from the stored run, if it does."""
@@ -54,7 +54,7 @@ class Rerun:
         self._found: str | None = None
         self._chunks, self._unread = read_chunks(self._database, run.id), b""
         self._improvements: list[Any] = []
-        last = self._replay.run(run.seed, send=self._compare)
+        last = self._session.replay(run.seed, self._compare)
         self._compare(last)
         if self._found or last.error:
             return self._found or f"the replay failed: {last.error}"
@@ -82,7 +82,7 @@ class Rerun:
             )
         else:
             self._found = f"evaluation {run_update.first_evaluation + len(theirs)} is not stored"
-        self._replay.stop()
+        self._session.stop()
 
     def _summary_difference(self, run: Any, last: RunUpdate) -> str | None:
         assert last.totals

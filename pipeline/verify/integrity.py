@@ -1,14 +1,16 @@
-"""Checks a finished run against itself. No code that the database names is run."""
+"""Checks a run against itself. No code that the database names is run."""
 
 import json
 from typing import Any
 
 import numpy as np
 import xxhash
+from sqlalchemy import select
 
-from pipeline.analysis.kinds import has_full_trace
+from pipeline.analysis.kinds import has_full_trace, is_users
 from pipeline.configuration.identity import canonical, configuration_key
 from pipeline.store.database import Database
+from pipeline.store.models import DONE, Chunk, PaidValues, Run
 from pipeline.store.traces import Layout, read_chunks, stored_improvements
 from rwbs_core.problem import Array
 
@@ -41,6 +43,10 @@ def settings_damage(configuration: Any) -> str | None:
 
 def damage(database: Database, configuration: Any, run: Any) -> str | None:
     """What is wrong with the run, if anything is."""
+    if run.status != DONE:
+        return _hole(database, configuration, run) or _changed_start(database, configuration, run)
+    if not has_full_trace(configuration) and (hole := _hole(database, configuration, run)):
+        return hole
     improvements = stored_improvements(database, run.id)
     traced = has_full_trace(configuration)
     if traced and (fault := _trace_damage(database, configuration, run, improvements)):
@@ -55,6 +61,42 @@ def damage(database: Database, configuration: Any, run: Any) -> str | None:
     if run.hit_at != (hits[0] if hits else None):
         return "its hit_at does not match its improvements"
     return None
+
+
+def _hole(database: Database, configuration: Any, run: Any) -> str | None:
+    """The run may be under way, so its count and its pieces are read in one view."""
+    with database.reading() as connection:
+        status, evaluations = connection.execute(
+            select(Run.status, Run.evaluations).filter_by(id=run.id)
+        ).first() or (DONE, 0)
+        pieces = sorted(
+            tuple(piece)
+            for table in ((Chunk, PaidValues) if database.format >= 2 else (Chunk,))
+            for piece in connection.execute(
+                select(table.first_evaluation, table.evaluations).filter_by(run_id=run.id)
+            )
+        )
+    count = 0
+    for first, size in pieces:
+        if first != count + 1:
+            return f"its stored evaluations have a hole after number {count}"
+        count += size
+    keeps_all = has_full_trace(configuration) or (is_users(configuration) and status != DONE)
+    if count != evaluations and (pieces or keeps_all):
+        return f"its trace has {count} of its {evaluations} evaluations"
+    return None
+
+
+def _changed_start(database: Database, configuration: Any, run: Any) -> str | None:
+    """Whether an unfinished run's trace, as far as it was when it was read, has its checksum."""
+    if not (run.evaluations and has_full_trace(configuration)):
+        return None
+    checksum = xxhash.xxh3_128()
+    left = 8 * len(Layout.parse(configuration.layout).columns) * run.evaluations
+    for chunk in read_chunks(database, run.id):
+        checksum.update(chunk[: max(left, 0)])
+        left -= len(chunk)
+    return None if checksum.hexdigest() == run.checksum else "its trace does not match its checksum"
 
 
 def _trace_damage(

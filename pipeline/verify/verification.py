@@ -1,4 +1,4 @@
-"""Checks every finished run, replays some or all, and says what a mismatch is due to."""
+"""Checks every run, replays some or all of the finished, and says what a mismatch is due to."""
 
 import json
 from collections import Counter
@@ -40,12 +40,12 @@ class Verifier:
     def mismatches(
         self, sample: int | None, only: int | None, report: Callable[[Progress], None]
     ) -> Iterator[Mismatch]:
-        query = select(Run.id).filter_by(status=DONE).order_by(Run.configuration_id, Run.id)
-        with self._database.reading() as connection:
-            ids = connection.scalars(query if only is None else query.filter_by(id=only)).all()
-        if only is not None and not ids:
-            raise InputError(f"run_id: {self._database.name} has no finished run {only}.")
-        replayed = set(np.random.default_rng(0).permutation(ids)[:sample].tolist())
+        query = select(Run.id, Run.status).order_by(Run.configuration_id, Run.id)
+        found = self._database.rows(query if only is None else query.filter_by(id=only))
+        if only is not None and not found:
+            raise InputError(f"run_id: {self._database.name} has no run {only}.")
+        ids, finished = [run.id for run in found], [run.id for run in found if run.status == DONE]
+        replayed = set(np.random.default_rng(0).permutation(finished)[:sample].tolist())
         for batch in batches(ids, 200):
             rows = select(Run, Launch.platform, Launch.versions).where(Run.id.in_(batch))
             rows = rows.outerjoin(Launch, Launch.id == Run.launch_id)
@@ -54,8 +54,8 @@ class Verifier:
             for run in runs:
                 if mismatch := self._check(run, run.id in replayed):
                     yield mismatch
-                self.counts["checked"] += 1
-                report(Progress(len(ids), self.counts["checked"], 0.0))
+                self.counts["checked" if run.status == DONE else "unfinished"] += 1
+                report(Progress(len(ids), self.counts["checked"] + self.counts["unfinished"], 0.0))
 
     def _check(self, run: Any, replay: bool) -> Mismatch | None:
         if self._configuration is None or self._configuration.id != run.configuration_id:
@@ -67,7 +67,7 @@ class Verifier:
         if self._fault:
             return Mismatch(run, self._configuration, "damaged", self._fault)
         fault = damage(self._database, self._configuration, run)
-        rerun = self._prepared() if replay or fault else None
+        rerun = self._prepared() if run.status == DONE and (replay or fault) else None
         difference = None
         if isinstance(rerun, Rerun):
             difference = rerun.difference(run)

@@ -3,18 +3,16 @@
 import contextlib
 import os
 import shutil
-import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rwbs_core.code.files import file_digest, input_files
+from rwbs_core.code.files import file_digest, input_files, users_path
 from rwbs_core.errors import FAILURE, InputError, describe_as, describe_exception
+from rwbs_core.surroundings import call_folders
 from rwbs_core.surroundings.watch import Watch
-
-MOST_KEPT = 20  # folders of failed calls, by each process
 
 
 def _place(name: str) -> str:
@@ -26,7 +24,9 @@ def _place(name: str) -> str:
 class PrivateFolders:
     def __init__(self, inputs: Sequence[str]) -> None:
         self._copies: dict[Path, Path] = {}  # the original for each place in the folder
+        self._folders: set[Path] = set()  # a program may expect one for its results, even if empty
         for name in inputs:
+            self._folders.update(Path(_place(name), inner) for inner in _folders_in(name))
             for inner, file in input_files(name).items():
                 place = Path(_place(name), inner)
                 if self._copies.setdefault(place, file.resolve()) != file.resolve():
@@ -35,14 +35,17 @@ class PrivateFolders:
                     )
         self._stamps = {file: _stamp(file) for file in self._copies.values()}
         self._digests = {file: file_digest(file) for file in self._copies.values()}
-        self._paths = {path for place in self._copies for path in (place, *place.parents)}
-        self._kept = 0
+        places = *self._copies, *self._folders
+        self._paths = {path for place in places for path in (place, *place.parents)}
+        self._has_cleared_up = False
 
     def holds(self, word: str) -> bool:
         """Whether this path, as it is written, leads to a copy."""
         return Path(os.path.normpath(word)) in self._paths
 
-    def _fill(self, folder: str) -> None:
+    def _fill(self, folder: Path) -> None:
+        for place in self._folders:
+            (folder / place).mkdir(parents=True, exist_ok=True)
         for place, file in self._copies.items():
             if (stamp := _stamp(file)) != self._stamps[file]:
                 if not stamp or file_digest(file) != self._digests[file]:
@@ -51,18 +54,22 @@ class PrivateFolders:
             (folder / place).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(file, folder / place)
 
-    def _fresh(self) -> str:
+    def _fresh(self) -> Path:
         if threading.current_thread() is not threading.main_thread():
             raise InputError(
                 "folder=private changes the process's working folder, so it cannot be used from "
                 "another thread. Give parallel a number, or a ProcessPoolExecutor."
             )
-        folder = ""
+        if not self._has_cleared_up:
+            self._has_cleared_up = True
+            call_folders.remove_abandoned()
+        folder = None
         try:
-            self._fill(folder := tempfile.mkdtemp(prefix="rwbs-lab-call-"))
-        except (OSError, InputError) as error:
-            shutil.rmtree(folder, ignore_errors=True)
-            if isinstance(error, InputError):
+            self._fill(folder := call_folders.new_folder())
+        except BaseException as error:
+            if folder:
+                call_folders.remove(folder)
+            if not isinstance(error, OSError):
                 raise
             raise InputError(  # no fault of this point, so it must not count as worst
                 f"problem.folder: cannot make a call's folder: {error}. Set TMPDIR to a place "
@@ -72,19 +79,17 @@ class PrivateFolders:
 
     def call(self, objective: Callable[..., None], *arguments: Any) -> None:
         """If the call fails, its folder is kept, and the error names it."""
-        folder, keep = self._fresh(), False
+        folder = self._fresh()
         try:
             with contextlib.chdir(folder):
                 objective(*arguments)
         except FAILURE as error:
-            if keep := self._kept < MOST_KEPT and not isinstance(error, InputError):
-                self._kept += 1
-                error.add_note(note := f"(its folder is kept: {folder})")
+            if not isinstance(error, InputError) and (note := call_folders.keep(folder)):
+                error.add_note(note)
                 describe_as(error, f"{describe_exception(error)} {note}")
             raise
         finally:
-            if not keep:
-                shutil.rmtree(folder, ignore_errors=True)
+            call_folders.remove(folder)
 
     def around(self, remake: Callable[[Watch], Any], watch: Watch) -> Callable[..., None]:
         """A ``remake`` whose objective works in private folders."""
@@ -93,3 +98,10 @@ class PrivateFolders:
 
 def _stamp(file: Path) -> int:
     return file.stat().st_mtime_ns if file.exists() else 0
+
+
+def _folders_in(name: str) -> list[str]:
+    """The item of ``inputs`` itself, if it is a folder, and those within it."""
+    top = users_path(name)
+    found = (os.path.relpath(folder, top) for folder, _, _ in os.walk(top))
+    return [each for each in found if "__pycache__" not in Path(each).parts]

@@ -6,11 +6,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from rwbs_core.calls.vectorized import BatchSizes
 from rwbs_core.errors import FAILURE, InputError
-from rwbs_core.problem import Array
+from rwbs_core.problem import Array, Problem
 from rwbs_core.surroundings.watch import DataFiles
 
 _MOST_SUBMITTED = 4096
+_STANDARD_EXECUTORS = futures.ThreadPoolExecutor, futures.ProcessPoolExecutor
 
 
 class Answer(NamedTuple):
@@ -41,16 +43,18 @@ class Engine(Protocol):
 
 
 class InThisThread:
-    """One call at a time or, for a ``vectorized`` objective, all that are waiting in one."""
+    """One call at a time or, for a vectorized objective, those that are waiting in one."""
 
-    def __init__(self, objective: Callable[..., None], outputs: int, vectorized: bool) -> None:
-        self._objective, self._outputs, self._vectorized = objective, outputs, vectorized
+    def __init__(
+        self, objective: Callable[..., None], problem: Problem, sizes: BatchSizes | None
+    ) -> None:
+        self._objective, self._problem, self._sizes = objective, problem, sizes
         self._waiting: dict[int, Array] = {}
         self._singly = False  # a call with several points has failed, and one of them is to blame
 
     @property
     def free(self) -> bool:
-        return self._vectorized or not self._waiting
+        return bool(self._sizes) or not self._waiting
 
     @property
     def busy(self) -> bool:
@@ -59,12 +63,20 @@ class InThisThread:
     def start(self, number: int, point: Array) -> None:
         self._waiting[number] = point
 
+    def _next_numbers(self) -> list[int]:
+        numbers = list(self._waiting)
+        if self._singly or not self._sizes:
+            return numbers[:1]
+        if self._problem.takes_seed:  # the seeds of one call are those of consecutive numbers
+            numbers = [each for i, each in enumerate(numbers) if each == numbers[0] + i]
+        return numbers[: self._sizes.next_size(len(numbers))]
+
     def collect(self, seconds: float) -> list[Answer]:
-        numbers = list(self._waiting)[: 1 if self._singly else None]
+        numbers = self._next_numbers()
         points = np.array([self._waiting[number] for number in numbers])
-        out = np.empty((len(numbers), self._outputs))
+        out = np.empty((len(numbers), self._problem.measured))
         try:
-            self._objective(*((points, out) if self._vectorized else (points[0], out[0])))
+            self._objective(*((points, out) if self._sizes else (points[0], out[0])))
             answers = list(map(Answer, numbers, out))
         except FAILURE as error:
             if len(numbers) > 1 and not isinstance(error, InputError):
@@ -114,8 +126,16 @@ class OnExecutor:
         return [future.result() for future in chosen]
 
     def withdraw(self, after: int) -> list[int]:
+        """Dask's executor never marks a call as running, and would cancel one that is under way.
+
+        So nothing is taken back from an executor that has not shown that it tells the two apart.
+        """
+        standard = isinstance(self._executor, _STANDARD_EXECUTORS)
+        if not (standard or any(future.running() for future in self._numbers)):
+            return []
         later = [each for each, number in self._numbers.items() if number > after]
         return [self._numbers.pop(future) for future in reversed(later) if future.cancel()]
 
     def close(self) -> None:
-        self.withdraw(0)
+        while self._numbers:
+            self._numbers.popitem()[0].cancel()

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from rwbs_core.calls.engines import Answer
 from rwbs_core.errors import ObjectiveError, describe_exit
 from rwbs_core.problem import Array
-from rwbs_core.surroundings.processes import kill_tree
+from rwbs_core.surroundings.call_folders import end_worker, note_of_crash
 
 _CONTEXT = multiprocessing.get_context("fork")
 
@@ -27,7 +27,7 @@ _CONTEXT = multiprocessing.get_context("fork")
 def _follow(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(0.1)
-    kill_tree(os.getpid())
+    end_worker(os.getpid())
 
 
 def _forget_pools() -> None:
@@ -57,7 +57,7 @@ class _Helper(NamedTuple):
     pipe: Connection
 
     def end(self) -> None:
-        kill_tree(self.process.pid)
+        end_worker(self.process.pid)
         self.process.kill()
         self.process.join()
         self.pipe.close()
@@ -107,8 +107,9 @@ class Helpers:
                 del self._busy[helper]
                 return answer
         helper.process.join(1.0)
+        note = note_of_crash(helper.process.pid)
         helper.end()
-        error = ObjectiveError(f"The worker {describe_exit(helper.process.exitcode)}")
+        error = ObjectiveError(f"The worker {describe_exit(helper.process.exitcode)}{note}")
         return Answer(self._busy.pop(helper), error=error)
 
     def withdraw(self, after: int) -> list[int]:

@@ -8,7 +8,7 @@ from collections import deque
 import numpy as np
 
 from rwbs_core.calls.engines import Answer, Engine
-from rwbs_core.calls.keeper import BUSY, EarlyValues, Failures, Keeper
+from rwbs_core.calls.ledger import BUSY, Answers, Call, Ledger, failed_call
 from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.problem import Array, Problem
 
@@ -25,12 +25,11 @@ class Scheduler:
         problem: Problem,
         buffer: TraceBuffer,
         engine: Engine,
-        keeper: Keeper,
-        failures: Failures,
-        early: EarlyValues,
+        ledger: Ledger,
+        paid: Answers | None,
     ) -> None:
         self._problem, self._buffer, self._count = problem, buffer, buffer.counter()
-        self._engine, self._keeper, self._failures, self._early = engine, keeper, failures, early
+        self._engine, self._ledger, self._paid = engine, ledger, paid
         self._waiting: deque[tuple[int, bytes]] = deque()
         self._running: dict[int, bytes] = {}
         self._answers: dict[int, bytes | BaseException] = {}
@@ -72,9 +71,7 @@ class Scheduler:
         put_off = []
         while self._waiting and self._engine.free and self._waiting[0][0] < self._failed:
             number, point = entry = self._waiting.popleft()
-            known = self._early.get(entry)
-            if known is None and self._problem.deterministic:
-                known = self._keeper.look_up(point)
+            known = self._known(number, point)
             if known is None:
                 self._running[number] = point
                 self._engine.start(number, np.frombuffer(point))
@@ -86,34 +83,40 @@ class Scheduler:
                     break  # it may end the run, so start nothing yet
         self._waiting.extendleft(reversed(put_off))
 
+    def _known(self, number: int, point: bytes) -> bytes | None:
+        if self._paid and (call := self._paid(number, point)):
+            if call.failure:
+                self._ledger.record(call)
+            return call.outputs
+        return self._ledger.look_up(point) if self._problem.deterministic else None
+
     def _collect(self, seconds: float) -> None:
         for answer in self._engine.collect(seconds):
             self._take(answer)
 
     def _take(self, answer: Answer) -> None:
-        number, outputs, error = answer[:3]
+        number, point = answer.number, self._running.pop(answer.number)
         if answer.files:
-            self._keeper.note_files(answer.files)
-        if error is not None and not self._failures.tolerates(number, error):
-            self._answers[number], self._failed = error, min(number, self._failed)
-            self._give_up([number, *self._engine.withdraw(number)])
-            return
-        packed = (np.full(self._problem.measured, np.nan) if outputs is None else outputs).tobytes()
-        self._answers[number], point = packed, self._running.pop(number)
-        if self._problem.deterministic:
-            self._keeper.enter(point, packed)
-        if number > self._count[0] + 1 or self._buffer.state["over"]:
-            self._keeper.note_early(number, point, packed)
+            self._ledger.note_files(answer.files)
+        if answer.error is not None:
+            call = failed_call(self._problem, number, point, answer.error)
+        else:
+            call = Call(number, point, np.asarray(answer.outputs).tobytes())
+        self._ledger.record(call)
+        if call.outputs:
+            self._answers[number] = call.outputs
+        elif answer.error is not None:
+            self._answers[number], self._failed = answer.error, min(number, self._failed)
+            self._withdraw(after=number)
 
-    def _give_up(self, numbers: list[int]) -> None:
-        for point in map(self._running.pop, numbers):
-            if self._problem.deterministic:
-                self._keeper.enter(point, None)
+    def _withdraw(self, after: int) -> None:
+        for number in self._engine.withdraw(after):
+            self._ledger.record(Call(number, self._running.pop(number)))
 
     def close(self, patient: bool) -> None:
         """End the calls that the run no longer needs. If ``patient``, have their values kept."""
         try:
-            self._give_up(self._engine.withdraw(0))
+            self._withdraw(after=0)
             if self._engine.busy:
                 self._collect(0.0)
             while patient and self._engine.busy:

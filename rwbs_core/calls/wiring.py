@@ -11,9 +11,10 @@ import numpy as np
 
 from rwbs_core.calls.engines import Engine, InThisThread, OnExecutor
 from rwbs_core.calls.helpers import Helpers
-from rwbs_core.calls.keeper import EarlyValues, Failures, Keeper
+from rwbs_core.calls.ledger import Answers, Ledger, failed_call
 from rwbs_core.calls.portable import PortableCall
 from rwbs_core.calls.scheduler import Scheduler
+from rwbs_core.calls.vectorized import BatchSizes
 from rwbs_core.errors import FAILURE, InputError, describe_exception
 from rwbs_core.evaluation.seeding import call_seed, seeded_calls
 from rwbs_core.evaluation.state import StopReason, TraceBuffer
@@ -30,7 +31,7 @@ class Calling(NamedTuple):
 
     parallel: int | Executor = 1
     on_best: Callable[[TraceBuffer], None] | None = None
-    keeper: Keeper = Keeper()
+    ledger: Ledger = Ledger()
 
 
 class Wiring:
@@ -46,26 +47,25 @@ class Wiring:
     ) -> None:
         self._problem, self._buffer, self._count = problem, buffer, buffer.counter()
         self._parallel = 1 if problem.vectorized else calling.parallel
-        self._keeper, self._users_search, self._errors = calling.keeper, users_search, errors
-        self._failures = Failures(problem.tolerant, calling.keeper)
+        self._ledger, self._users_search, self._errors = calling.ledger, users_search, errors
+        self._sizes = BatchSizes(problem, buffer) if problem.vectorized else None
         self._warned = False
         assert problem.watch
-        problem.watch.report = calling.keeper.note_files
+        problem.watch.report = calling.ledger.note_files
 
     @contextlib.contextmanager
     def __call__(
-        self, seed: int, global_seed: int | None, early: EarlyValues
+        self, seed: int, global_seed: int | None, paid: Answers | None
     ) -> Iterator[tuple[Function, Callable[[], None] | None]]:
         """One run's objective, and its ``on_batch``. With no ``global_seed`` none is set."""
         problem, direct = self._problem, self._direct(seed, global_seed)
-        self._failures.count = 0
         self._buffer.state["batches"] = problem.vectorized or self._parallel != 1
-        if not (self._parallel != 1 or problem.deterministic or early):
+        if not (self._parallel != 1 or problem.deterministic or paid):
             single = self._tolerant(direct) if problem.tolerant else direct
-            yield single, self._all_at_once(direct) if problem.vectorized else None
+            yield single, self._all_at_once(direct, self._sizes) if self._sizes else None
             return
         engine = self._engine(direct, seed)
-        scheduler = Scheduler(problem, self._buffer, engine, self._keeper, self._failures, early)
+        scheduler = Scheduler(problem, self._buffer, engine, self._ledger, paid)
         scheduler.doubts_batches = self._users_search and self._parallel != 1
         hurried = True
         try:
@@ -77,7 +77,7 @@ class Wiring:
             raise
         finally:
             self._buffer.state["over"] = True
-            scheduler.close(patient=self._keeper.stores and not hurried)
+            scheduler.close(patient=self._ledger.stores and not hurried)
 
     def _engine(self, direct: Function, seed: int) -> Engine:
         problem, parallel = self._problem, self._parallel
@@ -85,7 +85,7 @@ class Wiring:
             return OnExecutor(parallel, PortableCall(problem, seed))
         if parallel > 1:
             return Helpers(parallel, PortableCall(problem, seed))
-        return InThisThread(direct, problem.measured, problem.vectorized)
+        return InThisThread(direct, problem, self._sizes)
 
     def _direct(self, seed: int, global_seed: int | None) -> Function:
         """A call in this thread, for the next evaluation or, with a matrix, the next ones."""
@@ -96,6 +96,8 @@ class Wiring:
             objective(x, out, call_seed(seed, numbers))
 
         direct = with_seed if self._problem.takes_seed else objective
+        if self._sizes:
+            direct = self._sizes.watching(direct, seeded=global_seed is not None)
         if global_seed is None:
             return direct
         return seeded_calls(direct, self._buffer, global_seed, self._users_search)
@@ -105,13 +107,16 @@ class Wiring:
             try:
                 direct(x, out)
             except FAILURE as error:
-                if not self._failures.tolerates(self._count[0] + 1, error):
+                call = failed_call(self._problem, self._count[0] + 1, x.tobytes(), error)
+                if not call.outputs:
                     raise
+                self._ledger.record(call)
                 out.fill(math.nan)
 
         return objective
 
-    def _all_at_once(self, direct: Function) -> Callable[[], None]:
+    def _all_at_once(self, direct: Function, sizes: BatchSizes) -> Callable[[], None]:
+        """Has a vectorized objective write a batch's outputs straight into the trace buffer."""
         buffer = self._buffer
         stored, announced = buffer.counter("stored"), buffer.counter("announced")
         dim, end = self._problem.dim, self._problem.dim + self._problem.measured
@@ -120,6 +125,10 @@ class Wiring:
 
         def on_batch() -> None:
             rows = buffer.announced()
+            if sizes.next_size(len(rows)) < len(rows):
+                # The evaluator now asks for the first point alone, and announces the rest again.
+                announced[0] = self._count[0] + 1
+                return
             first[:] = rows[0, :dim]  # for the message, if the run fails
             try:
                 direct(rows[:, :dim], rows[:, dim:end])

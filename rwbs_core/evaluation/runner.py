@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import PCG64, Generator
 
 from rwbs_core.algorithm import Search
-from rwbs_core.calls.keeper import EarlyValues
+from rwbs_core.calls.ledger import Answers
 from rwbs_core.calls.wiring import Calling, Wiring
 from rwbs_core.compiler import c_function
 from rwbs_core.evaluation.batches import room_for_lanes
@@ -127,11 +127,14 @@ class Runner:
         x, out = np.split(buffer.current[: problem.dim + problem.measured], [problem.dim])
         return Callback(buffer, self._errors, objective, x, out)
 
-    def reset(self, stored: int = 0, early: EarlyValues | None = None) -> None:
-        """Get ready for a run whose first ``stored`` evaluations will be fed back."""
+    def reset(self, stored: int = 0, paid: Answers | None = None) -> None:
+        """Get ready for a run whose first ``stored`` evaluations will be fed back.
+
+        ``paid`` has later calls that were made already. It is asked before a user's objective.
+        """
         self._buffer.words[:] = self._fresh
         self._buffer.state["stored"] = stored
-        self._early = early or {}
+        self._paid = paid
         self._errors.clear()
 
     def run(self, seed: int, global_seed: int | None = None) -> Array | None:
@@ -159,7 +162,7 @@ class Runner:
                 if seeded:  # the algorithm then draws what it would beside a user's objective
                     seeded_calls(problem.objective, buffer, global_seed, shared=True)
                 return self._begin(seed)
-            wired = self._wiring(seed, global_seed if seeded else None, self._early)
+            wired = self._wiring(seed, global_seed if seeded else None, self._paid)
             with problem.watch(), wired as (objective, on_batch):
                 one = self._calling(objective)
                 many = on_batch and Callback(buffer, self._errors, on_batch)

@@ -62,6 +62,13 @@ def _addresses() -> tuple[int, int]:
     return get_bit_generator().ctypes.state_address, id(_PYTHON) + object.__basicsize__
 
 
+def has_drawn() -> bool:
+    """Whether either generator has been used since it was seeded for the present call."""
+    numpy_at, python_at = _addresses()
+    positions = numpy_at + 4 * _STATE_WORDS, python_at
+    return any(ctypes.c_int.from_address(each).value for each in positions)
+
+
 @contextlib.contextmanager
 def seeded_call(seed: int, number: int) -> Iterator[None]:
     """For one call in another process than the run's: the numbers that it would draw there."""

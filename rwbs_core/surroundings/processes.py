@@ -1,10 +1,28 @@
-"""Ends a process that we started, with all that it started."""
+"""Tells whether a process still lives, and ends one that we started, with all that it started."""
 
 import contextlib
 import os
+import platform
 import signal
+from pathlib import Path
 
 import psutil
+
+
+def this_host() -> str:
+    """Names a table of processes. Two machines, or two containers, may share a host name."""
+    try:
+        boot = Path("/proc/sys/kernel/random/boot_id").read_text()[:8]
+        return f"{platform.node()} {boot}-{os.stat('/proc/self/ns/pid').st_ino}"
+    except OSError:
+        return platform.node()
+
+
+def is_gone(pid: int) -> bool:
+    try:
+        return bool(psutil.Process(pid).status() == psutil.STATUS_ZOMBIE)
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)
 
 
 def kill_tree(pid: int) -> None:

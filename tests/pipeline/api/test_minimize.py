@@ -131,3 +131,22 @@ def test_a_real_ctrl_c_is_never_swallowed(request):
 def test_bad_arguments(options, expected):
     with pytest.raises(InputError, match=expected):
         minimize(lambda x: 0.0, **{"bounds": BOX} | options)
+
+
+@pytest.mark.parametrize("stored", [{}, {"db": "a.db"}, {"db": "a.db", "trace": "improvements"}])
+@pytest.mark.parametrize("objectives", [1, 2])
+def test_with_no_feasible_point_the_least_violating_one_is_given(folder, stored, objectives):
+    seen = []
+
+    def f(x):
+        seen.append(x[0])
+        return [float("nan") if x[0] > 0.9 else -x[0], 1.0][:objectives]
+
+    options = {"constraints": {"type": "ineq", "fun": lambda x: x[0] - 2}, "name": "f", **stored}
+    options["direction"] = ["maximize"] * objectives
+    for _ in range(2):  # with a database, the second is read back
+        result = minimize(f, [(0, 1)], "random" if objectives == 1 else "nsga2", 50, **options)
+        closest = max(x for x in seen if x <= 0.9)
+        assert (result.success, result.status) == (False, 2)
+        assert (np.ravel(result.x).tolist(), np.ravel(result.fun)[0]) == ([closest], -closest)
+        assert f"violation of {2 - closest:.3g}" in result.message

@@ -2,6 +2,8 @@
 
 import json
 import math
+import multiprocessing
+import shutil
 
 import numpy as np
 import pytest
@@ -9,9 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline import InputError, Optimizer, Results, minimize
+from pipeline.cli.main import run_command
 from tests.harness import PARETO_ALGORITHMS, budget_for, names, sql
 
 BOX = [(-5, 5)] * 2
+CORNER = {"heat": 150.004, "dose": 99, "tray": "b"}  # rounding takes it out of the space
 
 
 def bowl(x):
@@ -80,14 +84,69 @@ def test_a_wrong_tell_is_refused_and_loses_nothing(folder):
     assert "wait" not in result.message
 
 
-def test_a_value_that_comes_after_the_target_is_not_said_to_be_stored(folder):
+def test_a_value_that_comes_after_the_target_is_kept_for_a_run_that_goes_on(folder):
     options = {"algorithm": "random", "target": 1.0}
     first, second = oven(**options, stop_at_target=True).ask(2)
     oven(**options, stop_at_target=True).tell(first, 0.5)
-    with pytest.raises(InputError, match="ended before x, so its value is not stored"):
-        oven(**options, stop_at_target=True).tell(second, 0.1)
-    oven(**options).tell(second, 0.1)
+    oven(**options, stop_at_target=True).tell(second, 0.1)
+    assert oven(**options, stop_at_target=True).result().fun == 0.5
     assert oven(**options).result().fun == 0.1
+
+
+@given(st.integers(0, 999), st.sampled_from(["{:.2f}", "{:.3g}", "{:.4e}", "{:.6f}"]))
+@settings(max_examples=12)
+def test_a_point_may_be_told_as_a_person_copied_it(seed, form):
+    space = {"heat": {"low": 150.004, "high": 250}, "dose": {"low": 1, "high": 99, "log": True}}
+    bench = Optimizer(space | {"tray": {"choices": ["a", "b"]}}, "random", 3, seed, x0=CORNER)
+    points = bench.ask(3)
+    for value, x in reversed(list(enumerate(points))):
+        bench.tell(x | {name: float(form.format(x[name])) for name in space}, -value)
+    assert (bench.done, bench.result().x) == (True, points[2])
+
+
+def test_a_rounded_point_that_could_be_several_or_none_is_refused():
+    bench = Optimizer([(0, 1)], "random", 3, x0=[[0.4712], [0.4738], [0.8]])
+    bench.ask(3)
+    for x, message in [(0.47, "2 pending points"), (0.4715, "not asked"), (1, "not asked")]:
+        with pytest.raises(InputError, match=message):
+            bench.tell([x], 1.0)
+    bench.tell([0.474], 1.0)
+    with pytest.raises(InputError, match="told already, as evaluation 2"):
+        bench.tell([0.474], 2.0)
+    assert np.ravel(bench.pending).tolist() == [0.4712, 0.8]
+
+
+def test_given_values_are_part_of_the_stored_trace(folder):
+    bench = oven(x0=[{"x0": 1, "x1": 1, "value": 7}])
+    bench.tell(bench.ask(), 3.0)
+    assert Results("a.db").trace(1).f0.tolist() == [7, 3]
+
+
+@pytest.mark.parametrize("told_meanwhile", [False, True])
+def test_a_live_optimizer_stores_again_what_a_restored_backup_lacks(folder, told_meanwhile):
+    live = oven(algorithm="random", budget=4)
+    points = live.ask(4)
+    shutil.copy("a.db", "backup")
+    for x in points[:3]:
+        live.tell(x, 1.0)
+    shutil.copy("backup", "a.db")
+    if told_meanwhile:
+        oven(algorithm="random", budget=4).tell(points[0], 5.0)
+    live.tell(points[3], 2.0)
+    assert Results("a.db").trace(1).f0.tolist() == [5 if told_meanwhile else 1, 1, 1, 2]
+    assert run_command(["verify", "db=a.db"]) == 0
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_an_optimizer_works_on_both_sides_of_a_fork(folder):
+    bench = oven()
+    bench.tell(bench.ask(), 3.0)
+    child = multiprocessing.get_context("fork").Process(target=lambda: bench.tell(bench.ask(), 2.0))
+    child.start()
+    child.join(120)
+    child.kill()
+    bench.tell(bench.ask(), 1.0)
+    assert Results("a.db").trace(1).f0.tolist() == [3, 2, 1]
 
 
 def test_a_point_is_handed_out_once(folder):

@@ -1,19 +1,23 @@
-"""Turns what the evaluator leaves in its buffer into updates, and feeds stored rows back."""
+"""The one way in: turns a run's buffer, and every call beside it, into updates to be stored."""
 
+import logging
 import re
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol
 
 import numpy as np
 import xxhash
 
 from pipeline.configuration.spec import Configuration
-from pipeline.store.call_notes import CallNotes
 from pipeline.store.front_tracker import FrontTracker
 from pipeline.store.fronts import MOST_BYTES, TOO_LARGE
 from pipeline.store.models import DONE, FAILED, RUNNING
+from pipeline.store.saving_calls import MOST_FAILURES
 from pipeline.store.traces import DOUBLE, Layout
 from pipeline.store.writer import ClaimedRun, RunUpdate, Totals
+from rwbs_core.calls.ledger import Call, Ledger
 from rwbs_core.evaluation.state import StopReason, TraceBuffer
 from rwbs_core.indicators import hv_ratio
 from rwbs_core.problem import Array
@@ -21,6 +25,20 @@ from rwbs_core.surroundings.watch import DataFiles
 
 FLUSH_SECONDS = 0.3  # with the writer's own delay, a kill loses under a second of work
 PARTED = "Cannot resume: "  # starts the error if a replay asks for other points than stored
+
+_log = logging.getLogger(__name__)
+
+
+class KnownPoints(Protocol):
+    """The values of a deterministic objective, which the runs of a command share."""
+
+    def may_have_news(self, point: bytes) -> bool: ...
+
+    def refresh(self) -> None: ...
+
+    def look_up(self, point: bytes) -> bytes | None: ...
+
+    def enter(self, point: bytes, outputs: bytes | None) -> None: ...
 
 
 def blames_objective(error: str) -> bool:
@@ -38,13 +56,20 @@ def _bufferfuls(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
     yield bytes(waiting)
 
 
-class Recorder:
-    """Follows one run at a time. ``flush`` is safe while the evaluator is at work."""
+class Recorder(Ledger):
+    """Follows one run at a time. Another thread may ``flush`` while the evaluator is at work."""
 
     def __init__(
-        self, configuration: Configuration, buffer: TraceBuffer, send: Callable[[RunUpdate], None]
+        self,
+        configuration: Configuration,
+        buffer: TraceBuffer,
+        known: KnownPoints | None,
+        stores: bool,
     ) -> None:
-        self._buffer, self._state, self.send = buffer, buffer.state, send
+        self._buffer, self._state, self._known = buffer, buffer.state, known
+        self.stores, self._lock = stores, threading.RLock()
+        self._reserved: set[bytes] = set()  # points that this run has looked up, and is calling
+        self._warned = False
         self._layout = Layout.of(configuration.problem)
         self._problem, self._budget = configuration.problem, configuration.rules.budget
         self._sign = configuration.problem.sign
@@ -55,13 +80,15 @@ class Recorder:
         # Points of an objective in Python are worth keeping until their run is safely over.
         self._resumable = self._full_trace or not configuration.problem.compiled
 
-    def begin(self, claim: ClaimedRun, chunks: Iterable[bytes] = ()) -> None:
+    def begin(
+        self, claim: ClaimedRun, send: Callable[[RunUpdate], None], chunks: Iterable[bytes]
+    ) -> None:
         """Start on a run. ``chunks`` hold its first ``claim.stored`` evaluations."""
-        self._claim = claim
+        self._claim, self._send = claim, send
         self._started = time.perf_counter() - claim.duration
-        self._flushed = 0
-        self.notes = CallNotes()  # they go with the next update
-        self.has_early_values = False
+        self._flushed = self._failures = self._paid = 0
+        self._answered = claim.stored  # the last row ahead of the trace that is accounted for
+        self._calls: dict[int, Call] = {}  # since the last update, by their numbers
         self._has_chunks = claim.stored > 0
         self._best: tuple[float | None, int | None, bytes | None] = None, None, None
         self._checksum = xxhash.xxh3_128()
@@ -77,20 +104,52 @@ class Recorder:
             rows = self._layout.unpack(next(self._replay))
             self._buffer.rows[: len(rows)] = rows
 
+    def record(self, call: Call) -> None:
+        if self._known and call.point in self._reserved and not call.reused:
+            self._reserved.remove(call.point)
+            self._known.enter(call.point, call.outputs)
+        if call.failure and not (call.reused or self._warned):
+            self._warned = True
+            _log.warning("Counted as worst, like any later failure: %s", call.failure)
+        with self._lock:
+            self._paid += bool(call.outputs) and not call.reused
+            self._failures += bool(call.failure)
+            if call.outputs:
+                named = self._failures <= MOST_FAILURES
+                self._calls[call.number] = call if named else call._replace(failure=None)
+
     def note_files(self, files: DataFiles) -> None:
-        """The objective has read these. They go with the next update."""
-        self._data_files = self._data_files | files
+        with self._lock:
+            self._data_files = self._data_files | files
+
+    def look_up(self, point: bytes) -> bytes | None:
+        if not self._known:
+            return None
+        # The wait for the database has no bound, so no paid value may be in hand or under way.
+        if not self._reserved and self._known.may_have_news(point):
+            self.flush()
+            self._known.refresh()
+        if (found := self._known.look_up(point)) is None:
+            self._reserved.add(point)
+        return found
+
+    def release_points(self) -> None:
+        """Let other runs call the points that this one reserved and never answered."""
+        while self._known and self._reserved:
+            self._known.enter(self._reserved.pop(), None)
 
     def empty_buffer(self) -> None:
         """Send what the full buffer holds, and let it fill anew. The evaluator waits for this."""
-        self.flush()
-        self._state["offset"] = self._state["count"]
-        self._state["improved"] = 0
-        self._load()
+        with self._lock:
+            self.flush()
+            self._state["offset"] = self._state["count"]
+            self._state["improved"] = 0
+            self._load()
 
     def flush(self) -> None:
-        if self._state["count"] > self._flushed or self.notes != CallNotes():
-            self.send(self._update(RUNNING, None))
+        with self._lock:
+            if self._state["count"] > self._flushed or self._calls:
+                self._send(self._update(RUNNING, None))
 
     def finish(self, error: str | None = None, population: Array | None = None) -> RunUpdate:
         """The last update of this attempt. ``error`` is what ended it, if anything did."""
@@ -168,13 +227,21 @@ class Recorder:
     def _with_paid_work(self, run_update: RunUpdate, problem_key: str) -> RunUpdate:
         if run_update.status == DONE and not self._full_trace:
             run_update = run_update._replace(hashed_variables=self._problem.dim)
-        notes, self.notes = self.notes, CallNotes()
-        self.has_early_values |= bool(notes.early)
-        if self.has_early_values or notes != CallNotes():
-            run_update = run_update._replace(notes=notes)
-        new = range(run_update.first_evaluation, self._flushed + 1)
-        calls = len(new) - sum(number in new for number in self._given)
-        run_update = run_update._replace(calls=notes.paid if self._problem.deterministic else calls)
+        count, offset = self._flushed, int(self._state["offset"])
+        # A vectorized objective answers a batch in the buffer, and the run may stop short of it.
+        first, answered = max(count, self._answered), int(self._state["stored"])
+        if answered > first:
+            ahead = self._buffer.rows[first - offset : answered - offset]
+            self._calls |= {each.number: each for each in self._layout.calls(first + 1, ahead)}
+            self._answered = answered
+        calls = [each for each in self._calls.values() if each.number > count or each.failure]
+        paid, self._paid, self._calls = self._paid, 0, {}
+        if not self._problem.deterministic:
+            new = range(run_update.first_evaluation, count + 1)
+            paid = len(new) - sum(number in new for number in self._given)
+        run_update = run_update._replace(
+            calls=calls, paid=paid, deterministic=self._problem.deterministic
+        )
         files, self._data_files = self._data_files, {}
         return run_update._replace(data_files=(problem_key, files)) if files else run_update
 
