@@ -5,7 +5,7 @@ value that the objective sees, so a method needs no code of its own for mixed sp
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import IntEnum
 from typing import Any
@@ -34,6 +34,9 @@ class Variable:
     step: float = 0.0
     options: tuple[Any, ...] = ()
     integer: bool = False  # the objective is given an ``int``
+    # Choices in the user's own types, such as tuples, where ``options`` has the lists that are
+    # stored. They are left out of the repr, since that is part of a stored problem's key.
+    originals: tuple[Any, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def steps(self) -> int:

@@ -1,22 +1,17 @@
-"""Reads bounds and constraints as SciPy writes them."""
+"""Reads bounds and keywords as SciPy writes them."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+from scipy.optimize import Bounds
 
-from problems.custom.objective import Part, keywords_of
-from problems.custom.values import numbers_in
 from rwbs_core.errors import InputError
-from rwbs_core.problem import Array
 from rwbs_core.space import Space, stepped
-from rwbs_core.surroundings.generators import seeded_generators
 from rwbs_core.variables import space_of_bounds, space_of_variables
 
-_SIZE_TRIES = 20
 _INSTEAD = {
     "method": "Use algorithm=, as in algorithm='nelder_mead'",
     "options": "Give the algorithm's parameters as keywords",
@@ -48,14 +43,28 @@ def plain(value: Any) -> Any:
     )
 
 
-def space_of(bounds: Any, integrality: Any) -> Space:
-    if isinstance(bounds, Bounds):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    bounds = plain(bounds)
-    if isinstance(bounds, dict):
+def _named_space(variables: Mapping[str, Any]) -> Space:
+    """Choices are stored as plain lists, and the function gets them as they were given."""
+    listed, originals = dict(variables), {}
+    for name, keys in variables.items():
+        if isinstance(keys, Mapping) and isinstance(keys.get("choices"), list | tuple | zip):
+            # NumPy's scalars become Python's, as they do in an array of choices.
+            choices = [plain(c) if isinstance(c, np.generic) else c for c in keys["choices"]]
+            listed[name], originals[name] = {**keys, "choices": choices}, tuple(choices)
+    space = space_of_variables(plain(listed))
+    return tuple(replace(each, originals=originals.get(each.name, ())) for each in space)
+
+
+def space_of(bounds: Any, integrality: Any, length: int = 1) -> Space:
+    """As in SciPy, ``Bounds`` of one pair hold for all variables, of which there are ``length``."""
+    if isinstance(bounds, Mapping):
         if integrality is not None:
             raise InputError("integrality is for a list of bounds. Use {'integer': True} here.")
-        return space_of_variables(bounds)
+        return _named_space(bounds)
+    if isinstance(bounds, Bounds):
+        pairs = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()
+        bounds = pairs * length if len(pairs) == 1 else pairs
+    bounds = plain(bounds)
     if not isinstance(bounds, list):
         raise InputError("bounds must be a list of (low, high), a Bounds, or a dict of variables.")
     space = list(space_of_bounds(bounds))
@@ -68,87 +77,3 @@ def space_of(bounds: Any, integrality: Any) -> Space:
         whole = replace(space[i], low=float(low), high=float(high))
         space[i] = stepped(f"bounds[{i}]", whole, 1.0, integer=True)
     return tuple(space)
-
-
-def listed_constraints(given: Any) -> list[Any]:
-    """One constraint, several, or none."""
-    single = isinstance(given, Mapping) or not isinstance(given, Iterable)
-    constraints = [] if given is None else [given] if single else list(given)
-    for each in constraints:
-        _two_sided(each)
-        if np.any(getattr(each, "keep_feasible", False)):
-            raise InputError(
-                "constraints: keep_feasible cannot be honoured, since f is called at infeasible "
-                "points too. Remove it, and have f return inf where it has no value."
-            )
-    return constraints
-
-
-def _two_sided(constraint: Any) -> tuple[Callable[..., Any], Any, Any]:
-    """The constraint as a function with a lower and an upper limit."""
-    if isinstance(constraint, NonlinearConstraint):
-        return constraint.fun, constraint.lb, constraint.ub
-    if isinstance(constraint, LinearConstraint | Bounds):
-
-        def linear(x: Array | None = None, /, **named: Any) -> Any:
-            vector = np.array([*named.values()], dtype=float) if x is None else x
-            return constraint.A @ vector if isinstance(constraint, LinearConstraint) else vector
-
-        return linear, constraint.lb, constraint.ub
-    given = constraint if isinstance(constraint, Mapping) else {}
-    kind = str(given.get("type")).lower()
-    for key in given.keys() - {"type", "fun", "jac", "args"}:
-        raise InputError(f"constraints: unknown key {key!r}. A dict has type, fun and args.")
-    if kind in ("ineq", "eq") and callable(function := given.get("fun")):
-        extra, upper = given.get("args", ()), math.inf if kind == "ineq" else 0.0
-        return lambda *x, **named: function(*x, *extra, **named), 0.0, upper
-    raise InputError(
-        "Each of constraints must be a NonlinearConstraint, a LinearConstraint, a Bounds, or a "
-        "dict such as {'type': 'ineq', 'fun': g}."
-    )
-
-
-def _size(function: Callable[..., Any], space: Space, named: bool) -> int:
-    """Call a constraint to count its values, as SciPy does. If it raises, try other points."""
-    rng, point = np.random.default_rng(0), np.array([each.value_at(0.5) for each in space])
-    errors = []
-    for _ in range(_SIZE_TRIES):
-        try:
-            values = function(**keywords_of(space)(point)) if named else function(point.copy())
-            return len(numbers_in(values))
-        except Exception as error:
-            errors.append(error)
-        point = np.array([each.value_at(rng.random()) for each in space])
-    raise errors[0]
-
-
-def constraint_part(listed: list[Any], space: Space, named: bool) -> tuple[list[Part], int, int]:
-    """One function for all the constraints, and how many inequalities and equalities it gives."""
-    if not listed:
-        return [], 0, 0
-    functions, lows, highs = zip(*map(_two_sided, listed), strict=True)
-
-    def measure(*vector: Array, **keywords: Any) -> list[list[float]]:
-        return [numbers_in(each(*(x.copy() for x in vector), **keywords)) for each in functions]
-
-    with seeded_generators(0):
-        sizes = [_size(each, space, named) for each in functions]
-    try:
-        low, high = (
-            np.concatenate(
-                [np.broadcast_to(np.ravel(each), n) for each, n in zip(side, sizes, strict=True)]
-            )
-            for side in (lows, highs)
-        )
-    except ValueError:
-        raise InputError("constraints: lb and ub must have one number for each value.") from None
-    equal = low == high
-    above, below = np.isfinite(low) & ~equal, np.isfinite(high) & ~equal
-
-    def excesses(*vector: Array, **keywords: Any) -> Array:
-        values = np.concatenate(measure(*vector, **keywords))
-        sides = low[above] - values[above], values[below] - high[below], values[equal] - low[equal]
-        return np.concatenate(sides)
-
-    inequalities, equalities = int(above.sum() + below.sum()), int(equal.sum())
-    return [Part("constraints", excesses, inequalities + equalities)], inequalities, equalities

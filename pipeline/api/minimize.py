@@ -149,6 +149,7 @@ def minimize(
         constraints=constraints,
         integrality=integrality,
         direction=direction,
+        x0=x0,
         args=args,
         inputs=inputs,
         on_error=on_error,

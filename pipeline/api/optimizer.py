@@ -89,6 +89,7 @@ class Optimizer:
             constraints=constraints,
             integrality=integrality,
             direction=direction,
+            x0=x0,
             inequalities=inequalities,
         )
         self._configuration = configure(
@@ -192,10 +193,10 @@ class Optimizer:
         self._told[0], out = math.nan if value is None else value, np.empty(self._problem.measured)
         try:
             self._problem.objective(point, out)
-        except (InputError, ObjectiveError):
+        except (InputError, ObjectiveError) as error:
             names = self._expected
             wanted = "a number" if len(names) == 1 else f"a list or a dict of {', '.join(names)}"
-            raise InputError(f"value must be {wanted}, not {reprlib.repr(value)}.") from None
+            raise InputError(f"value must be {wanted}, not {reprlib.repr(value)}.") from error
         return out
 
     @property

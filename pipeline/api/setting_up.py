@@ -1,18 +1,16 @@
 """Turns the arguments that ``minimize`` and ``Optimizer`` share into a configuration."""
 
 import os
+import re
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from pipeline.api.conventions import (
-    constraint_part,
-    listed_constraints,
-    plain,
-    refuse_scipy_keywords,
-    space_of,
-)
+import numpy as np
+
+from pipeline.api.constraints import constraint_part, listed_constraints
+from pipeline.api.conventions import plain, refuse_scipy_keywords, space_of
 from pipeline.api.live_code import LiveCode
 from pipeline.configuration.budgets import budget_of
 from pipeline.configuration.identity import HIDDEN
@@ -38,6 +36,18 @@ def checked_seed(seed: int | None) -> int:
     return secrets.randbits(62) if seed is None else int(check_value("seed", seed, Whole))
 
 
+def _length_of(x0: Any) -> int:
+    """How many variables the first point of ``x0`` has; 1 if it does not say."""
+    if hasattr(x0, "columns"):
+        x0 = dict.fromkeys(x0.columns)
+    points: Any = None if isinstance(x0, Iterator) else plain_points(x0)  # it would be used up
+    several = isinstance(points, list) and points and isinstance(points[0], list | dict)
+    first = points[0] if several else points
+    if isinstance(first, dict):
+        first = [name for name in first if re.fullmatch(r"x\d+", str(name))]
+    return len(first) if isinstance(first, list) and first else 1
+
+
 def live_problem(
     f: Callable[..., Any],
     bounds: Any,
@@ -47,6 +57,7 @@ def live_problem(
     constraints: Any,
     integrality: Any,
     direction: Any,
+    x0: Any = None,
     inequalities: int = 0,
     args: Any = (),
     inputs: Paths = (),
@@ -59,7 +70,7 @@ def live_problem(
     """``inequalities`` counts those that ``f`` itself returns."""
     args = args if isinstance(args, tuple) else (args,)
     paths = list(map(str, [inputs] if isinstance(inputs, str | os.PathLike) else inputs))
-    space, named = space_of(bounds, integrality), isinstance(bounds, Mapping)
+    space, named = space_of(bounds, integrality, _length_of(x0)), isinstance(bounds, Mapping)
     objectives, watch = objectives_of(direction), Watch()
     later = {
         "folder": check_value("folder", folder, Folder) == "private" and folder,
@@ -120,7 +131,11 @@ def configure(
     if params:
         refuse_scipy_keywords(params.keys() - composer.settings(choices, {})["algorithm"].keys())
     settings = {key: composed[key] for key in (*RUN_KEYS, HIDDEN) if key in composed}
-    return Configurator()(settings | {"problem": {}, "x0": plain_points(x0)}, problem.built)
+    made = Configurator()(settings | {"problem": {}, "x0": plain_points(x0)}, problem.built)
+    if not made.rules.x0:
+        return made
+    # Its points hold choices in the user's own types, and settings must be plain data.
+    return replace(made, settings={**made.settings, "x0": plain(made.settings["x0"])})
 
 
 def plain_points(given: Any) -> Any:
@@ -133,4 +148,4 @@ def plain_points(given: Any) -> Any:
     if hasattr(given, "to_dict"):  # a Series, which has names unless its index only counts
         by_index = given.to_dict()
         given = list(by_index.values()) if list(by_index) == [*range(len(given))] else by_index
-    return plain(given)
+    return plain(given.tolist() if isinstance(given, np.ndarray) else given)  # it may hold tuples

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 
 from problems.benchmark.instances import Dimension
 from problems.custom.objective import Part, python_objective
+from problems.custom.outputs import readers_of
 from problems.custom.private_folder import PrivateFolders
 from problems.custom.program import Program
 from rwbs_core.code import format_1
@@ -74,7 +75,8 @@ def assemble(
     )
     for name in {"evaluation", *problem.outputs}.intersection(each.name for each in space):
         raise InputError(f"problem.variables.{name} has the name of a trace's column. Rename it.")
-    remake = partial(python_objective, parts, space, named, problem.outputs)
+    readers = readers_of([(part.label, part.size) for part in parts], problem)
+    remake = partial(python_objective, parts, readers, space, named)
     if folders:
         remake, watch.private = partial(folders.around, remake), True
     return replace(problem, objective=remake(watch), remake=remake)

@@ -1,20 +1,24 @@
-"""Calls a user's functions as they expect to be called, and checks what they return."""
+"""Calls a user's functions as they expect to be called."""
 
 import copy
 import inspect
-import reprlib
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.custom.values import numbers_in, stands_for_all, table_in
-from rwbs_core.errors import FAILURE, InputError, ObjectiveError
+from problems.custom.forks import confined
+from problems.custom.outputs import ROWS_ARE_POINTS, TRANSPOSE, OutputReader
+from rwbs_core.errors import FAILURE, InputError
 from rwbs_core.problem import Array
-from rwbs_core.space import Scale, Space
+from rwbs_core.space import Scale, Space, Variable
 from rwbs_core.surroundings.watch import Watch
 
-_NUMBER = (float, int)
+Call = Callable[[Array, Any], Any]  # of a point or a matrix of points, and the seed
+
+# What Python and NumPy say of an array of the wrong shape. No other failure is worth a second call.
+_OF_SHAPES = re.compile(r"unpack|out of bounds|shape|dimension|\bsize\b")
 
 
 class Part(NamedTuple):
@@ -28,12 +32,20 @@ class Part(NamedTuple):
     vectorized: bool = False
 
 
+def _choices(variable: Variable) -> tuple[Any, ...]:
+    return variable.originals or variable.options
+
+
+def _has_containers(variable: Variable) -> bool:
+    return any(isinstance(each, list | dict) for each in variable.options)
+
+
 def keywords_of(space: Space) -> Callable[[Array], dict[str, Any]]:
     """Makes the function that turns a point into the user's own names and types."""
     names = [variable.name for variable in space]
     integers = [i for i, variable in enumerate(space) if variable.integer]
-    choices = [(i, each.options) for i, each in enumerate(space) if each.scale is Scale.CHOICE]
-    containers = [i for i, options in choices if any(isinstance(o, list | dict) for o in options)]
+    choices = [(i, _choices(each)) for i, each in enumerate(space) if each.scale is Scale.CHOICE]
+    containers = [i for i, each in enumerate(space) if _has_containers(each)]
 
     def keywords(x: Array) -> dict[str, Any]:
         values = x.tolist()
@@ -50,11 +62,13 @@ def keywords_of(space: Space) -> Callable[[Array], dict[str, Any]]:
 
 def _columns_of(space: Space) -> Callable[[Array], dict[str, Any]]:
     """``keywords_of`` for a matrix: each keyword is an array."""
-    labels = [np.fromiter(each.options, dtype=object) for each in space]
+    labels = [np.fromiter(_choices(each), dtype=object) for each in space]
+    containers = {i for i, each in enumerate(space) if _has_containers(each)}
 
     def column(i: int, values: Array) -> Any:
         if space[i].scale is Scale.CHOICE:
-            return labels[i][values.astype(np.int64)]
+            own = copy.deepcopy(labels[i]) if i in containers else labels[i]
+            return own[values.astype(np.int64)]
         return values.astype(np.int64 if space[i].integer else np.float64)
 
     return lambda x: {each.name: column(i, x[:, i]) for i, each in enumerate(space)}
@@ -78,7 +92,7 @@ def _check_signature(part: Part, names: list[str] | None, extra: Any, fixed: Any
         ) from None
 
 
-def _caller(part: Part, space: Space, named: bool) -> Callable[[Array, Any], Any]:
+def _caller(part: Part, space: Space, named: bool) -> Call:
     """Each call gets a copy of the point, which the function may change or keep."""
     function, noise = part.function, part.seed_argument
     fixed = dict(part.arguments) if isinstance(part.arguments, Mapping) else {}
@@ -99,71 +113,64 @@ def _caller(part: Part, space: Space, named: bool) -> Callable[[Array, Any], Any
     return call
 
 
-def _in_order(part: Part, names: Sequence[str], result: Any) -> Any:
-    """A mapping may hold other items too, such as a run time."""
-    if type(result) is np.ndarray or not isinstance(result, Mapping):  # the first test is quicker
-        return result
-    for name in (name for name in names if name not in result):
-        raise InputError(
-            f"{part.label} returned a mapping with no '{name}', but {reprlib.repr(list(result))}. "
-            "Name the objectives under direction, as in {mass: minimize}."
-        )
-    return tuple(result[name] for name in names)
+class _BatchCall:
+    """Calls a vectorized function, and notices one that wants a point in each column."""
 
+    def __init__(self, call: Call, reader: OutputReader, takes_matrix: bool) -> None:
+        self._call, self._reader = call, reader
+        self._in_doubt = takes_matrix  # until it has answered
 
-def _numbers(part: Part, result: Any) -> list[float]:
-    try:
-        values = numbers_in(result)
-    except (TypeError, ValueError, OverflowError):
-        raise ObjectiveError(
-            f"{part.label} returned {reprlib.repr(result)}, which is not a real number"
-        ) from None
-    if stands_for_all(values):
-        return values * part.size
-    if len(values) != part.size:
-        raise InputError(
-            f"{part.label} returned {len(values)} values, not {part.size}. Return one for each "
-            "item of direction and for each constraint that is given as a count."
-        )
-    return values
+    def __call__(self, x: Array, seed: Any) -> Array:
+        # A batch that raises is tried again row by row, so one row is all that need be tested.
+        doubtful = self._in_doubt and len(x) == 1 < x.size
+        try:
+            result = self._call(x, seed)
+        except (IndexError, ValueError) as error:
+            if doubtful and _OF_SHAPES.search(str(error)) and self._takes_columns(x, seed):
+                raise InputError(
+                    f"{self._reader.label} is vectorized, but fails on a point in a row and "
+                    f"answers for one in a column. Here {ROWS_ARE_POINTS}. {TRANSPOSE}"
+                ) from None
+            raise
+        if doubtful and self._reader.is_squeezed(result):
+            # A function that knows nothing of rows answers so too. It shows itself on several.
+            rows = 3 if x.size == 2 else 2
+            self._reader.table(self._call(x.repeat(rows, axis=0), np.repeat(seed, rows)), rows)
+        table = self._reader.table(result, len(x))
+        self._in_doubt = False
+        return table
 
-
-def _table(part: Part, result: Any, rows: int) -> Array:
-    """What a vectorized function returned, with a row for each point. A tuple holds columns."""
-    try:
-        table = table_in(result)
-    except (TypeError, ValueError, OverflowError):
-        raise ObjectiveError(
-            f"{part.label} returned {reprlib.repr(result)}, which is no array of real numbers"
-        ) from None
-    if table.shape == (rows, part.size) or (part.size == 1 and table.shape == (rows,)):
-        return table.reshape(rows, part.size)
-    wanted = f"({rows},)" if part.size == 1 else f"({rows}, {part.size}), or a tuple of columns"
-    raise InputError(
-        f"{part.label} is vectorized, and for {rows} points it returned the shape {table.shape}. "
-        f"Return {wanted}: each row of its argument is a point."
-    )
+    def _takes_columns(self, row: Array, seed: Any) -> bool:
+        try:
+            self._in_doubt = self._reader.is_for_one_point(self._call(row.T, seed))
+        except FAILURE:  # the point itself may be to blame, so the doubt remains
+            return False
+        return self._in_doubt
 
 
 def python_objective(
-    parts: Sequence[Part], space: Space, named: bool, outputs: Sequence[str], watch: Watch
+    parts: Sequence[Part], readers: Sequence[OutputReader], space: Space, named: bool, watch: Watch
 ) -> Callable[..., None]:
     """The ``objective(x, out, seed)`` of a problem."""
     steps, start = [], 0
-    for part in parts:
+    for part, reader in zip(parts, readers, strict=True):
         place = slice(start, start := start + part.size)
-        steps.append((_caller(part, space, named), part, place, part.size == 1))
+        call = confined(_caller(part, space, named))
+        if part.vectorized:
+            call = _BatchCall(call, reader, takes_matrix=not named)
+        # These types need no check. A constraint's int does, since it may be True or False.
+        ready = () if part.size != 1 else (float, int) if reader.objectives else (float,)
+        steps.append((call, reader, place, ready))
     vectorized = parts[0].vectorized
 
     def fill_table(x: Array, out: Array, seed: Any) -> None:
         if x.ndim == 1:
             x, out, seed = x[None], out[None], np.array([seed])
-        for call, part, place, _ in steps:
-            if part.vectorized:
-                result = _in_order(part, outputs[place], call(x, seed))
-                out[:, place] = _table(part, result, len(x))
+        for call, reader, place, _ in steps:
+            if isinstance(call, _BatchCall):
+                out[:, place] = call(x, seed)
             else:
-                out[:, place] = [_numbers(part, call(point, 0)) for point in x]
+                out[:, place] = [reader.numbers(call(point, 0)) for point in x]
 
     def objective(x: Array, out: Array, seed: Any = 0) -> None:
         watch.calling = True
@@ -171,12 +178,12 @@ def python_objective(
             if vectorized:
                 fill_table(x, out, seed)
             else:
-                for call, part, place, single in steps:
+                for call, reader, place, ready in steps:
                     result = call(x, seed)
-                    if single and isinstance(result, _NUMBER):
+                    if isinstance(result, ready):
                         out[place.start] = result
                     else:
-                        out[place] = _numbers(part, _in_order(part, outputs[place], result))
+                        out[place] = reader.numbers(result)
         except FAILURE:
             watch.calling = False
             if watch.settle():

@@ -1,9 +1,9 @@
 """An external program as an objective: JSON in, numbers on the last line out."""
 
-import contextlib
 import itertools
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from problems.custom.private_folder import PrivateFolders
-from problems.custom.values import numbers_on, stands_for_all
+from problems.custom.values import numbers_on, object_on, stands_for_all
 from rwbs_core.code.files import code_files, file_digest, local_imports
 from rwbs_core.errors import InputError, ObjectiveError, describe_exit, one_line
 from rwbs_core.surroundings.processes import kill_tree
@@ -29,6 +29,7 @@ _TAIL_BYTES = 2**16
 _ERROR_LINES = 10
 _MOST_QUOTED = 600  # characters
 _ERROR_OUTPUT = ". Its error output: "
+_COMMON_FACTOR = re.compile(r"1\.0+e[+-]\d+ +\*")  # MATLAB and Octave show it above a vector
 
 
 def _last_lines(stream: IO[bytes], count: int) -> list[str]:
@@ -141,7 +142,13 @@ class Program:
             if code := self._run(stdin=given, stdout=out, stderr=err, env=env):
                 lines = _last_lines(err, _ERROR_LINES) or _last_lines(out, 1)
                 raise _with_lines(f"The program {describe_exit(code)}{self._absent()}", lines)
-            return self._parse("".join(_last_lines(out, 1)), err)
+            *_, above, last = "", "", *_last_lines(out, 2)
+            if _COMMON_FACTOR.fullmatch(above):
+                raise InputError(
+                    f"The program's last line lacks the factor '{above}' above it. Print the "
+                    "numbers in full, as with fprintf('%.17g ', values)."
+                )
+            return self._parse(last, err)
 
     def _run(self, **options: Any) -> int:
         try:
@@ -169,9 +176,8 @@ class Program:
         return code
 
     def _parse(self, line: str, err: IO[bytes]) -> Any:
-        if line.startswith("{"):  # named objectives
-            with contextlib.suppress(ValueError, RecursionError):
-                return json.loads(line)
+        if (named := object_on(line)) is not None:
+            return named
         numbers = numbers_on(line)
         if len(numbers) != self._outputs and not stands_for_all(numbers):
             wanted = "one number" if self._outputs == 1 else f"{self._outputs} numbers"

@@ -1,7 +1,12 @@
 """Reads numbers out of what a user's function returns, or a program prints."""
 
+import contextlib
+import dataclasses
+import json
 import math
 import re
+from collections.abc import Iterable, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,14 +14,27 @@ import numpy as np
 from rwbs_core.problem import Array
 
 # Fortran writes D or Q for the exponent's E, and no letter at all before three digits.
-_EXPONENT_LETTER = re.compile(r"(?<=[\d.])[dDqQ](?=[+-]?\d+$)")
+# Julia writes f in single precision.
+_EXPONENT_LETTER = re.compile(r"(?<=[\d.])[dDqQf](?=[+-]?\d+$)")
 _BARE_EXPONENT = re.compile(r"^([+-]?\d*\.\d*)([+-]\d{3})$")
+# As C libraries, Julia, R and YAML spell them. Older Windows programs print 1.#INF and 1.#QNAN,
+# padded or rounded as if those were digits: to two places they are 1.#J and 1.#R.
+_INFINITY = r"inf(inity|16|32)?|\.inf|∞|1\.#(INF0*|J)(e\+0+)?"
+_NAN = r"[qs]?nan([qs]|16|32)?(\(\w*\))?|\.nan|NA|1\.#(IND|[QS]NAN|IO|QO|R)0*(e\+0+)?"
+_NOT_FINITE = re.compile(
+    rf"(?<![^\s,;:\[])(?P<sign>[+-]?)((?P<infinity>{_INFINITY})|{_NAN})(?![^\s,;\]}}])",
+    re.IGNORECASE,
+)
+_PROMPT = re.compile(r"^(\[1,?\]|ans =)\s+(?=\S)")  # what R and Octave put before a value
 
 
 def numbers_in(result: Any) -> list[float]:
-    """The result as a flat list, with NaN for masked values. Raises if any is no real number."""
+    """The result as a flat list, with NaN for masked values. Raises if any is no real number.
+
+    True and False stay as they are, so that a constraint that answers so can be noticed.
+    """
     if isinstance(result, float | int):
-        return [float(result)]
+        return [result if type(result) is bool else float(result)]
     if isinstance(result, list | tuple):
         return [number for item in result for number in numbers_in(item)]
     if isinstance(result, np.ndarray | np.generic):
@@ -24,7 +42,8 @@ def numbers_in(result: Any) -> list[float]:
             return numbers_in(result.ravel().tolist())
         if result.dtype.kind not in "fiub":
             raise TypeError
-        numbers: list[float] = np.ma.filled(result.astype(float), math.nan).ravel().tolist()
+        array = np.asanyarray(result).astype(object if result.dtype.kind == "b" else float)
+        numbers: list[float] = np.ma.filled(array, math.nan).ravel().tolist()
         return numbers
     if isinstance(result, str | bytes):
         raise TypeError
@@ -39,23 +58,72 @@ def numbers_in(result: Any) -> list[float]:
 
 
 def table_in(result: Any) -> Array:
-    """``numbers_in`` for an array, whose shape is kept. The items of a tuple become columns."""
+    """``numbers_in`` for an array, whose shape is kept. The items of a tuple become columns.
+
+    If any value is True or False, the array is one of objects.
+    """
     if type(result) is np.ndarray and result.dtype == np.float64:
         return result
     if isinstance(result, tuple):
         return np.column_stack([table_in(column) for column in result])
     if not isinstance(result, np.ndarray) and hasattr(result, "tolist"):
         result = result.tolist()
-    return np.reshape(numbers_in(result), np.shape(result))
+    numbers = numbers_in(result)
+    return np.array(numbers, object if has_boolean(numbers) else float).reshape(np.shape(result))
+
+
+def has_boolean(numbers: Iterable[float]) -> bool:
+    return bool in map(type, numbers)
+
+
+def named_items(result: Any) -> list[tuple[Any, Any]]:
+    """The names and values in a result that has names. Those of a table are its columns."""
+    if isinstance(result, Mapping):
+        return list(result.items())
+    if hasattr(result, "_fields"):  # a named tuple, or a row from SQLAlchemy
+        return list(zip(result._fields, result, strict=True))
+    if dataclasses.is_dataclass(result):
+        return [(each.name, getattr(result, each.name)) for each in dataclasses.fields(result)]
+    if isinstance(result, SimpleNamespace):
+        return list(vars(result).items())
+    if isinstance(result, np.ndarray | np.generic):
+        names = list(result.dtype.names or ())
+    elif hasattr(result, "keys"):  # a Series, a DataFrame, or a row from sqlite3
+        names = list(result.keys())
+    else:
+        names = list(getattr(result, "columns", ()))
+    # An index that only counts names nothing.
+    has_names = any(isinstance(name, str) for name in names)
+    return [(name, result[name]) for name in names] if has_names else []
+
+
+def is_series(result: Any) -> bool:
+    """pandas is slow to import, so its Series is known by what it has."""
+    return hasattr(result, "iloc") and result.ndim == 1
+
+
+def _respelt(text: str) -> str:
+    """The text with each infinity and NaN spelt so that both ``float`` and JSON read it."""
+    return _NOT_FINITE.sub(
+        lambda word: f"{word['sign'].strip('+')}Infinity" if word["infinity"] else "NaN", text
+    )
 
 
 def numbers_on(line: str) -> list[float]:
     """The numbers of a line of text; none if it holds anything else."""
-    words = re.split(r"[\s,;]+", line.strip("[] \t"))
+    words = re.split(r"[\s,;]+", _respelt(_PROMPT.sub("", line.strip())).strip("[] \t"))
     try:
         return [float(_BARE_EXPONENT.sub(r"\1e\2", _EXPONENT_LETTER.sub("e", w))) for w in words]
     except ValueError:
         return []
+
+
+def object_on(line: str) -> dict[str, Any] | None:
+    """The JSON object that a line is, if it is one. printf may have put a bare nan in it."""
+    for text in (line, _respelt(line)) if line.startswith("{") else ():
+        with contextlib.suppress(ValueError, RecursionError):
+            return dict(json.loads(text))
+    return None
 
 
 def stands_for_all(numbers: list[float]) -> bool:

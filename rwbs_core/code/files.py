@@ -20,6 +20,10 @@ MOST_INPUT_FILES = 1_000_000
 _READS_DOCSTRINGS = re.compile(rb"__doc__|getdoc")
 _HELP_TEXT = re.compile(rb"(description|epilog|usage|help)\s*=\s*[\w.]*__doc__")
 _IMPORTERS = {"import_module", "__import__"}
+_LONGEST_FIRST_LINE = 4096
+_ENDINGS = {".py": "python", ".sh": "shell", ".bash": "shell"}
+# Stored keys hash a script's bytes unless this finds "python", though it misreads folders' names.
+_HASHED_AS_TEXT = re.compile(rb"#!.*?(python|sh\b)")
 
 
 def bytes_digest(file: Path) -> str:
@@ -65,19 +69,40 @@ def _python_digest(source: bytes) -> str:
 EMPTY = _python_digest(b"")
 
 
-def script_language(file: Path) -> str:
-    """By its ending or its ``#!`` line: "python", "shell", or nothing."""
-    if file.suffix:
-        return {".py": "python", ".sh": "shell", ".bash": "shell"}.get(file.suffix, "")
+def _first_line(file: Path) -> bytes:
     with file.open("rb") as stream:
-        found = re.match(rb"#!.*?(python|sh\b)", stream.readline(200))
-    return "" if not found else "python" if found[1] == b"python" else "shell"
+        return stream.readline(_LONGEST_FIRST_LINE)
+
+
+def script_language(file: Path) -> str:
+    """By its ending or the programs on its ``#!`` line: "python", "shell", or nothing."""
+    if language := _ENDINGS.get(file.suffix.lower()):
+        return language
+    if not (line := _first_line(file)).startswith(b"#!"):
+        return ""
+    words = os.fsdecode(line[2:]).split()  # the interpreter may follow env and its options
+    programs = [os.path.basename(w) for w in words if not ("=" in w or os.path.isdir(w))]
+    if any("python" in name for name in programs):
+        return "python"
+    if any(re.fullmatch(r"(?!--).*sh[\d.]*", name) for name in programs):
+        return "shell"
+    try:  # A launcher such as uv, or a link of any name, may start Python. The text shows that.
+        _parsed(source_of(file))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return ""
+    return "python"
 
 
 def file_digest(file: Path) -> str:
-    """A hash of the file. In Python, comments, docstrings and layout do not count."""
-    python = script_language(file) == "python"
-    return _python_digest(source_of(file)) if python else bytes_digest(file)
+    """A hash of the file. In Python, comments, docstrings and layout do not count.
+
+    Which files are hashed byte for byte must not change, or their runs would be paid for again.
+    """
+    found = None if file.suffix else _HASHED_AS_TEXT.match(_first_line(file)[:200])
+    if not (file.suffix == ".py" or (found and found[1] == b"python")):
+        return bytes_digest(file)
+    source = source_of(file)
+    return _python_digest(source) if script_language(file) == "python" else digest([source])
 
 
 def _search_path(files: Iterable[Path]) -> list[Path]:

@@ -15,7 +15,7 @@ from rwbs_core.problem import Array, Pointer
 from rwbs_core.space import Scale, Space
 
 # A variable's row in the table that ``tabulate`` makes.
-_SCALE, _LOW, _HIGH, _STEP, _LAST, _UNIT, _FIRST_LISTED, _COLUMNS = range(8)
+_SCALE, _LOW, _HIGH, _STEP, _LAST, _UNIT, _FIRST_LISTED, _LOG_LOW, _LOG_HIGH, _COLUMNS = range(10)
 
 
 def tabulate(space: Space) -> tuple[Array, Array]:
@@ -24,6 +24,8 @@ def tabulate(space: Space) -> tuple[Array, Array]:
     listed: list[float] = []
     for row, variable in zip(table, space, strict=True):
         row[[_SCALE, _LOW, _HIGH]] = variable.scale, variable.low, variable.high
+        if variable.scale is Scale.LOG:
+            row[[_LOG_LOW, _LOG_HIGH]] = math.log(variable.low), math.log(variable.high)
         if variable.options:
             row[[_LAST, _FIRST_LISTED]] = len(variable.options) - 1, len(listed)
             listed += variable.options if variable.scale is Scale.LISTED else []
@@ -110,6 +112,9 @@ def _nearest(row: Pointer, coordinate: float) -> float:
         return coordinate
     if scale == Scale.LISTED or scale == Scale.CHOICE:
         return clip(np.rint(coordinate), 0.0, row[_LAST])
+    if scale == Scale.LOG and not row[_LOG_LOW] < coordinate < row[_LOG_HIGH]:
+        # The bound is looked up, since exp(log(bound)) often falls just short of it.
+        return float(row[_HIGH] if coordinate >= row[_LOG_HIGH] else row[_LOW])
     value = coordinate if scale == Scale.STEPPED else math.exp(coordinate)
     if scale != Scale.LOG:
         steps = clip(np.rint((value - row[_LOW]) / row[_STEP]), 0.0, row[_LAST])

@@ -1,5 +1,8 @@
 """Spaces as users describe them."""
 
+import math
+
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -22,3 +25,11 @@ def test_choices_that_are_lists(folder):
     found = minimize(f, {"layers": {"choices": [[8, 8], [4, 2]]}}, "random", 9, db="a.db")
     assert set(map(tuple, Results("a.db").trace(1).layers)) == {(8, 8), (4, 2)}
     assert found.fun == 3
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "nelder_mead", "slsqp"])
+def test_bounds_on_a_log_scale_are_reached_exactly(algorithm):
+    """exp(log(bound)) lies inside the range at each of these."""
+    space = {name: {"low": 1e-3, "high": 1e3, "log": True} for name in ("least", "most")}
+    found = minimize(lambda least, most: math.log(least / most), space, algorithm, 400)
+    assert found.x == {"least": 1e-3, "most": 1e3}

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline import minimize
-from problems.custom.values import numbers_in, numbers_on
+from problems.custom.values import numbers_in, numbers_on, object_on
 
 
 class Tensor:
@@ -58,3 +58,44 @@ def test_one_value_that_is_not_finite_stands_for_all(nothing):
 
     found = minimize(f, [(-5, 5)], "random", 50, direction=["minimize", "minimize"])
     assert (found.non_finite > 0, found.x.max() <= 1) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("-nan(ind) nan(snan) -1.#IND00 1.#QNAN0e+000 -1.#IO NaNQ NaN(0x7f) NA NaN32", math.nan),
+        ("1.#INF 1.#INF00e+000 1.#J +Infinity Inf Inf32 .inf ∞", math.inf),
+        ("-1.#INF00 -Infinity -Inf -Inf16", -math.inf),
+    ],
+)
+def test_spellings_of_nan_and_infinity(words, expected):
+    for word in words.split():
+        np.testing.assert_array_equal(numbers_on(f"2,{word} 3"), [2, expected, 3])
+        np.testing.assert_array_equal(object_on(f'{{"cost": {word}}}')["cost"], expected)
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("[1] 3.25", [3.25]),
+        ("[1]  3.25 -1e-04", [3.25, -1e-4]),
+        ("[1,] 3 4", [3, 4]),
+        ("[1]", [1]),
+        ("[1, 2]", [1, 2]),
+        ("[1 2]", [1, 2]),
+        ("ans = 3.2500", [3.25]),
+        ("1.5f-3", [1.5e-3]),
+        ("[7] 3.25", []),
+        ("banana", []),
+        ("info 3", []),
+    ],
+)
+def test_lines_as_r_octave_and_julia_print_them(line, expected):
+    assert numbers_on(line) == expected
+
+
+def test_a_vector_that_matlab_has_scaled_is_refused(command, write):
+    write("run.sh", "printf '   1.0e+03 *\\n\\n    1.2000    0.0030\\n\\n'")
+    keys = "command=[sh,run.sh]", "bounds=[[0,1]]", "inequalities=1"
+    reply = command("problem=custom", *(f"problem.{key}" for key in keys), "budget=1", code=1)
+    assert "factor '1.0e+03 *'" in reply.err

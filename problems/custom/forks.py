@@ -1,0 +1,48 @@
+"""Ends a process that a user's function has forked, as soon as it leaves that function."""
+
+import contextlib
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+
+def confined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function, from which only the process that called it comes back.
+
+    A forked child shares the trace buffer and the database's connection with its parent. If it
+    came back too, it would record its ``sys.exit`` as a failure, and go on with the run.
+    """
+
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        caller = os.getpid()
+        try:
+            result = function(*arguments, **keywords)
+        except BaseException as error:
+            if os.getpid() != caller:
+                _end_child(error)
+            raise
+        if os.getpid() != caller:
+            _end_child(SystemExit())
+        return result
+
+    return call
+
+
+def _end_child(error: BaseException) -> NoReturn:
+    """End with the code and the words that Python would give, but run none of our clean-up."""
+    code = 1
+    try:
+        if not isinstance(error, SystemExit):
+            traceback.print_exception(error)
+        elif isinstance(error.code, int | None):
+            code = (error.code or 0) % 256
+        else:
+            sys.stderr.write(f"{error.code}\n")
+        traceback.clear_frames(error.__traceback__)  # this closes files that it has left open
+        for stream in (sys.stdout, sys.stderr):
+            with contextlib.suppress(Exception):
+                stream.flush()
+    finally:
+        os._exit(code)
