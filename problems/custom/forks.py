@@ -7,6 +7,22 @@ import traceback
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+# Counting forks is quicker than two calls of getpid, which would double our time for each call.
+_generation = 0
+
+
+def _count_fork() -> None:
+    global _generation
+    _generation += 1
+
+
+os.register_at_fork(after_in_child=_count_fork)
+
+
+def _generation_now() -> int:
+    """A function that is sent to an executor takes a copy of the globals that it names itself."""
+    return _generation
+
 
 def confined(function: Callable[..., Any]) -> Callable[..., Any]:
     """The function, from which only the process that called it comes back.
@@ -16,14 +32,14 @@ def confined(function: Callable[..., Any]) -> Callable[..., Any]:
     """
 
     def call(*arguments: Any, **keywords: Any) -> Any:
-        caller = os.getpid()
+        caller = _generation_now()
         try:
             result = function(*arguments, **keywords)
         except BaseException as error:
-            if os.getpid() != caller:
+            if _generation_now() != caller:
                 _end_child(error)
             raise
-        if os.getpid() != caller:
+        if _generation_now() != caller:
             _end_child(SystemExit())
         return result
 
