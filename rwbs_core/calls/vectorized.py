@@ -43,8 +43,8 @@ class BatchSizes:
         """How many of the points that are ``waiting`` go into the next call."""
         if self._answered:
             return 1 if self._draws else waiting
-        # A square matrix would not show that the function takes its points from the columns.
-        square = waiting == self._problem.dim
+        # A square argument or result would not show that the function has its points in columns.
+        square = waiting == self._problem.dim or waiting <= self._problem.measured
         # A part of a batch must wait until one call has shown whether the function draws.
         part = self._resumed or self._state["count"] + waiting >= self._state["budget"]
         return 1 if square or part else waiting

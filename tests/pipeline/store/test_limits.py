@@ -10,7 +10,8 @@ from contextlib import closing
 
 import pytest
 
-from pipeline.store import fronts, recorder
+from pipeline.session import recorder
+from pipeline.store import fronts
 from tests.harness import sql, start
 
 pytestmark = pytest.mark.slow

@@ -146,7 +146,7 @@ def test_a_failed_call_leaves_its_folder_and_its_last_words(write, command, fold
     write("tools/run.sh", script)
     keys = "inputs: [data]\nfolder: private\non_error: worst\n"
     write("conf/problem/p.yaml", f"command: [sh, tools/run.sh]\nbounds: [[0, 1]]\n{keys}")
-    command("problem=p", "budget=3", "parallel=2")
+    command("problem=p", "budget=3", "parallel=2", code=1)
     messages = Results().failures(1).message
     assert len(set(messages)) == 3
     for message in messages:

@@ -1,8 +1,10 @@
+from pipeline.configuration.loading import EVALUATOR, load_algorithm
 from rwbs_core.code.source import (
     INSTALL_FOLDER,
     OWN_PACKAGES,
     _own_imports,
     files_of,
+    fingerprint,
     imported_files,
     imports_in,
     own_files,
@@ -29,8 +31,10 @@ def test_line_ends_do_not_change_the_source(write):
 def test_an_algorithms_code_is_its_own_and_the_evaluators():
     files = own_files("algorithms.boosting.rwbs")
     names = {file.name for file in files}
-    assert {"rwbs.py", "weights.py", "evaluator.py", "runner.py"} <= names
-    assert not {"pso.py", "ga.py", "rastrigin.py"} & names
+    assert {"rwbs.py", "weights.py", "evaluator.py"} <= names
+    assert not {"pso.py", "ga.py", "rastrigin.py", "runner.py"} & names
+    shared = load_algorithm("algorithms.boosting.rwbs:rwbs")[1][EVALUATOR]
+    assert shared == fingerprint("rwbs_core.evaluation.runner")
     assert not any(file.is_relative_to(INSTALL_FOLDER / "pipeline") for file in files)
 
 
