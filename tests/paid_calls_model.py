@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import HealthCheck, Phase, assume, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -27,7 +27,6 @@ from pipeline.cli.main import run_command
 from tests.harness import sql
 
 BOX = [(-1, 1)] * 3
-# Neither method comes to a point twice within these budgets, so a point names a call of a run.
 METHODS = {"random": {}, "de": {"members_per_variable": 2, "synchronous": True}}
 DATABASES = st.sampled_from(["desk.db", "laptop.db"])
 BUDGETS = st.sampled_from([4, 9, 14, 23])
@@ -54,6 +53,10 @@ class PaidCalls(RuleBasedStateMachine):
     @initialize(method=st.sampled_from(list(METHODS)), seed=st.integers(0, 99))
     def choose_a_run(self, method, seed):
         self.same = {"algorithm": method, "seed": seed, "name": "bowl", **METHODS[method]}
+        # A value can name a call only in a run that does not come to the same one twice.
+        values = []
+        minimize(lambda x: values.append(bowl(x)) or bowl(x), BOX, budget=23, **self.same)
+        assume(len(set(values)) == 23)
 
     def pay(self, db, values, vectorized=False):
         """A vectorized function is another problem, whose calls stand apart."""

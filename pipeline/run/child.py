@@ -6,10 +6,11 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from multiprocessing import forkserver, resource_tracker
+from multiprocessing import forkserver, resource_tracker, util
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
@@ -32,12 +33,19 @@ _POOL_AT_IMPORT = (
     "The objective makes a process pool at import, which calls side by side cannot share, so they "
     "run one at a time. Make the pool inside the function, or leave parallel out."
 )
+_LONGEST_FOLDER = 64  # a socket's whole path may have about 100 bytes
 _log = logging.getLogger(__name__)
 
 
 def start_server() -> None:
     """Have the process that children are forked from begin its imports."""
     _CONTEXT.set_forkserver_preload(["pipeline.run.preload"])
+    if len(os.fsencode(chosen := tempfile.gettempdir())) > _LONGEST_FOLDER:
+        tempfile.tempdir = "/tmp"  # only for the folder of the server's socket
+        try:
+            util.get_temp_dir()
+        finally:
+            tempfile.tempdir = chosen
     resource_tracker.ensure_running()  # first, since starting it unblocks SIGINT
     usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:

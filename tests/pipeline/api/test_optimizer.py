@@ -98,9 +98,12 @@ def test_a_value_that_comes_after_the_target_is_kept_for_a_run_that_goes_on(fold
 def test_a_point_may_be_told_as_a_person_copied_it(seed, form):
     space = {"heat": {"low": 150.004, "high": 250}, "dose": {"low": 1, "high": 99, "log": True}}
     bench = Optimizer(space | {"tray": {"choices": ["a", "b"]}}, "random", 3, seed, x0=CORNER)
-    points = bench.ask(3)
-    for value, x in reversed(list(enumerate(points))):
-        bench.tell(x | {name: float(form.format(x[name])) for name in space}, -value)
+    points = []
+    while asked := bench.ask(3):
+        points += asked
+        for x in reversed(asked):
+            copy = x | {name: float(form.format(x[name])) for name in space}
+            bench.tell(copy, -points.index(x))
     assert (bench.done, bench.result().x) == (True, points[2])
 
 
