@@ -24,7 +24,7 @@ weights: null # one for each objective, to minimise their weighted sum
 reference: null # the point from which hypervolume is measured; it changes no run
 
 constraints: # for problems that have some
-  handling: null # static, or for a Pareto method dominance; or death, dynamic, repair
+  handling: null # static, or for a Pareto method dominance; or native, death, dynamic, repair
   weight: 1e6 # the cost of a unit of violation
   final_weight: 1e4 # dynamic: the weight when the budget ends
   repair_steps: 3 # repair: the bisections, an evaluation each

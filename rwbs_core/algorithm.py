@@ -7,7 +7,7 @@ and ranges are its annotations; their defaults are in its YAML file.
 import contextlib
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numba
@@ -76,6 +76,7 @@ class Algorithm:
     table: Table | None = None  # builds a look-up table in Python, as the kernel's third argument
     scalar: bool = True  # it minimises one cost
     pareto: bool = False  # it takes several objectives without weights
+    takes_constraints: bool = False  # with native handling, it reads ``Objective.measure``
     prepare: Callable[[], None] | None = None  # called before the function, in its process
     code: UserCode | None = None  # a user's algorithm has this
     serial: Serial | None = None
@@ -86,8 +87,10 @@ class Algorithm:
         """How many of its arguments come before its parameters."""
         return 3 if self.table else 2
 
-    def checked(self, given: Parameters, problem: Problem) -> dict[str, Any]:
+    def checked(self, given: Parameters, problem: Problem, native: bool = False) -> dict[str, Any]:
         parameters = check_arguments(self.function, given, "algorithm.", self._leading)
+        if self.takes_constraints and not native:  # its checks see the problem as it will
+            problem = replace(problem, inequalities=0, equalities=0)
         for check in self.checks:
             check(parameters, problem)
         return parameters

@@ -4,9 +4,10 @@ import contextlib
 import difflib
 import io
 import json
+import logging
 import sys
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache
 from types import ModuleType
 from typing import Any
@@ -18,7 +19,7 @@ from algorithms.adapters.guest import Guest
 from algorithms.baselines.library import Cube, starts
 from rwbs_core.algorithm import Algorithm, Parameters, at_most_variables
 from rwbs_core.errors import InputError, Unsuitable, one_line
-from rwbs_core.evaluation.objective import Objective, RunOver
+from rwbs_core.evaluation.objective import Constraints, Objective, RunOver
 from rwbs_core.extras import require
 from rwbs_core.problem import Array, Problem
 from rwbs_core.surroundings.generators import seeded_generators
@@ -27,6 +28,9 @@ Options = dict[str, Any]
 
 _MOST_VARIABLES = 2000
 _MOST_LISTED = 60
+_TRIAL_TOLERANCE = 1e-4
+
+_log = logging.getLogger(__name__)
 
 
 def load(library: str) -> ModuleType:
@@ -65,7 +69,8 @@ class _Bowl:
 
     budget, over = 1000, False
 
-    def __init__(self, dim: int, evaluations: int) -> None:
+    def __init__(self, dim: int, constraints: Constraints, evaluations: int) -> None:
+        self.constraints = constraints
         self.low, self.high, self.x0 = np.zeros(dim), np.ones(dim), np.empty((0, dim))
         self.asked: list[bytes] = []
         self._evaluations = evaluations
@@ -77,15 +82,23 @@ class _Bowl:
         self.over = len(self.asked) == self._evaluations
         return 1 + float(np.square(x - 0.3).sum())
 
-    def batch(self, rows: Array) -> Array:
-        return np.array([self(row) for row in rows])
+    def measure(self, rows: Array) -> Array:
+        """Each constraint is a limit on one variable."""
+        limited = np.arange(self.constraints.total) % len(self.low)
+        return np.column_stack([[self(row) for row in rows], rows[:, limited] - 0.8])
 
 
 @lru_cache(maxsize=256)
-def _rehearse(function: Callable[..., None], settings: str, dim: int, evaluations: int) -> None:
+def _rehearse(
+    function: Callable[..., None],
+    settings: str,
+    dim: int,
+    constraints: Constraints,
+    evaluations: int,
+) -> None:
     """Only the library knows which options and problems a method takes, and it says so late."""
     parameters = json.loads(settings)
-    first, again = _Bowl(dim, evaluations), _Bowl(dim, evaluations)
+    first, again = (_Bowl(dim, constraints, evaluations) for _ in range(2))
     try:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
             for bowl in (first, again):
@@ -109,24 +122,47 @@ def _rehearse(function: Callable[..., None], settings: str, dim: int, evaluation
         )
 
 
+@lru_cache(maxsize=256)  # a sweep checks the same settings for each of its problems
+def _warn_unused(key: str, library: str, method: str) -> None:
+    _log.warning(f"Warning: algorithm.{key} has no effect on {library}'s {method} here. Remove it.")
+
+
 def adapter(
-    library: str, methods: Callable[[], Collection[str]], rehearsal: int, **fields: Any
+    library: str,
+    methods: Callable[[], Collection[str]],
+    rehearsal: int,
+    constrained: Callable[[], Collection[str]] | None = None,
+    unused: Callable[[Parameters], Iterable[str]] = lambda parameters: (),
+    **fields: Any,
 ) -> Callable[[Callable[..., None]], Algorithm]:
     """Marks ``function(objective, rng, method, options, ...)`` as the methods of a library.
 
     ``rehearsal`` is how many evaluations, past a first population, show that a method works.
+    ``constrained`` names the methods that take constraints, unless all do. ``unused`` names the
+    settings that the library would accept and ignore.
     """
 
     def mark(function: Callable[..., None]) -> Algorithm:
         def check(parameters: Parameters, problem: Problem) -> None:
             load(library)
-            check_name("algorithm.method", parameters["method"], methods(), library)
+            check_name("algorithm.method", method := parameters["method"], methods(), library)
+            if problem.constrained and constrained and method not in constrained():
+                raise Unsuitable(
+                    f"constraints.handling=native: {library}'s {method} cannot be told the "
+                    "constraints. Use static, or an algorithm.method that can: "
+                    f"{', '.join(sorted(constrained()))}."
+                )
             free = sum(low < high for low, high in (each.interval for each in problem.space))
             evaluations = rehearsal + (parameters.get("population_size") or 0)
             settings = json.dumps(parameters, default=repr)
-            _rehearse(function, settings, max(free, 1), evaluations)
+            constraints = Constraints(problem.inequalities, problem.equalities, _TRIAL_TOLERANCE)
+            _rehearse(function, settings, max(free, 1), constraints, evaluations)
+            for key in unused(parameters):
+                _warn_unused(key, library, method)
 
         checks = at_most_variables(_MOST_VARIABLES), check
-        return Algorithm(function, checks=checks, libraries=(library,), **fields)
+        return Algorithm(
+            function, checks=checks, libraries=(library,), takes_constraints=True, **fields
+        )
 
     return mark

@@ -4,15 +4,13 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-import numpy as np
 from numpy.random import MT19937, Generator
 from numpy.random.mtrand import get_bit_generator, set_bit_generator
 
-from algorithms.baselines.library import Cube, UsualUnit
+from algorithms.baselines.library import WORST, Cube, UsualUnit, bounded
 from rwbs_core.problem import Array
 
 _LARGEST_USUAL = 1e9  # the first steps of methods with gradients or models fail on larger costs
-_WORST = 1e100  # in place of infinity, of which a library's arithmetic would make NaN
 
 # The global generator belongs to the process, so libraries in several threads take turns.
 _TURN = threading.RLock()
@@ -52,8 +50,9 @@ class Guest:
 
     def __call__(self, x: Array) -> float:
         with self._outside():
-            return min(max(self._scaled(x), -_WORST), _WORST)
+            return min(max(self._scaled(x), -WORST), WORST)
 
-    def batch(self, rows: Array) -> Array:
+    def measure(self, rows: Array) -> Array:
+        """For each point, the cost and then the constraints that the method is told."""
         with self._outside():
-            return np.clip(self._scaled.batch(rows), -_WORST, _WORST)
+            return bounded(self._scaled.measure(rows))

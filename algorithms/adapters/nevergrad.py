@@ -12,12 +12,15 @@ from numpy.random import Generator
 from algorithms.adapters.adapter import Options, adapter, guests, load
 from algorithms.adapters.guest import Guest
 from algorithms.adapters.nevergrad_repairs import repair
+from algorithms.baselines.constraints import as_inequalities
 from algorithms.baselines.library import SIDE
 from rwbs_core.algorithm import Parameters, Restarts, evaluations_horizon
 from rwbs_core.errors import InputError
 from rwbs_core.evaluation.objective import Objective
 from rwbs_core.parameters import Count, Range
 from rwbs_core.problem import Array
+
+_OURS = "budget", "num_workers"
 
 
 @cache
@@ -37,8 +40,16 @@ def _configured(method: str, options: Options) -> Any:
     return partial(entry, **options)
 
 
-def _search(guest: Guest, start: Array, make: Any, evaluations: int, batch_size: int) -> None:
-    space = load("nevergrad").p.Array(init=start, lower=0.0, upper=SIDE)
+def _space(start: Array, full_range_sampling: bool) -> Any:
+    """Bounds in the constructor leave samples normal around the start, with a sixth of a side."""
+    array = load("nevergrad").p.Array
+    if not full_range_sampling:
+        return array(init=start, lower=0.0, upper=SIDE)
+    space = array(init=start).set_mutation(sigma=SIDE / 6)
+    return space.set_bounds(0.0, SIDE, full_range_sampling=True)
+
+
+def _search(guest: Guest, space: Any, make: Any, evaluations: int, batch_size: int) -> None:
     space.random_state = np.random.RandomState(guest.seed)
     if batch_size > 1 and getattr(make, "no_parallelization", False):
         raise InputError("algorithm.batch_size must be 1: this method needs each value in turn.")
@@ -49,9 +60,10 @@ def _search(guest: Guest, start: Array, make: Any, evaluations: int, batch_size:
             asked = []
             for _ in range(min(batch_size, evaluations - spent)):
                 asked.append(optimizer.ask())
-            costs = guest.batch(np.array([each.value for each in asked]))
-            for each, cost in zip(asked, costs.tolist(), strict=True):
-                optimizer.tell(each, cost)
+            results = guest.measure(np.array([each.value for each in asked]))
+            for each, result in zip(asked, results, strict=True):
+                excess = as_inequalities(result, guest.cube.constraints).tolist()
+                optimizer.tell(each, float(result[0]), excess or None)
     finally:
         # Some methods run in a thread, which keeps the process alive until they are collected.
         del optimizer
@@ -63,7 +75,14 @@ def _serial(parameters: Parameters) -> str | None:
     return "Give algorithm.batch_size=N" if parameters["batch_size"] == 1 else None
 
 
-@adapter("nevergrad", _methods, rehearsal=10, serial=_serial, horizon=evaluations_horizon)
+def _unused(parameters: Parameters) -> list[str]:
+    """``evaluations`` and ``batch_size`` take the places of these."""
+    return [f"options.{name}" for name in parameters["options"] if name in _OURS]
+
+
+@adapter(
+    "nevergrad", _methods, rehearsal=10, unused=_unused, serial=_serial, horizon=evaluations_horizon
+)
 def nevergrad(
     objective: Objective,
     rng: Generator,
@@ -72,6 +91,7 @@ def nevergrad(
     batch_size: Annotated[int, Range(1, 1000)],
     evaluations: Count | None,
     restarts: Restarts,
+    full_range_sampling: bool = False,
 ) -> None:
     def near_the_centre() -> Array:
         """Nevergrad spreads its points around the start, so one near a wall would handicap it.
@@ -82,4 +102,5 @@ def nevergrad(
     for guest in guests(objective, rng, restarts):
         with guest:
             start, make = guest.cube.start(near_the_centre), _configured(method, options)
-            _search(guest, start, make, evaluations or objective.budget, batch_size)
+            space = _space(start, full_range_sampling)
+            _search(guest, space, make, evaluations or objective.budget, batch_size)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.random import Generator
 
 from algorithms.adapters.adapter import Options, adapter, check_name, guests, load
 from algorithms.adapters.guest import Guest
+from algorithms.baselines.constraints import columns
 from algorithms.baselines.library import SIDE
 from rwbs_core.algorithm import Parameters, PopulationSize, Restarts, evaluations_horizon
 from rwbs_core.evaluation.objective import Objective
@@ -16,6 +18,8 @@ from rwbs_core.parameters import Count
 from rwbs_core.problem import Array
 
 _ONE_POINT_A_GENERATION = {"ihs", "sea"}
+_CONSTRAINED = "compass_search", "cstrs_self_adaptive", "gaco", "ihs", "mbh", "nlopt"
+_NO_EARLY_STOP = {"ftol": 0.0, "xtol": 0.0, "stop_range": sys.float_info.epsilon}
 
 
 def _methods() -> dict[str, Any]:
@@ -23,16 +27,26 @@ def _methods() -> dict[str, Any]:
     return {name: kind for name, kind in vars(load("pygmo")).items() if hasattr(kind, "get_log")}
 
 
-def _make(method: str, options: Options, size: int, evaluations: int, seed: int) -> Any:
-    library, kind = load("pygmo"), _methods()[method]
-    # A compiled class has its signature only in the first line of its docstring.
-    known = set(re.findall(r"(\w+) ?=", kind.__doc__.strip().partition("\n")[0])) - {"seed"}
+def _keywords(method: str) -> set[str]:
+    """A compiled class has its signature only in the first line of its docstring."""
+    signature = _methods()[method].__doc__.strip().partition("\n")[0]
+    return set(re.findall(r"(\w+) ?=", signature)) - {"seed"}
+
+
+def _make(
+    method: str, options: Options, size: int, evaluations: int, seed: int, early_stop: bool
+) -> Any:
+    library, kind, known = load("pygmo"), _methods()[method], _keywords(method)
     for name in options if known else ():
         check_name("algorithm.options", name, known, f"pygmo's {method}")
     steps = min(evaluations, 2**31)
     generations = steps if method in _ONE_POINT_A_GENERATION else math.ceil(steps / size)
-    limits = {"gen": generations, "max_fevals": steps}  # by default each takes one step
-    inner = kind(**{name: n for name, n in limits.items() if name in known} | options)
+    limits: Options = {"gen": generations, "max_fevals": steps}  # by default each takes one step
+    limits |= {} if early_stop else _NO_EARLY_STOP
+    ours = {name: value for name, value in limits.items() if name in known}
+    if method == "cstrs_self_adaptive":  # its own inner method would have no seed
+        ours = {"iters": generations, "algo": library.de(seed=seed)}
+    inner = kind(**ours | options)
     if hasattr(inner, "set_bfe"):
         inner.set_bfe(library.bfe(library.member_bfe()))
     algorithm = library.algorithm(inner)
@@ -41,20 +55,37 @@ def _make(method: str, options: Options, size: int, evaluations: int, seed: int)
     return algorithm
 
 
+def _fitness(guest: Guest, rows: Array) -> Array:
+    """pygmo has the equalities before the inequalities."""
+    results = guest.measure(rows)
+    below, equal = columns(guest.cube.constraints)
+    return np.hstack([results[:, :1], results[:, equal], results[:, below]])
+
+
 def _problem(guest: Guest) -> Any:
-    dim = guest.cube.dim
+    dim, constraints = guest.cube.dim, guest.cube.constraints
 
     class Problem:  # pygmo copies it, so it holds nothing
         def get_bounds(self) -> tuple[list[float], list[float]]:
             return [0.0] * dim, [SIDE] * dim
 
-        def fitness(self, x: Array) -> list[float]:
-            return [guest(x)]
+        def get_nec(self) -> int:
+            return constraints.equalities
+
+        def get_nic(self) -> int:
+            return constraints.inequalities
+
+        def fitness(self, x: Array) -> Array | list[float]:
+            return _fitness(guest, x[None])[0] if constraints.total else [guest(x)]
 
         def batch_fitness(self, flat: Array) -> Array:
-            return guest.batch(flat.reshape(-1, dim))
+            return _fitness(guest, flat.reshape(-1, dim)).ravel()
 
-    return Problem()
+    problem = load("pygmo").problem(Problem())
+    problem.c_tol = [constraints.tolerance] * constraints.equalities + [
+        0.0
+    ] * constraints.inequalities
+    return problem
 
 
 def _serial(parameters: Parameters) -> str | None:
@@ -62,7 +93,20 @@ def _serial(parameters: Parameters) -> str | None:
     return None if batches else "Give another algorithm.method, such as pso_gen"
 
 
-@adapter("pygmo", _methods, rehearsal=10, serial=_serial, horizon=evaluations_horizon)
+def _unused(parameters: Parameters) -> list[str]:
+    """The run's seed takes its place."""
+    return ["options.seed"] if "seed" in parameters["options"] else []
+
+
+@adapter(
+    "pygmo",
+    _methods,
+    rehearsal=10,
+    constrained=lambda: _CONSTRAINED,
+    unused=_unused,
+    serial=_serial,
+    horizon=evaluations_horizon,
+)
 def pygmo(
     objective: Objective,
     rng: Generator,
@@ -71,15 +115,16 @@ def pygmo(
     population_size: PopulationSize,
     evaluations: Count | None,
     restarts: Restarts,
+    early_stop: bool = True,
 ) -> None:
     span = evaluations or objective.budget
     for guest in guests(objective, rng, restarts):
         with guest:
-            algorithm = _make(method, options, population_size, span, guest.seed)
+            algorithm = _make(method, options, population_size, span, guest.seed, early_stop)
             given = guest.cube.take_given(population_size)
             drawn = SIDE * rng.random((population_size - len(given), guest.cube.dim))
             points = np.vstack([*given, drawn])
             population = load("pygmo").population(_problem(guest), seed=guest.seed)
-            for x, cost in zip(points, guest.batch(points).tolist(), strict=True):
-                population.push_back(x, [cost])
+            for x, fitness in zip(points, _fitness(guest, points), strict=True):
+                population.push_back(x, fitness)
             algorithm.evolve(population)

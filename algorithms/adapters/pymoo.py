@@ -4,6 +4,7 @@ import copy
 import importlib
 import inspect
 import pkgutil
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.random import Generator
 
 from algorithms.adapters.adapter import Options, adapter, check_name, guests, load
 from algorithms.adapters.guest import Guest
+from algorithms.baselines.constraints import as_inequalities
 from algorithms.baselines.library import SIDE
 from rwbs_core.algorithm import Parameters, PopulationSize, Restarts
 from rwbs_core.errors import InputError
@@ -20,6 +22,17 @@ from rwbs_core.problem import Array
 
 _SERIAL = {"NelderMead", "PatternSearch"}
 _NOT_FOR_A_BOX = {"BGA", "Optuna"}
+_IGNORED = {"DIRECT": ("x0", "sampling", "n_sample_points")}
+_BLIND_TO_CONSTRAINTS = {"SimpleCMAES"}
+# Constructors overwrite these, so they go to ``setup``, as in pymoo's own ``minimize``.
+_OF_SETUP = "termination", "verbose"
+_ENDS = (
+    "n_eval",
+    "n_evals",
+    "n_gen",
+    "n_iter",
+    "soo",
+)  # the others go by the clock or our unit of cost
 
 
 def _part(name: str) -> Any:
@@ -47,6 +60,7 @@ def _make(method: str, options: Options, population_size: int | None) -> Any:
     known = {name for each in takers for name in inspect.signature(each).parameters}
     for name in options:
         check_name("algorithm.options", name, known - {"kwargs", "seed"}, f"pymoo's {method}")
+    options = {name: value for name, value in options.items() if name not in _OF_SETUP}
     if population_size:
         if "pop_size" not in known:
             raise InputError(f"algorithm.population_size: pymoo's {method} has none. Remove it.")
@@ -54,19 +68,52 @@ def _make(method: str, options: Options, population_size: int | None) -> Any:
     return copy.deepcopy(kind(**options))  # its default operators are shared between instances
 
 
+def _setup_keywords(options: Options, early_stop: bool) -> Options:
+    keywords = {name: options[name] for name in _OF_SETUP if options.get(name) is not None}
+    if (given := keywords.get("termination")) is None:
+        endless = {"termination": _part("core.termination").NoTermination()}
+        return keywords if early_stop else keywords | endless
+    if (given[0] if isinstance(given, list | tuple) and given else given) not in _ENDS:
+        raise InputError(
+            f"algorithm.options.termination must be [n_eval,N], [n_gen,N] or soo, not {given}. "
+            "To go on until the budget is spent, give algorithm.early_stop=false instead."
+        )
+    return keywords
+
+
 def _problem(guest: Guest) -> Any:
+    """pymoo's own tolerance of equalities is fixed, so it gets each as two inequalities."""
+    constraints = guest.cube.constraints
+
     class Problem(_part("core.problem").Problem):  # type: ignore[misc]
         def _evaluate(self, x: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
-            out["F"] = guest.batch(x)
+            results = guest.measure(x)
+            out["F"] = results[:, 0].copy()
+            if constraints.total:
+                out["G"] = as_inequalities(results, constraints)
 
-    return Problem(n_var=guest.cube.dim, n_obj=1, xl=0.0, xu=SIDE)
+    count = constraints.total + constraints.equalities
+    return Problem(n_var=guest.cube.dim, n_obj=1, n_ieq_constr=count, xl=0.0, xu=SIDE)
 
 
 def _serial(parameters: Parameters) -> str | None:
     return "Give another algorithm.method, such as GA" if parameters["method"] in _SERIAL else None
 
 
-@adapter("pymoo", _methods, rehearsal=210, serial=_serial)
+def _constrained() -> set[str]:
+    return _methods().keys() - _BLIND_TO_CONSTRAINTS
+
+
+def _unused(parameters: Parameters) -> Iterator[str]:
+    method, options = parameters["method"], parameters["options"]
+    if parameters["population_size"] and "pop_size" in options:
+        yield "options.pop_size"
+    if not parameters["early_stop"] and options.get("termination") is not None:
+        yield "early_stop"
+    yield from (f"options.{name}" for name in options if name in _IGNORED.get(method, ()))
+
+
+@adapter("pymoo", _methods, rehearsal=210, constrained=_constrained, unused=_unused, serial=_serial)
 def pymoo(
     objective: Objective,
     rng: Generator,
@@ -74,11 +121,13 @@ def pymoo(
     options: Options,
     population_size: PopulationSize | None,
     restarts: Restarts,
+    early_stop: bool = True,
 ) -> None:
     for guest in guests(objective, rng, restarts):
         with guest:
             algorithm, problem = _make(method, options, population_size), _problem(guest)
-            first = algorithm.setup(problem, seed=guest.seed).ask()
+            keywords = _setup_keywords(options, early_stop)
+            first = algorithm.setup(problem, seed=guest.seed, **keywords).ask()
             if hasattr(algorithm, "initialization"):  # its first points are a sample
                 for member, x in zip(first, guest.cube.take_given(len(first)), strict=False):
                     member.X = np.array(x)

@@ -2,14 +2,16 @@
 
 import contextlib
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.optimize import minimize
+from scipy.optimize import NonlinearConstraint, minimize
 
+from algorithms.baselines.constraints import columns, step_inside
 from algorithms.baselines.finite import FiniteCost, NoValue
 from algorithms.baselines.library import SIDE, Cube, starts
+from algorithms.baselines.measurements import Measurements
 from rwbs_core.algorithm import Restarts, Share, always_serial, wrapper
 from rwbs_core.evaluation.objective import Objective
 from rwbs_core.parameters import Range
@@ -24,7 +26,27 @@ def _room_around(x: Array) -> float:
     return 0.99 * float(gaps[gaps > _AT_A_WALL].min(initial=SIDE))
 
 
-@wrapper("scipy", most_variables=500, serial=always_serial)
+def _search(cube: Cube, start: Array, options: dict[str, Any]) -> None:
+    finite = FiniteCost(cube)
+    if not cube.constraints.total:
+        minimize(finite, start, method="COBYQA", bounds=cube.bounds, options=options)
+        return
+    measured = Measurements(finite.measure)
+    lower = np.zeros(1 + cube.constraints.total)
+    lower[columns(cube.constraints)[0]] = -np.inf
+    found = minimize(
+        lambda x: measured.at(x)[0],
+        start,
+        method="COBYQA",
+        bounds=cube.bounds,
+        # At each step, COBYQA asks again for the constraints at all the points of its model.
+        constraints=NonlinearConstraint(lambda x: measured.near(x)[1:].copy(), lower[1:], 0.0),
+        options=options,
+    )
+    step_inside(measured, found.x, cube.constraints)
+
+
+@wrapper("scipy", most_variables=500, serial=always_serial, takes_constraints=True)
 def cobyqa(
     objective: Objective,
     rng: Generator,
@@ -44,4 +66,4 @@ def cobyqa(
             "maxfev": sys.maxsize,
         }
         with contextlib.suppress(NoValue):
-            minimize(FiniteCost(cube), start, method="COBYQA", bounds=cube.bounds, options=options)
+            _search(cube, start, options)

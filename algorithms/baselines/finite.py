@@ -2,32 +2,51 @@
 
 import math
 
-from algorithms.baselines.library import Cube, UsualUnit
+import numpy as np
+
+from algorithms.baselines.library import WORST, Cube, UsualUnit
 from rwbs_core.problem import Array
 
 _LARGEST_USUAL = 1e20  # COBYQA cuts costs off at 1e30
-_LARGEST = 1e100  # leaves room for a model's products
 
 
 class NoValue(Exception):
     """A start has no finite cost to go by, so another start is the better use of the budget."""
 
 
-class FiniteCost:
-    """The cost for one start, in a usual unit. In place of infinity it gives the worst so far,
-    plus the distance from there to the best: a far larger number would swamp the model.
+class _StandIn:
+    """In place of infinity it gives the worst value so far, plus the distance from there to the
+    best: a far larger number would swamp the model. That is always above ``floor``.
     """
 
-    def __init__(self, cube: Cube) -> None:
-        self._scaled = UsualUnit(cube, _LARGEST_USUAL)
-        self._best, self._worst = math.inf, -math.inf
+    def __init__(self, floor: float) -> None:
+        self._best, self._worst = math.inf, floor
 
-    def __call__(self, x: Array) -> float:
-        cost = self._scaled(x)
-        if cost < math.inf:
-            cost = min(max(cost, -_LARGEST), _LARGEST)
-            self._best, self._worst = min(self._best, cost), max(self._worst, cost)
-            return cost
+    def __call__(self, value: float) -> float:
+        if value < math.inf:
+            value = min(max(value, -WORST), WORST)
+            self._best, self._worst = min(self._best, value), max(self._worst, value)
+            return value
         if self._best == math.inf:
             raise NoValue
         return self._worst + (self._worst - self._best or abs(self._worst) or 1.0)
+
+
+class FiniteCost:
+    """The cost for one start, in a usual unit. A constraint without a value counts as missed."""
+
+    def __init__(self, cube: Cube) -> None:
+        self._scaled = UsualUnit(cube, _LARGEST_USUAL)
+        self._cost = _StandIn(-math.inf)
+        self._columns = [self._cost, *(_StandIn(0.0) for _ in range(cube.constraints.total))]
+
+    def __call__(self, x: Array) -> float:
+        return self._cost(self._scaled(x))
+
+    def measure(self, rows: Array) -> Array:
+        return np.array(
+            [
+                [finite(value) for finite, value in zip(self._columns, result, strict=True)]
+                for result in self._scaled.measure(rows).tolist()
+            ]
+        )

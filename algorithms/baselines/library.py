@@ -11,8 +11,13 @@ from rwbs_core.evaluation.objective import Objective
 from rwbs_core.problem import Array
 
 SIDE = 10.0
+WORST = 1e100  # in place of infinity, of which a library's arithmetic would make NaN
 _SMALLEST_USUAL = 0.125  # for a cost at a random point; SciPy's results worsen below this
 _TYPICAL_EXPONENT = 6  # a cost of unusual size is brought to about 2**6
+
+
+def bounded(values: Array) -> Array:
+    return np.clip(values, -WORST, WORST)
 
 
 class Cube:
@@ -31,6 +36,7 @@ class Cube:
         self._unit = (objective.high - objective.low)[self._free] / SIDE
         self._point = objective.low.copy()
         self.dim = len(self._free)
+        self.constraints = objective.constraints
         self.bounds = [(0.0, SIDE)] * self.dim
         shifted = objective.x0[:, self._free] - self._low
         self._given = list(np.clip(shifted / np.maximum(self._unit, 1e-300), 0.0, SIDE))
@@ -44,10 +50,16 @@ class Cube:
         """A user's point or, if none is left, one that ``draw`` gives in the unit cube."""
         return self.take_given()[0] if self._given else SIDE * draw()
 
-    def batch(self, rows: Array) -> Array:
-        points = np.tile(self._point, (len(rows), 1))
+    def _in_box(self, rows: Array) -> Array:
+        points = self._point[None].repeat(len(rows), axis=0)
         points[:, self._free] = self._low + rows * self._unit
-        return self._objective.batch(points)
+        return points
+
+    def batch(self, rows: Array) -> Array:
+        return self._objective.batch(self._in_box(rows))
+
+    def measure(self, rows: Array) -> Array:
+        return self._objective.measure(self._in_box(rows))
 
     def __call__(self, x: Array) -> float:
         self._point[self._free] = self._low + x * self._unit
@@ -70,6 +82,12 @@ class UsualUnit:
 
     def batch(self, rows: Array) -> Array:
         return np.array([self._scaled(cost) for cost in self._cube.batch(rows).tolist()])
+
+    def measure(self, rows: Array) -> Array:
+        """The constraints keep their own units, as when the library is called directly."""
+        results = self._cube.measure(rows)
+        results[:, 0] = [self._scaled(cost) for cost in results[:, 0].tolist()]
+        return results
 
     def _scaled(self, cost: float) -> float:
         if not self._factor:

@@ -10,8 +10,11 @@ from rwbs_core.problem import Array
 _STEP = 2.0**-26  # the square root of the precision, as in SciPy
 
 
-def forward_differences(batch: Callable[[Array], Array], x: Array, cost: float) -> Array:
-    """The slopes at a point of known cost: backward at a wall, and 0 if they are not finite."""
+def forward_differences(batch: Callable[[Array], Array], x: Array, known: float | Array) -> Array:
+    """The slopes at a point of known value: backward at a wall, and 0 if they are not finite.
+
+    If ``batch`` gives several numbers for each point, each of them gets a row of slopes.
+    """
     steps = np.where(x + _STEP > SIDE, -_STEP, _STEP)
-    slopes = (batch(x + np.diag(steps)) - cost) / steps
+    slopes = (batch(x + np.diag(steps)) - known).T / steps
     return np.where(np.isfinite(slopes), slopes, 0.0)

@@ -1,13 +1,15 @@
 """SciPy's SLSQP, a quasi-Newton method that respects the box, restarted from random points."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize
 
-from algorithms.baselines.library import Cube, UsualUnit, starts
-from algorithms.baselines.slopes import forward_differences
+from algorithms.baselines.constraints import columns, step_inside
+from algorithms.baselines.library import Cube, UsualUnit, bounded, starts
+from algorithms.baselines.measurements import Measurements
 from rwbs_core.algorithm import Restarts, wrapper
 from rwbs_core.evaluation.objective import Objective
 from rwbs_core.parameters import Count, Positive
@@ -16,25 +18,42 @@ from rwbs_core.problem import Array
 _LARGEST_USUAL = 1e9  # its first step is the gradient itself, and fails on larger costs
 
 
-class _Descent:
-    """The cost and its forward differences for one start. No point is paid for twice in a row."""
+def _descend(cube: Cube, start: Array, options: dict[str, Any]) -> None:
+    measured = Measurements(UsualUnit(cube, _LARGEST_USUAL).measure)
 
-    def __init__(self, cube: Cube) -> None:
-        self._scaled = UsualUnit(cube, _LARGEST_USUAL)
-        self._x, self._cost = np.empty(0), math.inf
+    def cost(x: Array) -> float:
+        return float(measured.at(x)[0])
 
-    def cost(self, x: Array) -> float:
-        if not np.array_equal(x, self._x):
-            self._x, self._cost = x.copy(), self._scaled(x)
-        return self._cost
+    def slopes(x: Array) -> Array:
+        if cost(x) == math.inf:
+            return np.zeros((1 + cube.constraints.total, len(x)))  # which ends the start
+        return measured.slopes(x)
 
-    def gradient(self, x: Array) -> Array:
-        if self.cost(x) == math.inf:
-            return np.zeros(len(x))  # which ends the start
-        return forward_differences(self._scaled.batch, x, self._cost)
+    def constraint(kind: str, part: slice) -> dict[str, Any]:
+        """SciPy's inequalities are met at or above zero."""
+        return {
+            "type": kind,
+            "fun": lambda x: -bounded(measured.at(x)[part]),
+            "jac": lambda x: -slopes(x)[part],
+        }
+
+    if cost(start) == math.inf:
+        return
+    kinds = zip(("ineq", "eq"), columns(cube.constraints), strict=True)
+    found = minimize(
+        cost,
+        start,
+        method="SLSQP",
+        jac=lambda x: slopes(x)[0],
+        bounds=cube.bounds,
+        constraints=[constraint(kind, part) for kind, part in kinds if part.stop > part.start],
+        options=options,
+    )
+    if cube.constraints.total:
+        step_inside(measured, found.x, cube.constraints)
 
 
-@wrapper("scipy", most_variables=2000)
+@wrapper("scipy", most_variables=2000, takes_constraints=True)
 def slsqp(
     objective: Objective,
     rng: Generator,
@@ -45,13 +64,4 @@ def slsqp(
     cube = Cube(objective)
     options = {"maxiter": min(iterations, 2**31 - 1), "ftol": cost_tolerance}
     for _ in starts(objective, restarts):
-        start, descent = cube.start(lambda: rng.random(cube.dim)), _Descent(cube)
-        if descent.cost(start) < math.inf:
-            minimize(
-                descent.cost,
-                start,
-                method="SLSQP",
-                jac=descent.gradient,
-                bounds=cube.bounds,
-                options=options,
-            )
+        _descend(cube, cube.start(lambda: rng.random(cube.dim)), options)

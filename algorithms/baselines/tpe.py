@@ -10,6 +10,8 @@ from optuna.distributions import (
     IntDistribution,
 )
 
+from algorithms.baselines.constraints import as_inequalities
+from algorithms.baselines.library import bounded
 from rwbs_core.algorithm import always_serial, wrapper
 from rwbs_core.evaluation.objective import Objective
 from rwbs_core.parameters import Count, Whole
@@ -31,7 +33,7 @@ def _silent_study(sampler: optuna.samplers.BaseSampler) -> optuna.Study:
         optuna.logging.set_verbosity(verbosity)
 
 
-@wrapper("optuna", most_variables=1000, serial=always_serial)
+@wrapper("optuna", most_variables=1000, serial=always_serial, takes_constraints=True)
 def tpe(
     objective: Objective,
     rng: Generator,
@@ -59,6 +61,12 @@ def tpe(
         shares = np.where(levels, (drawn + within) / np.maximum(levels, 1), drawn)
         return np.asarray(objective.low + shares * sides)
 
+    def assess(x: Array) -> tuple[float, dict[str, float]]:
+        """The cost, and by name the constraints that Optuna is told."""
+        (result,) = objective.measure(x)
+        excess = bounded(as_inequalities(result, objective.constraints)).tolist()
+        return float(result[0]), {f"g{i}": each for i, each in enumerate(excess)}
+
     study = _silent_study(
         optuna.samplers.TPESampler(
             n_startup_trials=startup_trials,
@@ -68,10 +76,14 @@ def tpe(
         )
     )
     for x in objective.x0:
+        cost, constraints = assess(x)
         known = optuna.create_trial(
-            params=parameters_at(x), distributions=space, value=objective(x)
+            params=parameters_at(x), distributions=space, value=cost, constraints=constraints
         )
         study.add_trial(known)
     while not objective.over:
         trial = study.ask(space)
-        study.tell(trial, objective(point_of(trial)))
+        cost, constraints = assess(point_of(trial))
+        for name, excess in constraints.items():
+            trial.set_constraint(name, excess)
+        study.tell(trial, cost)

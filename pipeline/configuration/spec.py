@@ -11,6 +11,7 @@ from numba import config as numba_config
 from pipeline.configuration.blas_threads import OneThreadRunner, with_usual_threads
 from pipeline.configuration.budgets import Budget, budget_of
 from pipeline.configuration.defaults import ProblemDefaults, problem_defaults
+from pipeline.configuration.handlings import TAKE_CONSTRAINTS, is_auto
 from pipeline.configuration.identity import (
     HIDDEN,
     Settings,
@@ -159,6 +160,7 @@ class _Constraints(NamedTuple):
 _HANDLING_KEYS = {
     "death": [],
     "dominance": [],
+    "native": [],
     "static": ["weight"],
     "dynamic": ["weight", "final_weight"],
     "repair": ["weight", "repair_steps"],
@@ -198,7 +200,9 @@ class Configurator:
         budget = budget_of(run.budget, run.budget_per_dim, problem.dim) or defaults.budget
         run = run._replace(budget=budget)
         _check_objectives(name, algorithm, problem, run.weights, budget)
-        parameters = algorithm.checked(parameters, problem)
+        run = run._replace(constraints=_constraints(run, algorithm, problem))
+        native = bool(run.constraints and run.constraints["handling"] == "native")
+        parameters = algorithm.checked(parameters, problem, native)
         _as_json("algorithm", parameters)
         size = parameters.get("population_size")
         if isinstance(size, int) and size * problem.dim > MOST_POPULATION_CELLS:
@@ -256,21 +260,32 @@ def _resolve(run: _Run, defaults: ProblemDefaults, problem: Problem) -> _Run:
         tolerance = defaults.tolerance if run.tolerance is None else run.tolerance
     elif target is None and problem.target is None and run.stop_at_target:
         raise InputError("stop_at_target needs a known optimum. Give target=VALUE.")
+    if problem.objectives > 1 and run.weights is None and target is not None:
+        raise InputError("target needs one objective. Remove it, or give weights.")
+    return run._replace(
+        tolerance=tolerance, target=target, x0=defaults.x0 if run.x0 is None else run.x0
+    )
+
+
+def _constraints(run: _Run, algorithm: Algorithm, problem: Problem) -> dict[str, Any] | None:
+    """The keys of ``constraints`` that have an effect. No others name a run."""
     constraints = check_arguments(_Constraints, run.constraints or {}, "constraints.")
     scalar = problem.objectives == 1 or run.weights is not None
-    constraints["handling"] = constraints["handling"] or ("static" if scalar else "dominance")
-    if scalar and constraints["handling"] == "dominance":
+    usual = "static" if scalar else "dominance"
+    handling = constraints["handling"] or usual
+    if scalar and handling == "dominance":
         raise InputError("constraints.handling=dominance is for several objectives. Use static.")
-    if not scalar and target is not None:
-        raise InputError("target needs one objective. Remove it, or give weights.")
-    used = ["handling", *_HANDLING_KEYS[constraints["handling"]]]
-    used += ["equality_tolerance"] if problem.equalities else []
-    return run._replace(
-        tolerance=tolerance,
-        target=target,
-        x0=defaults.x0 if run.x0 is None else run.x0,
-        constraints={key: constraints[key] for key in used} if problem.constrained else None,
-    )
+    if not problem.constrained:
+        return None
+    if handling == "native" and (is_auto(run.algorithm) or not scalar):
+        handling = usual  # that is these methods' own way already, so the runs are the same
+    if handling == "native" and not algorithm.takes_constraints:
+        raise Unsuitable(
+            f"constraints.handling=native: {run.algorithm['name']} cannot be told the constraints. "
+            f"Use static, or one of the methods that can: auto, {', '.join(TAKE_CONSTRAINTS)}."
+        )
+    used = _HANDLING_KEYS[handling] + (["equality_tolerance"] if problem.equalities else [])
+    return {"handling": handling} | {key: constraints[key] for key in used}
 
 
 def _rules(run: _Run, problem: Problem) -> Rules:

@@ -149,6 +149,8 @@ def _penalty(evaluator: Evaluator) -> float:
     """What the latest point's violation adds to its cost."""
     if evaluator.handling == Handling.DEATH.value:
         return math.inf
+    if evaluator.handling == Handling.NATIVE.value:
+        return 0.0
     weight = evaluator.weight
     if evaluator.handling == Handling.DYNAMIC.value:
         weight *= (evaluator.final_weight / weight) ** (evaluator.count / evaluator.budget)

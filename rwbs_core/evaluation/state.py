@@ -26,6 +26,7 @@ class Handling(IntEnum):
     DYNAMIC = 2
     REPAIR = 3
     DOMINANCE = 4  # several objectives alone: the violation is compared before them
+    NATIVE = 5  # nothing is added to its cost, and the method is told each constraint
 
 
 _WHOLE = [
