@@ -24,7 +24,7 @@ _SETTERS |= {"initial_step", "maxeval", "population", "vector_storage"}
 _PARAMETERS = "inner_maxeval", "dual_ftol_rel", "dual_maxeval", "rho_init", "tolg"
 # The methods that read an option, where not all do. Those with a local optimiser may pass it on.
 _USERS = {
-    "initial_step": "LN_|^AUGLAG|G[N]?_MLSL",
+    "initial_step": "LN_|AUGLAG|MLSL|MMA|CCSAQ",
     "population": "CRS2|ISRES|MLSL|ESCH|STOGO_RAND",
     "vector_storage": "LBFGS|_VAR|TNEWTON",
     "local_optimizer": "MLSL|AUGLAG|MMA|CCSAQ",
@@ -158,18 +158,14 @@ def _unused(parameters: Parameters) -> list[str]:
 
 @adapter("nlopt", _methods, rehearsal=10, constrained=_constrained, unused=_unused, serial=_serial)
 def nlopt(
-    objective: Objective,
-    rng: Generator,
-    method: str,
-    options: Options,
-    restarts: Restarts,
-    early_stop: bool = True,
+    objective: Objective, rng: Generator, method: str, options: Options, restarts: Restarts
 ) -> None:
     def draw() -> Array:
         return rng.random(guest.cube.dim)
 
     limit: Options = {"maxeval": min(objective.budget, 2**31 - 1)}  # StoGO heeds no other stop
-    limit |= {} if early_stop else {"xtol_abs": 0.0}
+    if method == "AUGLAG_EQ" and objective.constraints.inequalities:  # it hands those on
+        limit["local_optimizer"] = "LN_COBYLA"
     for guest in guests(objective, rng, restarts):
         with guest:
             optimizer = _make(method, limit | options, guest.cube.dim)

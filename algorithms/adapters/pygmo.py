@@ -3,6 +3,7 @@
 import math
 import re
 import sys
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from algorithms.adapters.adapter import Options, adapter, check_name, guests, lo
 from algorithms.adapters.guest import Guest
 from algorithms.baselines.constraints import columns
 from algorithms.baselines.library import SIDE
+from algorithms.baselines.measurements import Measurements
 from rwbs_core.algorithm import Parameters, PopulationSize, Restarts, evaluations_horizon
 from rwbs_core.evaluation.objective import Objective
 from rwbs_core.parameters import Count
@@ -64,6 +66,7 @@ def _fitness(guest: Guest, rows: Array) -> Array:
 
 def _problem(guest: Guest) -> Any:
     dim, constraints = guest.cube.dim, guest.cube.constraints
+    measured = Measurements(partial(_fitness, guest))  # its nlopt asks again for the constraints
 
     class Problem:  # pygmo copies it, so it holds nothing
         def get_bounds(self) -> tuple[list[float], list[float]]:
@@ -76,15 +79,14 @@ def _problem(guest: Guest) -> Any:
             return constraints.inequalities
 
         def fitness(self, x: Array) -> Array | list[float]:
-            return _fitness(guest, x[None])[0] if constraints.total else [guest(x)]
+            return measured.at(x) if constraints.total else [guest(x)]
 
         def batch_fitness(self, flat: Array) -> Array:
             return _fitness(guest, flat.reshape(-1, dim)).ravel()
 
     problem = load("pygmo").problem(Problem())
-    problem.c_tol = [constraints.tolerance] * constraints.equalities + [
-        0.0
-    ] * constraints.inequalities
+    of_equalities = [constraints.tolerance] * constraints.equalities
+    problem.c_tol = of_equalities + [0.0] * constraints.inequalities
     return problem
 
 

@@ -22,17 +22,10 @@ from rwbs_core.problem import Array
 
 _SERIAL = {"NelderMead", "PatternSearch"}
 _NOT_FOR_A_BOX = {"BGA", "Optuna"}
-_IGNORED = {"DIRECT": ("x0", "sampling", "n_sample_points")}
 _BLIND_TO_CONSTRAINTS = {"SimpleCMAES"}
 # Constructors overwrite these, so they go to ``setup``, as in pymoo's own ``minimize``.
 _OF_SETUP = "termination", "verbose"
-_ENDS = (
-    "n_eval",
-    "n_evals",
-    "n_gen",
-    "n_iter",
-    "soo",
-)  # the others go by the clock or our unit of cost
+_PLANS_ITS_END = {"NRBO"}  # its steps grow without bound past its ``max_iteration``
 
 
 def _part(name: str) -> Any:
@@ -68,17 +61,16 @@ def _make(method: str, options: Options, population_size: int | None) -> Any:
     return copy.deepcopy(kind(**options))  # its default operators are shared between instances
 
 
-def _setup_keywords(options: Options, early_stop: bool) -> Options:
-    keywords = {name: options[name] for name in _OF_SETUP if options.get(name) is not None}
-    if (given := keywords.get("termination")) is None:
-        endless = {"termination": _part("core.termination").NoTermination()}
-        return keywords if early_stop else keywords | endless
-    if (given[0] if isinstance(given, list | tuple) and given else given) not in _ENDS:
+def _setup_keywords(method: str, options: Options, early_stop: bool) -> Options:
+    given = {name: options[name] for name in _OF_SETUP if options.get(name) is not None}
+    if isinstance(end := given.get("termination"), list | tuple) and "time" in end:
         raise InputError(
-            f"algorithm.options.termination must be [n_eval,N], [n_gen,N] or soo, not {given}. "
-            "To go on until the budget is spent, give algorithm.early_stop=false instead."
+            "algorithm.options.termination goes by the clock, so its runs could be neither "
+            "repeated nor resumed. Give [n_eval,N] or [n_gen,N]."
         )
-    return keywords
+    if early_stop or method in _PLANS_ITS_END:
+        return given
+    return {"termination": _part("core.termination").NoTermination()} | given
 
 
 def _problem(guest: Guest) -> Any:
@@ -105,12 +97,11 @@ def _constrained() -> set[str]:
 
 
 def _unused(parameters: Parameters) -> Iterator[str]:
-    method, options = parameters["method"], parameters["options"]
+    options = parameters["options"]
     if parameters["population_size"] and "pop_size" in options:
         yield "options.pop_size"
     if not parameters["early_stop"] and options.get("termination") is not None:
         yield "early_stop"
-    yield from (f"options.{name}" for name in options if name in _IGNORED.get(method, ()))
 
 
 @adapter("pymoo", _methods, rehearsal=210, constrained=_constrained, unused=_unused, serial=_serial)
@@ -126,7 +117,7 @@ def pymoo(
     for guest in guests(objective, rng, restarts):
         with guest:
             algorithm, problem = _make(method, options, population_size), _problem(guest)
-            keywords = _setup_keywords(options, early_stop)
+            keywords = _setup_keywords(method, options, early_stop)
             first = algorithm.setup(problem, seed=guest.seed, **keywords).ask()
             if hasattr(algorithm, "initialization"):  # its first points are a sample
                 for member, x in zip(first, guest.cube.take_given(len(first)), strict=False):

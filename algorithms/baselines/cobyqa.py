@@ -40,7 +40,7 @@ def _search(cube: Cube, start: Array, options: dict[str, Any]) -> None:
         method="COBYQA",
         bounds=cube.bounds,
         # At each step, COBYQA asks again for the constraints at all the points of its model.
-        constraints=NonlinearConstraint(lambda x: measured.near(x)[1:].copy(), lower[1:], 0.0),
+        constraints=NonlinearConstraint(lambda x: measured.near(x)[1:], lower[1:], 0.0),
         options=options,
     )
     step_inside(measured, found.x, cube.constraints)

@@ -1,5 +1,6 @@
 """For a library that asks for the cost, the constraints and their slopes in separate calls."""
 
+from collections import OrderedDict
 from collections.abc import Callable
 
 import numpy as np
@@ -9,27 +10,24 @@ from algorithms.baselines.slopes import forward_differences
 from rwbs_core.problem import Array
 
 _ROUNDING = 1e-13 * SIDE
+_MOST_KEPT = 10_000  # several gradients or models of the largest problem that a library is given
 
 
 class Measurements:
     """The results of one start. A result is a cost, and then each constraint that is told.
 
-    Where there are constraints, no point is paid for twice. Otherwise only the last is kept.
+    Where there are constraints, it answers for points that it has seen, so that one call serves
+    all of the library's questions. Otherwise it remembers only the latest point.
     """
 
     def __init__(self, measure: Callable[[Array], Array]) -> None:
         self._measure = measure
-        self._results: dict[bytes, Array] = {}
-        self._slopes: tuple[bytes, Array] | None = None  # with the point that they belong to
-        self.last = np.empty(0)  # the point that was paid for last, slopes aside
+        self._results: OrderedDict[bytes, Array] = OrderedDict()
+        self.last = np.empty(0)  # the point that was asked for last, slopes aside
 
     def at(self, x: Array) -> Array:
-        if (key := x.tobytes()) not in self._results:
-            result = self._measure(x[None])[0]
-            if len(result) == 1:
-                self._results.clear()
-            self._results[key], self._slopes, self.last = result, None, x.copy()
-        return self._results[key]
+        self.last = x.copy()
+        return np.asarray(self._at_rows(x[None])[0])
 
     def near(self, x: Array) -> Array:
         """``at``, for a library that works an earlier point out again, with other rounding."""
@@ -43,6 +41,17 @@ class Measurements:
     def slopes(self, x: Array) -> Array:
         """A row for each number of a result. One batch gives them all."""
         result = self.at(x)
-        if not self._slopes or self._slopes[0] != x.tobytes():
-            self._slopes = x.tobytes(), forward_differences(self._measure, x, result)
-        return self._slopes[1].copy()
+        batch = self._at_rows if len(result) > 1 else self._measure
+        # SciPy's SLSQP misreads a gradient whose numbers do not lie side by side in memory.
+        return np.ascontiguousarray(forward_differences(batch, x, result))
+
+    def _at_rows(self, rows: Array) -> Array:
+        keys = [row.tobytes() for row in rows]
+        if new := [i for i, key in enumerate(keys) if key not in self._results]:
+            self._results.update(zip([keys[i] for i in new], self._measure(rows[new]), strict=True))
+        results = np.array([self._results[key] for key in keys])
+        for key in keys:
+            self._results.move_to_end(key)
+        while len(self._results) > (_MOST_KEPT if results.shape[1] > 1 else 1):
+            self._results.popitem(last=False)
+        return results

@@ -4,7 +4,6 @@ function: algorithms.adapters.nlopt:nlopt
 method: LN_BOBYQA # or LN_SBPLX, GN_CRS2_LM, GN_DIRECT_L, LD_LBFGS, ...
 options: {} # such as xtol_rel, population or local_optimizer
 restarts: null # null goes on until the budget is spent
-early_stop: true # a start ends at a step below 1e-9 of a side; false sets no tolerance
 
 search: # for tuning; a surface takes the first two
   method: {choices: [LN_BOBYQA, LN_SBPLX, GN_CRS2_LM, LD_LBFGS]}

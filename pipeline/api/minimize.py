@@ -85,6 +85,7 @@ def minimize(
     handling : str or dict, optional
         What an infeasible point costs: "static" (a fixed penalty, the default), "dynamic",
         "death" or "repair". A dict may set more, as in ``{"handling": "static", "weight": 100}``.
+        With "native", a method such as "slsqp" is told each constraint in place of a penalty.
     on_error : "fail" or "worst"
         If ``f`` raises, either pass the exception on, or count the point as worst and go on.
     trace : "full" or "improvements"

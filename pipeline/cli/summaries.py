@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from pipeline.analysis.fairness import penalised_rivals
 from pipeline.analysis.kinds import has_several_objectives
 from pipeline.analysis.pareto import (
     measure_runs,
@@ -48,6 +49,8 @@ def print_summaries(
             printable(f"Warning: a value of {name} is better than its stated optimum, ")
             + "so successes and ERT mean little. Correct problem.optimum, or give a target.\n"
         )
+    if unfair := penalised_rivals(database, [each.configuration for each in apart if each.runs]):
+        print(printable(f"Warning: {unfair}") + "\n")
     if several:
         _print_fronts(database, several, seeds, reference)
     return summaries

@@ -277,12 +277,13 @@ def _constraints(run: _Run, algorithm: Algorithm, problem: Problem) -> dict[str,
         raise InputError("constraints.handling=dominance is for several objectives. Use static.")
     if not problem.constrained:
         return None
-    if handling == "native" and (is_auto(run.algorithm) or not scalar):
-        handling = usual  # that is these methods' own way already, so the runs are the same
+    if handling == "native" and is_auto(run.algorithm):
+        handling = usual  # it reads the constraints then too, so the runs are the same
     if handling == "native" and not algorithm.takes_constraints:
+        others = f", or a method that can: auto, {', '.join(TAKE_CONSTRAINTS)}" if scalar else ""
         raise Unsuitable(
-            f"constraints.handling=native: {run.algorithm['name']} cannot be told the constraints. "
-            f"Use static, or one of the methods that can: auto, {', '.join(TAKE_CONSTRAINTS)}."
+            f"constraints.handling=native: {run.algorithm['name']} cannot be told each constraint. "
+            f"Use {usual}{others}."
         )
     used = _HANDLING_KEYS[handling] + (["equality_tolerance"] if problem.equalities else [])
     return {"handling": handling} | {key: constraints[key] for key in used}

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.analysis.designs import answers
+from pipeline.analysis.fairness import penalised_rivals
 from pipeline.analysis.kinds import is_users
 from pipeline.analysis.selection import Selection
 from pipeline.analysis.tuning import problem_labels
@@ -98,7 +99,10 @@ def _sections(
     verdicts = [verdict(scorers[group]) for group in groups if group.meetings]
     partial = partial_runs(database, everything)
 
-    run = opening.what_was_run(sources, groups, studies)
+    run = list(opening.what_was_run(sources, groups, studies))
+    finished = [entry.configuration for group in groups for entry in group.entries]
+    if unfair := penalised_rivals(database, finished):
+        run.append(Note(unfair, warning=True))
     yield Section("", [*run, *opening.what_failed(partial)], folded=False)
     yield from design_sections(database, found)
     yield Section("Who won", opening.who_won(verdicts), folded=False)

@@ -84,6 +84,8 @@ def evaluate_given(
         anchor = doubles_at(state["anchor"], dim + 1)
         anchor[:dim] = places[int(anchor[dim]) - 1]
     order = _best_first(results, 1 if state["scalar"] else problem.objectives)
+    if state["handling"] == Handling.NATIVE:  # the costs then say nothing of the violations
+        order = np.lexsort((results[:, 0], results[:, -1], np.isinf(results[:, 0])))
     table: Array = np.hstack([places, results])[order]
     _set(state, {"starts": table.ctypes.data, "given": len(table)})
     return table
