@@ -33,10 +33,10 @@ def direct_nevergrad(method, options, cost, seed, rng):
 
 def direct_pymoo(method, options, cost, seed, rng):
     from pymoo import optimize
-    from pymoo.algorithms.soo.nonconvex import de, ga
+    from pymoo.algorithms.soo.nonconvex import de, ga, pso
     from pymoo.problems.functional import FunctionalProblem
 
-    make = {"GA": ga.GA, "DE": de.DE}[method]
+    make = {"GA": ga.GA, "DE": de.DE, "PSO": pso.PSO}[method]
     optimize.minimize(FunctionalProblem(3, cost, xl=0, xu=10), make(**options), seed=seed)
 
 
@@ -53,7 +53,7 @@ def direct_pygmo(method, options, cost, seed, rng):
     population = pygmo.population(Problem())
     for x in 10 * rng.random((20, 3)):
         population.push_back(x)
-    pygmo.algorithm(getattr(pygmo, method)(gen=8, seed=seed, **options)).evolve(population)
+    pygmo.algorithm(getattr(pygmo, method)(seed=seed, **{"gen": 8} | options)).evolve(population)
 
 
 def direct_nlopt(method, options, cost, seed, rng):
@@ -78,6 +78,7 @@ def direct_nlopt(method, options, cost, seed, rng):
         ("nevergrad", "DE", {"popsize": 8}),
         ("pymoo", "GA", {}),
         ("pymoo", "DE", {"pop_size": 12, "CR": 0.6}),
+        ("pymoo", "PSO", {}),
         ("pygmo", "de1220", {}),
         ("pygmo", "pso_gen", {"omega": 0.5}),
         ("nlopt", "LN_BOBYQA", {}),
@@ -103,6 +104,123 @@ def test_equals_the_library(algorithm, method, options, folder, capfd):
         globals()[f"direct_{algorithm}"](method, options, lambda x: cost(x, theirs), seed, rng)
     assert len(theirs) > 20
     np.testing.assert_allclose(ours[: len(theirs)], theirs, atol=1e-9)
+
+
+def points_of(algorithm, budget, cost=bowl, **settings):
+    asked = []
+    minimize(lambda x: asked.append(np.array(x)) or cost(x), BOX, algorithm, budget, 3, **settings)
+    return np.array(asked)
+
+
+def library_seed():
+    return int(np.random.default_rng(3).integers(1, 2**31))
+
+
+def points_of_pymoo(method, termination, cost=bowl):
+    from pymoo import optimize
+    from pymoo.algorithms.soo.nonconvex import de, es, ga, pso
+    from pymoo.problems.functional import FunctionalProblem
+
+    make, asked = {"GA": ga.GA, "DE": de.DE, "ES": es.ES, "PSO": pso.PSO}[method], []
+    problem = FunctionalProblem(3, lambda x: asked.append(np.array(x)) or cost(x), xl=0, xu=10)
+    optimize.minimize(problem, make(pop_size=10), termination, seed=library_seed())
+    return np.array(asked)
+
+
+@pytest.mark.parametrize("algorithm", ["pymoo"])
+@pytest.mark.parametrize("method", ["GA", "DE", "ES", "PSO"])
+def test_pymoo_ends_a_start_on_the_given_termination(algorithm, method):
+    options = {"termination": ["n_gen", 3], "pop_size": 10}
+    ours = points_of(algorithm, 1000, method=method, options=options, restarts=0)
+    np.testing.assert_allclose(ours, points_of_pymoo(method, ("n_gen", 3)), atol=1e-9)
+
+
+@pytest.mark.parametrize("algorithm", ["pymoo"])
+@pytest.mark.parametrize("method", ["DE", "PSO"])
+def test_without_early_stop_pymoo_goes_on_as_it_does_to_a_budget(algorithm, method):
+    def shallow(x):
+        """Its gains are below those on which pymoo stops by default."""
+        return 1 + 1e-9 * bowl(x)
+
+    settings = {"method": method, "population_size": 10, "restarts": 0}
+    assert len(points_of(algorithm, 500, shallow, **settings)) < 500
+    ours = points_of(algorithm, 500, shallow, early_stop=False, **settings)
+    np.testing.assert_allclose(ours, points_of_pymoo(method, ("n_eval", 500), shallow)[:500])
+
+
+@pytest.mark.parametrize("algorithm", ["pygmo"])
+def test_without_early_stop_pygmo_has_no_tolerances(algorithm):
+    assert len(points_of(algorithm, 2500, method="sade", restarts=0)) < 2500
+    theirs, rng = [], np.random.default_rng(3)
+    seed, options = int(rng.integers(1, 2**31)), {"gen": 124, "ftol": 0, "xtol": 0}
+    direct_pygmo("sade", options, lambda x: theirs.append(x) or bowl(x), seed, rng)
+    ours = points_of(algorithm, 2500, method="sade", early_stop=False)
+    np.testing.assert_allclose(ours, theirs, atol=1e-9)
+
+
+@pytest.mark.parametrize("algorithm", ["nevergrad"])
+@pytest.mark.parametrize("method", ["TwoPointsDE", "PSO", "RandomSearch"])
+def test_full_range_sampling_is_nevergrads_own(algorithm, method):
+    import nevergrad as ng
+
+    rng = np.random.default_rng(3)
+    seed, space = int(rng.integers(1, 2**31)), ng.p.Array(init=10 * rng.uniform(0.4, 0.6, 3))
+    space.set_mutation(sigma=10 / 6).set_bounds(0, 10)
+    space.random_state = np.random.RandomState(seed)
+    optimizer, theirs = ng.optimizers.registry[method](space, 80), []
+    for _ in range(80):
+        optimizer.tell(candidate := optimizer.ask(), bowl(candidate.value))
+        theirs.append(candidate.value)
+    ours = points_of(algorithm, 80, method=method, full_range_sampling=True)
+    np.testing.assert_allclose(ours, theirs, atol=1e-9)
+
+
+@pytest.mark.parametrize("algorithm", ["nevergrad"])
+def test_full_range_sampling_reaches_the_outer_fifth_of_the_box(algorithm):
+    def outer_share(**settings):
+        first = points_of(algorithm, 200, method="DE", options={"popsize": 200}, **settings)
+        return np.mean(np.abs(first - 5) > 4)
+
+    assert outer_share() < 0.07
+    assert outer_share(full_range_sampling=True) == pytest.approx(0.2, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "settings", "ignored"),
+    [
+        ("nlopt", {"method": "LN_BOBYQA"}, "population"),
+        ("nlopt", {"method": "LD_LBFGS"}, "initial_step"),
+        ("pygmo", {"method": "mbh"}, "seed"),
+        ("pymoo", {"method": "GA", "population_size": 10}, "pop_size"),
+    ],
+)
+def test_an_option_without_effect_is_named(algorithm, settings, ignored, caplog):
+    usual = points_of(algorithm, 40, **settings)
+    assert "no effect" not in caplog.text
+    np.testing.assert_array_equal(points_of(algorithm, 40, options={ignored: 7}, **settings), usual)
+    assert f"algorithm.options.{ignored} has no effect" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "settings", "sizes"),
+    [
+        ("nevergrad", {"method": "DE", "batch_size": 5}, [5, 5, 5]),
+        ("nevergrad", {"method": "DE"}, [1, 1, 1]),
+        ("pymoo", {"method": "DE", "population_size": 8}, [8, 8, 8]),
+        ("pygmo", {"method": "pso_gen"}, [20, 20, 20]),
+        ("pygmo", {"method": "sade"}, [20, 1, 1]),
+        ("nlopt", {"method": "LD_LBFGS"}, [1, 3, 1]),
+        ("nlopt", {"method": "LN_BOBYQA"}, [1, 1, 1]),
+    ],
+)
+def test_the_sizes_of_batches(algorithm, settings, sizes):
+    def at_once(rows):
+        seen.append(len(rows))
+        return [bowl(x) for x in rows]
+
+    seen = []
+    minimize(at_once, BOX, algorithm, 60, vectorized=True, **settings)
+    assert seen[:3] == sizes
 
 
 @pytest.mark.parametrize(
@@ -153,6 +271,8 @@ def test_a_command_that_stops_a_method_early_ends(algorithm, method, folder):
         ("pymoo", "method=xyz", "Choose from: BIPOPCMAES, BRKGA"),
         ("pymoo", "options.popsize=3", "Did you mean 'pop_size'"),
         ("pymoo", "method=NelderMead population_size=9", "has none. Remove it"),
+        ("pymoo", "options.termination=[time,9]", "goes by the clock"),
+        ("pymoo", "options.termination=soon", "Termination not found"),
         ("pygmo", "method=nsga2", "multiobjective algorithm"),
         ("pygmo", "method=de options.cr=0.5", "Did you mean 'CR'"),
         ("pygmo", "method=de options.CR=7", "must be in the [0,1] range"),
