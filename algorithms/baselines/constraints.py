@@ -29,7 +29,7 @@ def as_inequalities(results: Array, constraints: Constraints, slopes: bool = Fal
 
 
 def step_inside(measured: Measurements, x: Array, constraints: Constraints) -> None:
-    """Evaluate a feasible point beside ``x``, if a start has ended there just outside a limit.
+    """Evaluate a feasible point beside ``x``, if a search has settled there just outside a limit.
 
     A solver accepts a violation of about its tolerance, but here that point cannot be the best.
     """

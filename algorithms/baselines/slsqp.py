@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 
 from algorithms.baselines.constraints import columns, step_inside
-from algorithms.baselines.library import Cube, UsualUnit, bounded, starts
+from algorithms.baselines.library import SIDE, Cube, UsualUnit, bounded, starts
 from algorithms.baselines.measurements import Measurements
 from rwbs_core.algorithm import Restarts, wrapper
 from rwbs_core.evaluation.objective import Objective
@@ -16,6 +16,7 @@ from rwbs_core.parameters import Count, Positive
 from rwbs_core.problem import Array
 
 _LARGEST_USUAL = 1e9  # its first step is the gradient itself, and fails on larger costs
+_SETTLED = 1e-6 * SIDE
 
 
 def _descend(cube: Cube, start: Array, options: dict[str, Any]) -> None:
@@ -37,6 +38,13 @@ def _descend(cube: Cube, start: Array, options: dict[str, Any]) -> None:
             "jac": lambda x: -slopes(x)[part],
         }
 
+    def after_iteration(x: Array) -> None:
+        """It may circle just outside a limit for long, since ``ftol`` bounds the violation too."""
+        if np.abs(x - previous).max() < _SETTLED:
+            step_inside(measured, x, cube.constraints)
+        previous[:] = x
+
+    previous = np.full(cube.dim, np.inf)
     if cost(start) == math.inf:
         return
     kinds = zip(("ineq", "eq"), columns(cube.constraints), strict=True)
@@ -47,6 +55,7 @@ def _descend(cube: Cube, start: Array, options: dict[str, Any]) -> None:
         jac=lambda x: slopes(x)[0],
         bounds=cube.bounds,
         constraints=[constraint(kind, part) for kind, part in kinds if part.stop > part.start],
+        callback=after_iteration if cube.constraints.total else None,
         options=options,
     )
     if cube.constraints.total:

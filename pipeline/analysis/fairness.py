@@ -29,8 +29,8 @@ def penalised_rivals(database: Database, configurations: Sequence[Any]) -> str |
     if not rivals:
         return None
     return (
-        f"On {_named([each.problem for each in rivals])}, auto sees each constraint, and "
-        f"{_named([each.algorithm for each in rivals])} only a penalised cost, which favours auto. "
+        f"On {_named([each.problem for each in rivals])}, auto sees each constraint, but its "
+        f"rivals ({_named([each.algorithm for each in rivals])}) see only a penalised cost. "
         "For a fair comparison give constraints.handling=native, with rivals that take it: "
         f"{', '.join(TAKE_CONSTRAINTS)}."
     )

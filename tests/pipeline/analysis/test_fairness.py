@@ -2,7 +2,7 @@
 
 import pytest
 
-WARNING = "On g06, auto sees each constraint, and slsqp only a penalised cost"
+WARNING = "On g06, auto sees each constraint, but its rivals (slsqp) see only a penalised cost"
 CURE = "give constraints.handling=native"
 SMALL = "budget=20", "seed=0", "-m"
 
