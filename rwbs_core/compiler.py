@@ -1,8 +1,10 @@
 """numba, set up once: no GIL, no fast math, and a cache that follows our sources."""
 
+import contextlib
 import ctypes
+import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,6 +14,7 @@ import numba
 import platformdirs
 from numba import types
 from numba.core import caching, ccallback, codegen, compiler, registry, runtime
+from xxhash import xxh3_64_digest
 
 from rwbs_core.code.source import OWN_PACKAGES, digest, fingerprint
 from rwbs_core.ctrl_c import interruptible
@@ -21,6 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _BY_ADDRESS = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, *[ctypes.c_void_p] * 2)
 _DOUBLES = types.CPointer(types.float64)
+_CHECKSUM_BYTES = 8
 
 
 @cache
@@ -64,7 +68,51 @@ class _OwnLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
 caching.CacheImpl._locator_classes.insert(0, _OwnLocator)
 
 
+def _is_whole(path: str) -> bool:
+    try:
+        content = Path(path).read_bytes()
+    except OSError:
+        return False
+    return xxh3_64_digest(content[:-_CHECKSUM_BYTES]) == content[-_CHECKSUM_BYTES:]
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
+    """A function's index and machine code. A damaged file counts as missing, and is written anew.
+
+    Each file ends in a checksum, because damaged machine code may load and then compute wrongly.
+    """
+
+    @contextlib.contextmanager
+    def _open_for_write(self, path: str) -> Iterator[io.BytesIO]:
+        yield (content := io.BytesIO())
+        with super()._open_for_write(path) as file:
+            file.write(content.getvalue() + xxh3_64_digest(content.getvalue()))
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if _is_whole(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _is_whole(self._data_path(name)) else None
+
+    def save(self, key: Any, code: Any) -> None:
+        super().save(key, (key, code))
+
+    def load(self, key: Any) -> Any:
+        """A new index gives out the old files' names again, so one may hold another key's code."""
+        saved_key, code = super().load(key) or (None, None)
+        return code if saved_key == key else None
+
+
 class _OwnCache(caching.FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
+
+    def _guard_against_spurious_io_errors(self) -> contextlib.suppress:
+        """Code that cannot be saved, as on a full disk, is only compiled again next time."""
+        return contextlib.suppress(OSError)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """numba would first import all that it needs to compile: a fifth of a short command."""
         runtime.rtsys.initialize(context)

@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.analysis import points
 from pipeline.analysis.designs import Answer, Design, numbered
 from pipeline.analysis.kinds import has_full_trace
+from pipeline.analysis.repeats import Repeats
 from pipeline.store.models import DONE, FAILED, RUNNING
 
 # The database cannot tell an interrupted run from one that goes on.
@@ -65,9 +66,68 @@ def records(answer: Answer, designs: Sequence[Design]) -> list[dict[str, Any]]:
             "status": design.status,
             "variant": problem.variant,
             "newest": answer.newest,
+            **(_repeats_record(design.repeats) if design.repeats else {}),
         }
         for index, design in enumerate(designs)
     ]
+
+
+def _repeats_record(repeats: Repeats) -> dict[str, Any]:
+    return {
+        "repeats": repeats.calls,
+        "mean": repeats.mean,
+        "standard_error": repeats.standard_error,
+        "finite_repeats": repeats.finite,
+        "feasible_repeats": repeats.feasible,
+    }
+
+
+def too_close(first: Repeats, second: Repeats) -> bool:
+    """Whether chance may well have decided their order."""
+    error = math.hypot(first.standard_error, second.standard_error)
+    return first.holds == second.holds and abs(first.mean - second.mean) < 2 * error
+
+
+def doubts(answer: Answer) -> list[str]:
+    """A sentence for each reason not to trust the design that the repeats have chosen."""
+    if answer.repeated is None:
+        return []
+    designs, untried, awaited = answer.repeated
+    best, *others = everyone = [each.repeats for each in designs if each.repeats]
+    counts, sentences = [each.calls for each in everyone], []
+    if untried:
+        (leader,) = records(answer, untried[:1])
+        sentences.append(
+            f"It may no longer be the best: {counted(len(untried), 'leading design')} had no "
+            f"repeats, and the first gave {leader['value']:.6g} once, at evaluation "
+            f"{leader['evaluation']} of run {leader['run_id']}. `best repeats={best.calls}` "
+            "would compare them."
+        )
+    if not best.holds:
+        sentences.append("No repeated design was feasible and finite in most of its repeats.")
+    if broken := best.calls - best.feasible:
+        sentences.append(f"It violated a constraint in {broken:,} of its {best.calls:,} repeats.")
+    if lost := best.calls - best.finite:
+        sentences.append(
+            f"It had no finite value in {lost:,} of its {best.calls:,} repeats, which the mean "
+            "leaves out."
+        )
+    sign = answer.problem.sign
+    if passed_over := sum(sign * each.mean < sign * best.mean for each in others):
+        sentences.append(
+            f"Passed over: {counted(passed_over, 'design')} with a better mean, but infeasible "
+            "or not finite in half of the repeats or more."
+        )
+    if awaited:
+        sentences.append(f"The repeats are unfinished: `best repeats={awaited}` goes on.")
+    if min(counts) < max(counts):
+        sentences.append(
+            f"The designs have from {min(counts):,} to {max(counts):,} repeats, and a mean of "
+            "fewer is more often lucky."
+        )
+    if others and too_close(best, others[0]):
+        sentences.append("The next best mean is within two standard errors, so it may be as good.")
+    return sentences
 
 
 def age(answer: Answer) -> str:
@@ -87,6 +147,9 @@ def finding(answer: Answer) -> str:
         source += f" ({partial})"
     if answer.is_front:
         text = f"The front has {counted(len(answer.designs), 'design')}, from {source}."
+    elif answer.repeated:
+        among = counted(len(answer.repeated.designs), "repeated design")
+        text = f"The best by its mean, of {among} from {source}."
     elif answer.feasible:
         text = f"The best design of {source}."
     elif answer.designs:
@@ -125,17 +188,26 @@ def senses(answer: Answer) -> str:
 def design_rows(answer: Answer, design: Design) -> list[tuple[str, str, str, str]]:
     """The kind, name and exact value of each part of a design, and a remark on it."""
     problem, (record,) = answer.problem, records(answer, [design])
-    rows = []
+    rows, once = [], ""
+    if repeats := design.repeats:
+        (name,), once = points.value_names(problem), "; as first seen, which is partly luck"
+        rows += [
+            ("repeats", f"mean of {name}", exact(repeats.mean), sense(problem.sign)),
+            ("repeats", "standard error", exact(repeats.standard_error), ""),
+            ("repeats", "calls", exact(repeats.calls), ""),
+        ]
     if problem.weights is not None:
-        rows.append(("value", "weighted sum", exact(record["value"]), sense(problem.sign)))
+        rows.append(("value", "weighted sum", exact(record["value"]), sense(problem.sign) + once))
     for index, (name, value) in enumerate(record["objectives"].items()):
         weight = f", weight {problem.weights[index]:g}" if problem.weights else ""
-        rows.append(("objective", name, exact(value), sense(problem.layout.signs[index]) + weight))
+        remark = sense(problem.layout.signs[index]) + weight + once
+        rows.append(("objective", name, exact(value), remark))
     rows += [("variable", name, exact(value), "") for name, value in record["x"].items()]
     for name, value in record["constraints"].items():
         equality, tolerance = name.startswith("h"), problem.equality_tolerance
         met = not math.isnan(value) and (abs(value) <= tolerance if equality else value <= 0)
         rule = f"within {tolerance:g} of 0" if equality else "at most 0"
         remark = f"met: {rule}" if met else f"VIOLATED: must be {rule}"
+        remark += "; as first seen" if repeats else ""
         rows.append(("constraint", name, exact(value), remark))
     return rows

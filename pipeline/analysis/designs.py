@@ -12,6 +12,7 @@ from sqlalchemy import select
 
 from pipeline.analysis import points
 from pipeline.analysis.comparable import StoredProblem, split_by_problem
+from pipeline.analysis.repeats import USUAL_DESIGNS, Repeats, seed_of, stored_repeats
 from pipeline.store.database import Database
 from pipeline.store.models import Launch, Run
 from pipeline.store.statements import batches
@@ -30,6 +31,15 @@ class Design(NamedTuple):
     status: str  # of its run
     evaluation: int
     row: Array  # of the trace: the variables, then the outputs
+    repeats: Repeats | None = None
+
+
+class Repeated(NamedTuple):
+    """What the stored repeats say of the designs that some runs found."""
+
+    designs: list[Design]  # each with its repeats, in the order of their ranks
+    untried: list[Design]  # leaders with no repeats, first seen as better than the first of those
+    awaited: int  # the N of a ``best repeats=N`` that has not finished, or 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +49,7 @@ class Answer:
     problem: StoredProblem
     runs: list[Any]
     designs: list[Design]  # the best one, the front, the least-violating one, or none
+    repeated: Repeated | None  # if there are repeats, they decide which design is the best
     feasible: bool
     last_run: str  # when the latest command that worked on it started
     newest: bool  # no other version or setting of its name was run by a later command
@@ -67,7 +78,9 @@ def answers(database: Database, configurations: Sequence[Any]) -> list[Answer]:
         group.sort(key=lambda each: each[0], reverse=True)
         latest = {problem.setting: time for time, problem, _ in reversed(group)}
         for time, problem, runs in group:
-            if problem.scalar:
+            if repeated := repeated_designs(database, problem, runs):
+                designs = repeated.designs[:1]
+            elif problem.scalar:
                 designs = _leading(database, problem, runs, 1)
             else:
                 designs = _front(database, problem, runs)
@@ -76,6 +89,7 @@ def answers(database: Database, configurations: Sequence[Any]) -> list[Answer]:
                     problem,
                     runs,
                     designs or _least_violating(database, problem, runs),
+                    repeated,
                     feasible=bool(designs),
                     last_run=time[0],
                     newest=time == group[0][0],
@@ -94,6 +108,37 @@ def leading_designs(database: Database, problem: StoredProblem, k: int) -> list[
     """
     assert problem.scalar
     return _leading(database, problem, points.problem_runs(database, problem), k)
+
+
+def repeated_designs(
+    database: Database, problem: StoredProblem, runs: Sequence[Any]
+) -> Repeated | None:
+    """``None`` unless a design of these runs has repeats. Each comes with its best evaluation."""
+    ranked, awaited = stored_repeats(database, problem)
+    dim = len(problem.layout.variables)
+    seen: dict[int, list[Design]] = {each.seed: [] for each in ranked}
+    for run in runs if ranked else ():
+        pieces = points.numbered_rows(database, run.id, problem.layout)
+        for rows in itertools.chain(pieces, [_best_row(database, problem, run)]):
+            rows = rows[points.usable(problem, rows)]
+            for each in ranked:
+                # A point just outside the box was repeated on its edge, so the seed decides.
+                near = rows[np.isclose(rows[:, 1 : 1 + dim], each.point).all(axis=1)]
+                same = near[[seed_of(row[1 : 1 + dim]) == each.seed for row in near]]
+                seen[each.seed] += _designs(problem, run, same[_first_distinct(problem, same, 1)])
+
+    def cost(design: Design) -> float:
+        return float(points.costs(problem, numbered([design]))[0, 0])
+
+    designs = [min(seen[e.seed], key=cost)._replace(repeats=e) for e in ranked if seen[e.seed]]
+    if not designs:
+        return None
+    untried = [
+        each
+        for each in _leading(database, problem, runs, USUAL_DESIGNS)
+        if seed_of(each.row[:dim]) not in seen and cost(each) < cost(designs[0])
+    ]
+    return Repeated(designs, untried, awaited)
 
 
 def numbered(designs: Sequence[Design]) -> Array:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pipeline.analysis.descriptions import counted, finding, records
+from pipeline.analysis.descriptions import counted, doubts, finding, records
 from pipeline.analysis.designs import answers
+from pipeline.analysis.repeats import FEWEST_REPEATS, USUAL_DESIGNS
 from pipeline.analysis.selection import select_from
 from pipeline.cli.arguments import Arguments, command_keys
 from pipeline.cli.designs import answer_lines
@@ -23,7 +24,6 @@ from rwbs_core.parameters import Range
 from rwbs_core.printing import printable
 
 _DATABASE_FILES = "", "-journal", "-wal", "-shm"
-_DESIGNS = 5
 
 
 def _keys(
@@ -33,7 +33,7 @@ def _keys(
     algorithm: str = "",
     problem: str = "",
     experiment: str = "",
-    repeats: Annotated[int, Range(2, MOST_POINTS)] | None = None,
+    repeats: Annotated[int, Range(FEWEST_REPEATS, MOST_POINTS)] | None = None,
     designs: Annotated[int, Range(1, 100)] | None = None,
     parallel: Parallel = 1,
 ) -> None: ...
@@ -57,12 +57,13 @@ def execute(arguments: Arguments) -> int:
         from pipeline.cli.repeats import repeat  # it loads all that runs a sweep
 
         entries, blocks = repeat(
-            Database(location, writable=True), found, leaders or _DESIGNS, repeats, parallel
+            Database(location, writable=True), found, leaders or USUAL_DESIGNS, repeats, parallel
         )
     elif kind == "json":
         entries = [entry for each in found for entry in records(each, each.designs)]
-        for answer in (each for each in found if not each.feasible):
-            print(printable(f"{answer.problem.title}: {finding(answer)}"), file=sys.stderr)
+        for answer in found:
+            for warning in doubts(answer) if answer.feasible else [finding(answer)]:
+                print(printable(f"{answer.problem.title}: {warning}"), file=sys.stderr)
     else:
         blocks = [answer_lines(each) for each in found]
     text = _as_json(entries) if kind == "json" else "\n\n".join(map("\n".join, blocks))

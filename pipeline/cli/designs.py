@@ -51,8 +51,10 @@ def _design(answer: Answer, most_variables: int) -> list[str]:
     if hidden:
         lines.append(f"`best` gives the other {counted(len(hidden), 'variable')}.")
     lines.append(descriptions.origin(answer, design))
+    lines += descriptions.doubts(answer)
     problem = json.loads(design.configuration.settings)["problem"]
-    if answer.feasible and problem.get("seed_argument") and problem["builder"]:
+    noisy = problem.get("seed_argument") and problem["builder"]
+    if answer.feasible and noisy and not answer.repeated:
         lines.append("The best of noisy values is partly luck. `best repeats=20` gives means.")
     return lines
 

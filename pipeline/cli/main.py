@@ -5,6 +5,7 @@ import importlib
 import io
 import os
 import sys
+import tempfile
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
@@ -12,6 +13,7 @@ from pathlib import Path
 from pipeline.cli.arguments import parse_arguments
 from pipeline.store.reconnecting import reconnecting
 from rwbs_core.errors import InputError
+from rwbs_core.full_disk import NO_ROOM
 from rwbs_core.secrets import hide_passwords
 
 # Each module has ``execute(arguments) -> int``, and is imported only if it is chosen.
@@ -35,6 +37,23 @@ def _dispatch(words: Sequence[str]) -> int:
     return int(importlib.import_module(f"pipeline.cli.{module}").execute(arguments))
 
 
+def _drop_output() -> None:
+    """Python would try to write what is left as it exits, and print that error too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _where_full(error: Exception) -> str:
+    """What has no path of its own is either standard output or a temporary file."""
+    if not isinstance(error, OSError) or error.errno not in NO_ROOM or error.filename:
+        return ""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _drop_output()
+        return ", for standard output. Make room, or send it elsewhere."
+    return f", for standard output or in {tempfile.gettempdir()}. Make room, or set TMPDIR."
+
+
 def run_command(words: Sequence[str]) -> int:
     """0: all is well. 1: a run or the storage failed. 2: bad input. 130: interrupted."""
     try:
@@ -42,10 +61,10 @@ def run_command(words: Sequence[str]) -> int:
         sys.stdout.flush()
         return code
     except BrokenPipeError:  # as under ``| head``
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 1
     except (InputError, OSError) as error:
-        print(hide_passwords(f"error: {error}"), file=sys.stderr)
+        print(hide_passwords(f"error: {error}{_where_full(error)}"), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interruption:
         print("Interrupted. What was stored is safe; the same command goes on.", file=sys.stderr)

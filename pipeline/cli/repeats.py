@@ -1,12 +1,11 @@
 """``best repeats=N``: the leading designs by their means."""
 
-import math
 import sys
 from collections.abc import Sequence
 from typing import Any
 
-from pipeline.analysis.descriptions import counted, exact, records, sense
-from pipeline.analysis.designs import Answer
+from pipeline.analysis.descriptions import counted, exact, records, sense, too_close
+from pipeline.analysis.designs import Answer, Design
 from pipeline.cli.progress import ProgressDisplay
 from pipeline.cli.tables import aligned, number
 from pipeline.store.database import Database
@@ -34,39 +33,43 @@ def repeat(
     entries, blocks = [], []
     for answer, repeater in repeaters.items():
         with ProgressDisplay("designs") as display:
-            found = repeater.run(parallel, display)
-        own = [
-            record
-            | {"repeats": repeats, "mean": each.mean, "standard_error": each.standard_error}
-            | {"finite_repeats": each.finite, "feasible_repeats": each.feasible}
-            for each, record in zip(found, records(answer, [e.design for e in found]), strict=True)
-        ]
-        entries += own
-        blocks.append([printable(answer.problem.title), *(f"  {e}" for e in _lines(answer, own))])
+            found, best_of_all = repeater.run(parallel, display)
+        title = printable(answer.problem.title)
+        if not best_of_all:
+            print(
+                f"{title}: a design that was repeated earlier is better than these. Plain `best` "
+                "gives it.",
+                file=sys.stderr,
+            )
+        entries += records(answer, found)
+        blocks.append([title, *(f"  {line}" for line in _lines(answer, found))])
     return entries, blocks
 
 
-def _lines(answer: Answer, entries: Sequence[Entry]) -> list[str]:
-    repeats = entries[0]["repeats"]
+def _lines(answer: Answer, designs: Sequence[Design]) -> list[str]:
+    entries, repeats = records(answer, designs), [each.repeats for each in designs if each.repeats]
+    fewest, most = min(each.calls for each in repeats), max(each.calls for each in repeats)
     columns = [
         ["mean", *(number(each["mean"]) for each in entries)],
         ["standard error", *(number(each["standard_error"], 2) for each in entries)],
         ["first seen as", *(number(each["value"]) for each in entries)],
     ]
+    if fewest < most:
+        columns.append(["repeats", *(str(each.calls) for each in repeats)])
     for kind in ("finite", "feasible"):
-        counts = [each[f"{kind}_repeats"] for each in entries]
-        if min(counts) < repeats:
-            columns.append([kind, *(f"{count}/{repeats}" for count in counts)])
+        counts = [(each[f"{kind}_repeats"], each["repeats"]) for each in entries]
+        if any(count < calls for count, calls in counts):
+            columns.append([kind, *(f"{count}/{calls}" for count, calls in counts)])
     columns.append(["|"] * (1 + len(entries)))
     columns += [[name, *(exact(each["x"][name]) for each in entries)] for name in entries[0]["x"]]
+    times = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     lines = [
-        f"{counted(len(entries), 'leading design')}, each called {repeats:,} times more. "
+        f"{counted(len(entries), 'leading design')}, each called {times} times more. "
         f"The value is {sense(answer.problem.sign)}, and the best mean is first.",
         *(f"  {line}" for line in aligned(columns, left=0)),
     ]
-    if len(entries) > 1:
-        first, second = entries[:2]
-        error = math.hypot(first["standard_error"], second["standard_error"])
-        if abs(first["mean"] - second["mean"]) < 2 * error:
-            lines.append("The first two differ by less than two standard errors: raise repeats.")
+    if not repeats[-1].holds:
+        lines.append("A design comes last unless most of its repeats were feasible and finite.")
+    if len(repeats) > 1 and too_close(*repeats[:2]):
+        lines.append("The first two differ by less than two standard errors: raise repeats.")
     return lines

@@ -9,6 +9,7 @@ from pipeline.report.contents import write_report
 from pipeline.run.progress import Progress
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from rwbs_core.code.files import users_path
+from rwbs_core.full_disk import writing_to
 from rwbs_core.parameters import NotNegative
 
 
@@ -29,7 +30,11 @@ def execute(arguments: Arguments) -> int:
     tolerance = keys.pop("tolerance")
     out, reference = users_path(keys.pop("out")), keys.pop("reference")
     names = [Path(each.name).name for each in databases]
-    with joined(databases, True, **keys) as chosen, ProgressDisplay("sections") as display:
+    with (
+        joined(databases, True, **keys) as chosen,
+        ProgressDisplay("sections") as display,
+        writing_to(out),
+    ):
         page = write_report(
             chosen,
             out,

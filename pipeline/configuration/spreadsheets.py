@@ -1,26 +1,38 @@
-"""Reads a table as a spreadsheet saves it."""
+"""Finds the row of names and the cells of a table, as people and their programs save it."""
 
+import contextlib
 import csv
-import io
+import itertools
 import re
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from pipeline.configuration.column_names import COMMENT_MARKS, count_named
 from pipeline.configuration.text_files import read_text
+from pipeline.configuration.typed_tables import Rows, parquet_table, workbook_sheets
 from rwbs_core.errors import InputError
 
 LARGEST_TABLE = 2**26  # bytes
+NO_VALUE = {"", "na", "n/a", "#n/a", "<na>", "null", "none"}  # in lower case
 
 _WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PARQUET = b"PAR1"
+_SEPARATORS = "\t;, "  # in the order of preference
+_MOST_TITLES = 1000  # rows above the names
 _BLANKS = " \t\xa0\u200b\u202f\ufeff"
+_NUMBER = re.compile(r"[+-]?([\d.,]+(e[+-]?\d+)?|inf|nan)|na", re.IGNORECASE)
 _WITH_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # is 1,500 a thousand and a half?
 
+Row = tuple[int, list[Any]]  # with its number
+
 
 class Sheet(NamedTuple):
-    rows: dict[int, list[str]]  # by the number of their line; none is blank
-    separator: str
-    decimal_comma: bool
+    names: list[str]  # empty if the table has no row of names
+    rows: Rows  # those below the names
+    separator: str = ""  # empty unless the table is text
+    decimal_comma: bool = False
 
     def number(self, cell: str) -> float:
         """Raises ``ValueError``, with the cure, for anything else."""
@@ -35,36 +47,175 @@ class Sheet(NamedTuple):
             raise ValueError("is no plain number. Save it with no unit or format") from None
 
 
-def _separator(text: str) -> str:
-    """That of the first line below any comments. With one column, a comma is a decimal one."""
-    first_line = re.sub(r"\A(\s*#[^\t;,\n]*\n)*[\n ]*", "", text).partition("\n")[0]
-    unquoted = re.sub(r'"[^"]*"', "", first_line)
-    return next((each for each in "\t;," if each in unquoted), ";")
+class _Header(NamedTuple):
+    line: int
+    cells: list[str]
+    named: int  # how many of the variables it names
+
+    @property
+    def commented(self) -> bool:
+        return _is_comment(self.cells)
+
+    @property
+    def merit(self) -> tuple[int, bool]:
+        """A comment may mention the names too, so it is the second choice."""
+        return self.named, not self.commented
 
 
-def read_sheet(key: str, path: Path) -> Sheet:
+def read_sheet(place: str, path: Path, variables: Sequence[str]) -> Sheet:
+    """The variables' names show which row holds the names, and what separates the cells."""
     try:
         with path.open("rb") as file:
-            if file.read(4) in _WORKBOOKS:
-                raise InputError(f"{key}: {path} is a workbook. Save its sheet as CSV.")
+            start = file.read(4)
+        if start in _WORKBOOKS:
+            return _of_workbook(place, path, variables)
+        if start == _PARQUET:
+            return Sheet(*parquet_table(place, path))
         # A wrong guess of the encoding gives a name or a label that is then refused.
         text = read_text(path, LARGEST_TABLE, otherwise="cp1252")
     except OSError as error:
         raise InputError(
-            f"{key}: cannot read {path}: {error.strerror}. Paths start at the current folder."
+            f"{place} cannot be read: {error.strerror}. Paths start at the current folder."
         ) from None
+    return _of_text(place, text, variables)
+
+
+def is_empty(cell: Any) -> bool:
+    return cell is None or cell == ""
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    for line, row in rows:
+        cells = [cell.strip(_BLANKS) if isinstance(cell, str) else cell for cell in row]
+        if not all(map(is_empty, cells)):
+            yield line, cells
+
+
+def _texts(cells: Sequence[Any]) -> list[str]:
+    return ["" if cell is None else str(cell) for cell in cells]
+
+
+def _is_comment(cells: Sequence[Any]) -> bool:
+    return str(cells[0]).startswith(COMMENT_MARKS)
+
+
+def _is_numbers(cells: Sequence[Any]) -> bool:
+    return all(map(_NUMBER.fullmatch, _texts(cells)))
+
+
+def _find_header(rows: Iterable[Row], variables: Sequence[str], spaced: bool = False) -> _Header:
+    """The row that names the most variables, and has nothing but titles above it."""
+    best, widest = _Header(0, [""], 0), 0
+    for line, row in itertools.islice(rows, _MOST_TITLES):
+        cells = _texts(row)
+        if best.merit == (len(variables), True) or (
+            _is_numbers(cells) and len(cells) >= min(len(variables), 2)
+        ):
+            break
+        header = _Header(line, cells, count_named(cells, variables))
+        if header.named and header.merit > best.merit and widest < max(len(cells), 2):
+            best = header
+        if not (spaced or header.commented):  # spaces also part the words of a title
+            widest = max(widest, sum(map(bool, cells)))
+    return best
+
+
+def _below(header: _Header, rows: Rows) -> tuple[list[str], Rows]:
+    """The names and the rows below them. If no variable was named, the top row has the names."""
+    line, names = header.line, header.cells
+    if not header.named:
+        top = next((number for number, cells in rows.items() if not _is_comment(cells)), 0)
+        line, names = top, _texts(rows.get(top, []))
+        if _is_numbers(names):
+            line, names = top - 1, _texts(rows.get(top - 1, []))
+            # A comment with a word for each column may well name them, if not as we do.
+            if sum(each not in COMMENT_MARKS for each in names) != len(rows.get(top, [])):
+                names = []
+    return names, {number: cells for number, cells in rows.items() if number > line}
+
+
+def _of_workbook(place: str, path: Path, variables: Sequence[str]) -> Sheet:
+    sheets = {t: dict(_filled(rows.items())) for t, rows in workbook_sheets(place, path).items()}
+    headers = {t: _find_header(rows.items(), variables) for t, rows in sheets.items() if rows}
+    most = max((each.named for each in headers.values()), default=0)
+    titles = [title for title, each in headers.items() if each.named == most]
+    if len(titles) > 1:
+        raise InputError(
+            f"{place} has several sheets that may hold the designs: '{titles[0]}' and "
+            f"'{titles[1]}'. Save one in a file of its own."
+        )
+    return Sheet(*_below(headers[titles[0]], sheets[titles[0]])) if titles else Sheet([], {})
+
+
+def _split(place: str, lines: Sequence[str], separator: str) -> Iterator[Row]:
+    """A run of spaces is one separator."""
+    spaced = (line.replace("\t", " ").strip() for line in lines)
+    ended = (line + "\n" for line in (spaced if separator == " " else lines))
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    try:
+        yield from _filled((reader.line_num, row) for row in reader)
+    except csv.Error as error:
+        raise InputError(f"{place}, line {reader.line_num}: {error}. Check its quotes.") from None
+
+
+def _separator_in(line: str) -> str:
+    """With one column, a comma is a decimal one, as it is between semicolons."""
+    unquoted = re.sub(r'"[^"]*"', "", line).strip(" ")
+    return next((each for each in _SEPARATORS if each in unquoted), ";")
+
+
+def _of_text(place: str, text: str, variables: Sequence[str]) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?\1*(?=\n)', text):
         text = text[declared.end() :]
-    separator = declared[1] if declared else _separator(text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows = {}
-    try:
-        for row in reader:
-            rows[reader.line_num] = [cell.strip(_BLANKS) for cell in row]
-    except csv.Error as error:
-        raise InputError(
-            f"{key}: {path}, line {reader.line_num}: {error}. Check its quotes."
-        ) from None
+    lines, headers = text.split("\n"), {}
+    for each in declared[1] if declared else _SEPARATORS:
+        headers[each] = _Header(0, [""], 0)
+        with contextlib.suppress(InputError):  # a wrong separator may give one endless cell
+            headers[each] = _find_header(_split(place, lines, each), variables, each == " ")
+    separator, header = max(headers.items(), key=lambda item: item[1].merit)
+    below = (line for line in lines[header.line :] if line.strip() and not _is_comment([line]))
+    first = next(below, "")
+    if not declared and header.named and len(header.cells) == 1:
+        separator = ";"
+    elif not declared and (not header.named or (header.commented and separator not in first)):
+        separator = _separator_in(first)  # NumPy writes the names as they are given to it
+    names, rows = _below(header, dict(_split(place, lines, separator)))
+    if separator == " ":
+        names, rows = _spaced(place, lines, header, names, rows)
+    if _have_row_names(lines, names, rows, separator):
+        rows = {line: cells[1:] for line, cells in rows.items()}
     cells = (cell for row in rows.values() for cell in row if "," in cell)
     comma = any(_WITH_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in cells)
-    return Sheet({line: row for line, row in rows.items() if any(row)}, separator, comma)
+    return Sheet(names, rows, separator, comma)
+
+
+def _spaced(
+    place: str, lines: Sequence[str], header: _Header, names: list[str], rows: Rows
+) -> tuple[list[str], Rows]:
+    """Between spaces an empty cell is not seen, and would move those after it to other columns."""
+    rows = {line: cells for line, cells in rows.items() if cells[0] != "#"}
+    if header.named and not header.commented and "  " not in lines[header.line - 1]:
+        exact = list(csv.reader((lines[n - 1] for n in (header.line, *rows)), delimiter=" "))
+        if len(set(map(len, exact))) == 1 and len(exact[0]) >= len(names):  # as pandas saves it
+            return exact[0], dict(zip(rows, exact[1:], strict=True))
+    widest = max(map(len, rows.values()), default=0)
+    if names and names[0] in COMMENT_MARKS and widest < len(names):
+        names = names[1:]
+    for line in (line for line, cells in rows.items() if len(cells) < (len(names) or widest)):
+        raise InputError(f"{place}, line {line} has too few cells. Write NA for a missing value.")
+    return names, rows
+
+
+def _have_row_names(lines: Sequence[str], names: Sequence[str], rows: Rows, separator: str) -> bool:
+    """R's ``write.table`` starts each row with its name, in quotes, and gives that no title."""
+    firsts = [cells[0] for cells in rows.values()]
+    counting = any(firsts == [str(n + start) for n in range(len(rows))] for start in (0, 1))
+    quoted = all(lines[line - 1].startswith('"') for line in rows)
+    if not names:
+        return counting and quoted and all(lines[line - 1].count('"') == 2 for line in rows)
+    if any(len(cells) != len(names) + 1 for cells in rows.values()):
+        return False
+    if not any(cells[-1] for cells in rows.values()):  # each row may just end in a separator
+        return counting and quoted and lines[0].startswith('"')
+    # Among commas, one cell too many is as likely to come from a decimal comma.
+    return quoted or (counting and len(rows) > 1 and separator != ",")

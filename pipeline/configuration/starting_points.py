@@ -1,36 +1,29 @@
 """Reads ``x0``: points in the user's own names and units, perhaps with their values."""
 
 import contextlib
-import json
 import math
 import numbers
-import re
 import reprlib
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
-from pipeline.configuration.spreadsheets import Sheet, read_sheet
+from pipeline.configuration.column_names import Names
+from pipeline.configuration.tables_of_designs import Design, designs_in, is_table
 from problems.custom.objective import keywords_of
-from rwbs_core.code.files import users_path
 from rwbs_core.errors import InputError
 from rwbs_core.evaluation.given import GivenPoint
-from rwbs_core.parameters import suggestion
 from rwbs_core.problem import Problem
 from rwbs_core.space import Scale, Variable
 
 MOST_POINTS = 10_000
 
-_OF_EXPORTS = {"run_id", "algorithm", "problem", "seed", "evaluation", "violation", "given"}
-
-Design = dict[str, Any]
+_ROUNDING = 1e-9  # of a number that was printed with ten digits, as Dakota does
 
 
 def read_x0(given: Any, problem: Problem) -> tuple[GivenPoint, ...]:
-    designs = _in_file(given, problem) if isinstance(given, str) else _inline(given, problem)
+    designs = designs_in("x0", given, problem) if is_table(given) else _inline(given, problem)
     points = []
     for place, design in designs:
         points.append(_point(place, design, problem))
@@ -41,7 +34,11 @@ def read_x0(given: Any, problem: Problem) -> tuple[GivenPoint, ...]:
 
 def read_point(key: str, given: Any, problem: Problem) -> tuple[float, ...]:
     """One point, as a trace holds it."""
-    return _point(key, _design(key, given, problem), problem).values
+    if not hasattr(given, "columns"):
+        return _point(key, _design(key, given, problem), problem).values
+    if len(designs := list(designs_in(key, given, problem))) != 1:
+        raise InputError(f"{key} has {len(designs)} rows. Give one point.")
+    return _point(*designs[0], problem).values
 
 
 def as_settings(points: Sequence[GivenPoint], problem: Problem) -> list[Design]:
@@ -62,7 +59,7 @@ def given_evaluations(settings: Mapping[str, Any], first_output: str) -> list[in
 def _inline(given: Any, problem: Problem) -> Iterator[tuple[str, Design]]:
     points, first = given if isinstance(given, list) else [given], problem.space[0]
     nested = all(isinstance(each, list | Mapping) for each in points)
-    if not nested or (points and first.scale is Scale.CHOICE and points[0] in first.options):
+    if not nested or (points and first.scale is Scale.CHOICE and _matches(first, points[0])):
         points = [points]
     for index, point in enumerate(points):
         place = f"x0[{index}]" if len(points) > 1 else "x0"
@@ -71,7 +68,10 @@ def _inline(given: Any, problem: Problem) -> Iterator[tuple[str, Design]]:
 
 def _design(place: str, point: Any, problem: Problem) -> Design:
     if isinstance(point, Mapping):
-        return {_name(place, str(key), problem): each for key, each in point.items()}
+        names = Names(problem)
+        for key in (key for key in map(str, point) if not names.find(key)):
+            raise names.refusal(place, key)
+        return {names.find(str(key)) or key: each for key, each in point.items()}
     values = point if isinstance(point, list) else [point]
     if len(values) != problem.dim:
         several = "; for several points, a list of such lists" if place == "x0" else ""
@@ -80,87 +80,6 @@ def _design(place: str, point: Any, problem: Problem) -> Design:
             f"Give one for each{several}."
         )
     return dict(zip((variable.name for variable in problem.space), values, strict=True))
-
-
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", text).casefold()
-
-
-def _name(place: str, written: str, problem: Problem, others: Sequence[str] = ()) -> str:
-    """The variable or output that a key or a column stands for."""
-    valid = [*(variable.name for variable in problem.space), *problem.outputs[: problem.measured]]
-    if written in valid:
-        return written
-    aliases = dict.fromkeys(("value", "f"), problem.outputs[0]) if problem.objectives == 1 else {}
-    known = dict.fromkeys(others, "") | aliases | {_folded(name): name for name in valid}
-    if _folded(written) not in known:
-        advice = suggestion(written, [*valid, *list(aliases)[:1]])
-        advice += " To keep a column of notes, start its name with #." if others else ""
-        raise InputError(f"{place}: '{written[:100]}' is no variable or output. {advice}")
-    return known[_folded(written)]
-
-
-def _drop_titles(sheet: Sheet, problem: Problem) -> None:
-    """A title is a row of one cell above the names. With one variable, it might be a design."""
-    titles = list(takewhile(lambda line: sum(map(bool, sheet.rows[line])) == 1, sheet.rows))
-    if problem.dim > 1 and len(titles) < len(sheet.rows):
-        below = list(sheet.rows.values())[len(titles)]
-        if {_folded(variable.name) for variable in problem.space} & set(map(_folded, below)):
-            for line in titles:
-                del sheet.rows[line]
-
-
-def _header(place: str, sheet: Sheet, problem: Problem) -> list[str]:
-    """The name for each column, or "" to skip it. The row that holds them is removed."""
-    line, cells = next(iter(sheet.rows.items()))
-    if all(re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", cell) for cell in cells):  # a design
-        names = [*(variable.name for variable in problem.space), *problem.outputs]
-        if len(cells) not in (problem.dim, problem.dim + problem.measured):
-            raise InputError(f"{place} has no row of names. Start with one: {','.join(names[:9])}")
-        return names[: len(cells)]
-    del sheet.rows[line]
-    names = [
-        _name(place, cell, problem, sorted(_OF_EXPORTS)) if cell[:1] not in ("", "#") else ""
-        for cell in cells
-    ]
-    for name in (name for name in set(names) - {""} if names.count(name) > 1):
-        raise InputError(f"{place} has two columns for {name}. Remove one.")
-    return names
-
-
-def _in_file(name: str, problem: Problem) -> Iterator[tuple[str, Design]]:
-    sheet = read_sheet("x0", users_path(name))
-    _drop_titles(sheet, problem)
-    names = _header(f"x0: {name}", sheet, problem) if sheet.rows else []
-    if not sheet.rows:
-        raise InputError(f"x0: {name} holds no design. Put one in each row, under a row of names.")
-    choices = {each.name: each for each in problem.space if each.scale is Scale.CHOICE}
-    for line, cells in sheet.rows.items():
-        place, design = f"x0: {name}, line {line}", {}
-        if any(cells[len(names) :]):
-            raise InputError(f"{place} has more cells than there are names. Check its commas.")
-        for column, cell in zip(names, cells, strict=False):
-            try:
-                if column in choices:
-                    design[column] = _label(choices[column], cell, sheet)
-                elif column and cell:
-                    design[column] = sheet.number(cell)
-            except ValueError as error:
-                raise InputError(f"{place}: {column}={cell[:100]!r} {error}.") from None
-        yield place, design
-
-
-def _label(variable: Variable, cell: str, sheet: Sheet) -> Any:
-    """The choice that a cell shows, or else its text."""
-    if cell in variable.options:
-        return cell
-    for option in variable.options:
-        shown = [option] if isinstance(option, str) else [json.dumps(option), str(option)]
-        if _folded(cell).removeprefix("'") in map(_folded, shown) or (option is None and not cell):
-            return option
-    with contextlib.suppress(ValueError):
-        return sheet.number(cell)
-    return cell
 
 
 def _point(place: str, design: Design, problem: Problem) -> GivenPoint:
@@ -182,14 +101,40 @@ def _number(place: str, name: str, value: Any) -> float:
     raise InputError(f"{place}: {name} must be a number, not {reprlib.repr(value)}.")
 
 
+def _listed(value: Any) -> Any:
+    """Stored settings and tables have lists where a choice has tuples."""
+    if isinstance(value, Mapping):
+        return {key: _listed(each) for key, each in value.items()}
+    return [_listed(each) for each in value] if isinstance(value, list | tuple) else value
+
+
+def _matches(variable: Variable, value: Any) -> list[int]:
+    return [i for i, option in enumerate(variable.options) if _listed(option) == _listed(value)]
+
+
+def _moved_in(variable: Variable, value: float) -> float:
+    """The bound or the listed value that only a rounding error parts it from; else itself."""
+    if variable.holds(value) or not math.isfinite(value):
+        return value
+    edge = min(variable.options or (variable.low, variable.high), key=lambda e: abs(e - value))
+    width = variable.high - variable.low
+    slack = max(_ROUNDING * min(abs(edge), width), 4 * math.ulp(edge))
+    if edge == 0:  # a sum of larger numbers, such as 0.3 - 0.1 - 0.2, misses it by their rounding
+        slack = min(4 * math.ulp(width), _ROUNDING)
+    with np.errstate(over="ignore"):
+        in_single_precision = float(np.float32(edge))
+    return edge if abs(value - edge) <= slack or value == in_single_precision != 0 else value
+
+
 def _value(place: str, variable: Variable, value: Any) -> float:
     """As a trace holds it."""
     if variable.scale is Scale.CHOICE:
-        same = [i for i, option in enumerate(variable.options) if option == value]
-        if same:  # Python takes 1, 1.0 and True for equal
+        if same := _matches(variable, value):  # Python takes 1, 1.0 and True for equal
             return float(min(same, key=lambda i: type(variable.options[i]) is not type(value)))
-    elif variable.holds(value := _number(place, variable.name, value) + 0.0):
-        return float(value)
+    else:
+        value = _number(place, variable.name, value) + 0.0
+        if variable.holds(inside := _moved_in(variable, value)):
+            return float(inside)
     if variable.options:
         valid = f"out of {reprlib.repr(list(variable.options))}"
     else:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from pipeline.configuration.column_names import OUTPUT_PREFIX, VARIABLE_PREFIX
 from pipeline.store.traces import Layout
 
 VARIABLE, OUTPUT = "variable", "objective"
 
-_PREFIXES = {VARIABLE: "x_", OUTPUT: "f_"}
+_PREFIXES = {VARIABLE: VARIABLE_PREFIX, OUTPUT: OUTPUT_PREFIX}
 _OUR_OUTPUT = re.compile(r"[fgh]\d+|violation")
 
 

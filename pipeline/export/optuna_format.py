@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import optuna
+from optuna.exceptions import StorageInternalError
 from optuna.study import StudyDirection
 from sqlalchemy import URL
+from sqlalchemy.exc import OperationalError
 
 from pipeline.store.database import Database
 from pipeline.store.studies import Study, read_trials
@@ -13,6 +15,14 @@ from pipeline.tune.sampling import frozen
 
 
 def write_optuna(database: Database, studies: Sequence[Study], path: Path) -> None:
+    try:
+        _copy(database, studies, path)
+    except (OperationalError, StorageInternalError) as error:
+        reason = getattr(error, "orig", None) or getattr(error.__cause__, "orig", error)
+        raise OSError(f"out: cannot write {path.parent}: {reason}.") from error
+
+
+def _copy(database: Database, studies: Sequence[Study], path: Path) -> None:
     address = URL.create("sqlite", database=str(path)).render_as_string()
     storage = optuna.storages.RDBStorage(address)
     for study in studies:

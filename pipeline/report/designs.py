@@ -42,6 +42,8 @@ def design_sections(database: Database, answers: Sequence[Answer]) -> Iterator[S
 
 def _design(answer: Answer) -> Iterator[Part]:
     yield Note(descriptions.finding(answer), warning=not answer.feasible)
+    if doubts := descriptions.doubts(answer):
+        yield Note(" ".join(doubts).replace("`", ""), warning=True)
     if answer.is_front:
         yield variables.front_chart(answer)
         yield _front_table(answer)

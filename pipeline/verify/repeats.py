@@ -1,18 +1,15 @@
 """Calls a noisy problem's leading designs again, since the lowest of many values is partly luck."""
 
 import json
-import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 from sqlalchemy import select
-from xxhash import xxh32_intdigest
 
-from pipeline.analysis import points
 from pipeline.analysis.comparable import StoredProblem
 from pipeline.analysis.descriptions import records
-from pipeline.analysis.designs import Answer, Design, leading_designs
+from pipeline.analysis.designs import Answer, Design, leading_designs, repeated_designs
+from pipeline.analysis.repeats import METHOD_NAME, seed_of
 from pipeline.configuration.identity import HIDDEN
 from pipeline.configuration.spec import Configuration, Configurator, Job
 from pipeline.run.coordinator import run_jobs
@@ -26,15 +23,7 @@ from rwbs_core.calls.wiring import Calling
 from rwbs_core.errors import InputError
 
 # The points of x0 use up the budget, so this method never gets to draw one.
-_METHOD = {"name": "repeats", "function": "algorithms.sampling.random_search:random_search"}
-
-
-class Repeated(NamedTuple):
-    design: Design
-    mean: float  # of the finite values
-    standard_error: float
-    finite: int  # how many of the calls gave a finite value
-    feasible: int
+_METHOD = {"name": METHOD_NAME, "function": "algorithms.sampling.random_search:random_search"}
 
 
 def _stored_configuration(database: Database, problem: StoredProblem) -> Configuration:
@@ -59,7 +48,7 @@ class Repeater:
     """Each design gets a stored run, so that more repeats later pay only for the rest."""
 
     def __init__(self, database: Database, answer: Answer, designs: int, repeats: int) -> None:
-        self._database, self._problem = database, answer.problem
+        self._database, self._answer = database, answer
         original = _stored_configuration(database, answer.problem)
         self._designs = leading_designs(database, answer.problem, designs)
         if not self._designs:
@@ -68,43 +57,30 @@ class Repeater:
         self._jobs = []
         for design, record in zip(self._designs, records(answer, self._designs), strict=True):
             settings = _repeating(original, record["x"], repeats)
-            # A seed of its own keeps the design's new calls apart from those that made it a leader.
-            seed = xxh32_intdigest(design.row[: original.problem.dim].tobytes()) >> 1
+            seed = seed_of(design.row[: original.problem.dim])
             self._jobs.append(Job(configure(settings), [seed], ()))
 
-    def run(self, parallel: int, report: Callable[[Progress], None]) -> list[Repeated]:
-        """The designs, from the best mean to the worst."""
+    def run(self, parallel: int, report: Callable[[Progress], None]) -> tuple[list[Design], bool]:
+        """The designs with their repeats, the best first, and whether it beats earlier ones too."""
         workers = Options(self._database.name, parallel=parallel).workers_for(self._jobs)
         outcome = run_jobs(self._database, self._jobs, workers, report, Calling(parallel))
-        found = [
-            self._measure(design, number, job.seeds[0])
-            for design, job, number in zip(
-                self._designs, self._jobs, outcome.configuration_ids, strict=True
-            )
-        ]
-        sign = self._problem.sign
-        return sorted(found, key=lambda each: sign * each.mean if each.finite else math.inf)
+        for design, number in zip(self._designs, outcome.configuration_ids, strict=True):
+            self._check(design, number)
+        repeated = repeated_designs(self._database, self._answer.problem, self._answer.runs)
+        assert repeated
+        seeds = {job.seeds[0] for job in self._jobs}
+        own = [each for each in repeated.designs if each.repeats and each.repeats.seed in seeds]
+        return own, own[0] is repeated.designs[0]
 
-    def _measure(self, design: Design, configuration_id: int, seed: int) -> Repeated:
-        query = select(Run.id, Run.error).filter_by(configuration_id=configuration_id, seed=seed)
+    def _check(self, design: Design, configuration_id: int) -> None:
+        query = select(Run.error).filter_by(configuration_id=configuration_id)
         with self._database.reading() as connection:
-            run = connection.execute(query).one()
-        if run.error:
+            error = connection.scalar(query)
+        if error:
             raise InputError(
                 f"repeats: the design of run {design.run_id}, evaluation {design.evaluation} "
-                f"failed: {run.error} The calls are kept, and the same command goes on."
+                f"failed: {error} The calls are kept, and the same command goes on."
             )
-        problem = self._problem
-        rows = np.concatenate(list(points.numbered_rows(self._database, run.id, problem.layout)))
-        values = points.values(problem, rows)[:, 0]
-        count = len(values := values[np.isfinite(values)])
-        return Repeated(
-            design,
-            float(values.mean()) if count else math.nan,
-            float(values.std(ddof=1)) / math.sqrt(count) if count > 1 else math.nan,
-            count,
-            int(np.sum(points.violations(problem, rows) == 0)),
-        )
 
 
 def _repeating(original: Configuration, x: dict[str, Any], repeats: int) -> dict[str, Any]:
