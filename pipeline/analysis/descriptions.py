@@ -13,6 +13,7 @@ from pipeline.analysis.designs import Answer, Design, numbered
 from pipeline.analysis.kinds import has_full_trace
 from pipeline.analysis.repeats import Repeats
 from pipeline.store.models import DONE, FAILED, RUNNING
+from rwbs_core.printing import printable
 
 # The database cannot tell an interrupted run from one that goes on.
 STATUS_WORDS = {DONE: "finished", FAILED: "failed", RUNNING: "unfinished"}
@@ -128,6 +129,15 @@ def doubts(answer: Answer) -> list[str]:
     if others and too_close(best, others[0]):
         sentences.append("The next best mean is within two standard errors, so it may be as good.")
     return sentences
+
+
+def caveats(answers: Sequence[Answer]) -> list[str]:
+    """What a reader of the bare records should also know."""
+    return [
+        printable(f"{answer.problem.title}: {sentence}")
+        for answer in answers
+        for sentence in (doubts(answer) if answer.feasible else [finding(answer)])
+    ]
 
 
 def age(answer: Answer) -> str:

@@ -75,17 +75,20 @@ def stored_repeats(database: Database, problem: StoredProblem) -> StoredRepeats:
     return StoredRepeats(sorted(found, key=rank), awaited)
 
 
-def _configurations(database: Database, problem: StoredProblem) -> list[Any]:
+def repeating_configurations(database: Database, **wanted: str) -> list[Any]:
     """A user's own method of the same name would be in an experiment or in a study."""
-    if not (problem.users and problem.scalar):
-        return []
     stored = StoredConfiguration
-    query = select(stored).filter_by(algorithm=METHOD_NAME, problem=problem.name)
+    query = select(stored).filter_by(algorithm=METHOD_NAME, **wanted)
     for members in (ExperimentMember, TrialMember):
         query = query.where(stored.id.not_in(select(members.configuration_id)))
-    with database.reading() as connection:
-        rows = connection.execute(query.order_by(stored.id)).all()
-    if not (repeating := [each for each in rows if "x0" in json.loads(each.settings)]):
+    rows = database.rows(query.order_by(stored.id))
+    return [each for each in rows if "x0" in json.loads(each.settings)]
+
+
+def _configurations(database: Database, problem: StoredProblem) -> list[Any]:
+    if not (problem.users and problem.scalar):
+        return []
+    if not (repeating := repeating_configurations(database, problem=problem.name)):
         return []
     latest = max(problem.configurations, key=lambda each: each.id)
     same, *_ = split_by_problem(database, [latest, *repeating])

@@ -9,6 +9,7 @@ from typing import Any
 
 from pipeline.analysis.filters import Filters, Wanted
 from pipeline.analysis.kinds import has_several_objectives, is_simo
+from pipeline.analysis.repeats import repeating_configurations
 from pipeline.analysis.selection import Selection, passing, select_from
 from pipeline.configuration.loading import is_builtin_problem
 from pipeline.reuse.twins import match_twins
@@ -40,14 +41,18 @@ def joined(
         whole = Database(Path(folder, "joined.db"), writable=True)
         for each in selections:
             seeds = dict.fromkeys(each.configuration_ids)
+            twins = match_twins(whole, each.database)
             merged = merge(
                 whole,
                 each.database,
                 seeds,
                 lambda row: _is_paid(row) or (traces and _is_drawn(row)),
-                identities=match_twins(whole, each.database),
+                identities=twins,
             )
             if merged.conflicts:
                 run = merged.conflicts[0].rpartition(" differs")[0]
                 raise InputError(f"db: the databases disagree ({run}). Run verify on each.")
+            # Two databases' repeats of one noisy design may well differ, and the first then count.
+            if repeats := dict.fromkeys(row.id for row in repeating_configurations(each.database)):
+                merge(whole, each.database, repeats, studies=False, identities=twins)
         yield passing(whole, Filters(filters))

@@ -1,6 +1,7 @@
 """The Python interface to a database."""
 
 import json
+import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -8,9 +9,12 @@ import numpy as np
 from sqlalchemy import Row, select, text
 
 from pipeline.analysis import pareto
+from pipeline.analysis.descriptions import caveats, records
+from pipeline.analysis.designs import answers
 from pipeline.analysis.kinds import has_several_objectives
 from pipeline.analysis.points import run_front
 from pipeline.analysis.problem_settings import setting_cells
+from pipeline.analysis.selection import select_from
 from pipeline.configuration.starting_points import given_evaluations
 from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import DEFAULT_LOCATION, Database, Location
@@ -34,6 +38,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _TRIAL = "study", "number", "value", "state"
+_log = logging.getLogger(__name__)
 
 
 def _frame(*arguments: Any, **options: Any) -> "DataFrame":
@@ -103,6 +108,29 @@ class Results:
         ids = frame.configuration_id.unique().tolist()
         settings = _settings_frame(stored_configurations(self._database, ids))
         return frame.join(settings.drop(columns=frame.columns, errors="ignore"), "configuration_id")
+
+    def best(self, problem: str = "") -> list[dict[str, Any]]:
+        """The entries of ``best format=json``: the best design of each problem, or its front.
+
+        Where ``best repeats=N`` has stored repeats, their means decide, and the entry has ``mean``
+        and ``standard_error``. A run's ``best_value`` is a single call's, which may be luck.
+
+        Parameters
+        ----------
+        problem : str, optional
+            Only the problem of this name.
+
+        Examples
+        --------
+        >>> Results("my.db").best("bowl")[0]["value"] == one.fun
+        True
+        """
+        (chosen,) = select_from([self._database], problem=problem)
+        configurations = stored_configurations(self._database, chosen.configuration_ids)
+        found = answers(self._database, configurations)
+        for sentence in caveats(found):
+            _log.warning("%s", sentence)
+        return [entry for each in found for entry in records(each, each.designs)]
 
     def trace(self, run_id: int) -> "DataFrame":
         """A DataFrame with a row for each evaluation of a run that was stored with a full trace.
@@ -301,6 +329,8 @@ class Results:
 
     def details(self, run_id: int) -> dict[str, Any]:
         """A dict of what made a run: settings, seed, versions, platform, duration, best point.
+
+        That point is the run's best single call. ``best()`` takes repeats into account.
 
         Parameters
         ----------

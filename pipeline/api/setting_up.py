@@ -127,9 +127,8 @@ def plain_points(given: Any) -> Any:
     """Points may come as a path, or in the types of NumPy and pandas."""
     if isinstance(given, os.PathLike):
         return os.fspath(given)
-    if hasattr(given, "columns"):  # an empty cell is NaN there, and no value
-        rows = given.to_dict("records")
-        return plain([{key: each for key, each in row.items() if each == each} for row in rows])
+    if hasattr(given, "columns"):  # a DataFrame is read as any table is
+        return given
     if hasattr(given, "to_dict"):  # a Series, which has names unless its index only counts
         by_index = given.to_dict()
         given = list(by_index.values()) if list(by_index) == [*range(len(given))] else by_index

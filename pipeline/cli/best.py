@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pipeline.analysis.descriptions import counted, doubts, finding, records
+from pipeline.analysis.descriptions import caveats, counted, records
 from pipeline.analysis.designs import answers
 from pipeline.analysis.repeats import FEWEST_REPEATS, USUAL_DESIGNS
 from pipeline.analysis.selection import select_from
@@ -61,9 +61,8 @@ def execute(arguments: Arguments) -> int:
         )
     elif kind == "json":
         entries = [entry for each in found for entry in records(each, each.designs)]
-        for answer in found:
-            for warning in doubts(answer) if answer.feasible else [finding(answer)]:
-                print(printable(f"{answer.problem.title}: {warning}"), file=sys.stderr)
+        for sentence in caveats(found):
+            print(sentence, file=sys.stderr)
     else:
         blocks = [answer_lines(each) for each in found]
     text = _as_json(entries) if kind == "json" else "\n\n".join(map("\n".join, blocks))

@@ -8,16 +8,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pipeline.configuration import typed_tables
 from pipeline.configuration.column_names import COMMENT_MARKS, count_named
 from pipeline.configuration.text_files import read_text
-from pipeline.configuration.typed_tables import Rows, parquet_table, workbook_sheets
+from pipeline.configuration.typed_tables import Rows
 from rwbs_core.errors import InputError
 
 LARGEST_TABLE = 2**26  # bytes
 NO_VALUE = {"", "na", "n/a", "#n/a", "<na>", "null", "none"}  # in lower case
 
 _WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_PARQUET = b"PAR1"
+_BINARY_TABLES = {  # by the first bytes of the file
+    b"PAR1\x15": typed_tables.parquet_table,
+    b"SQLite format 3\0": typed_tables.sqlite_table,
+    b"\x93NUMPY": typed_tables.numpy_table,
+}
 _SEPARATORS = "\t;, "  # in the order of preference
 _MOST_TITLES = 1000  # rows above the names
 _BLANKS = " \t\xa0\u200b\u202f\ufeff"
@@ -66,17 +71,20 @@ def read_sheet(place: str, path: Path, variables: Sequence[str]) -> Sheet:
     """The variables' names show which row holds the names, and what separates the cells."""
     try:
         with path.open("rb") as file:
-            start = file.read(4)
-        if start in _WORKBOOKS:
+            start = file.read(16)
+        if start.startswith(_WORKBOOKS):
             return _of_workbook(place, path, variables)
-        if start == _PARQUET:
-            return Sheet(*parquet_table(place, path))
+        for mark, read in _BINARY_TABLES.items():
+            if start.startswith(mark):
+                return Sheet(*read(place, path))
         # A wrong guess of the encoding gives a name or a label that is then refused.
         text = read_text(path, LARGEST_TABLE, otherwise="cp1252")
     except OSError as error:
         raise InputError(
             f"{place} cannot be read: {error.strerror}. Paths start at the current folder."
         ) from None
+    if re.match(r'\s*(\[\s*)?\{\s*"', text):
+        return Sheet(*typed_tables.json_table(place, text, variables))
     return _of_text(place, text, variables)
 
 
@@ -108,9 +116,11 @@ def _find_header(rows: Iterable[Row], variables: Sequence[str], spaced: bool = F
     best, widest = _Header(0, [""], 0), 0
     for line, row in itertools.islice(rows, _MOST_TITLES):
         cells = _texts(row)
-        if best.merit == (len(variables), True) or (
-            _is_numbers(cells) and len(cells) >= min(len(variables), 2)
-        ):
+        numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+        is_design = any(numbers) and not _is_comment(cells)
+        if best.named == len(variables) and (is_design or not best.commented):
+            break
+        if all(numbers) and len(cells) >= min(len(variables), 2):
             break
         header = _Header(line, cells, count_named(cells, variables))
         if header.named and header.merit > best.merit and widest < max(len(cells), 2):
@@ -135,7 +145,8 @@ def _below(header: _Header, rows: Rows) -> tuple[list[str], Rows]:
 
 
 def _of_workbook(place: str, path: Path, variables: Sequence[str]) -> Sheet:
-    sheets = {t: dict(_filled(rows.items())) for t, rows in workbook_sheets(place, path).items()}
+    saved = typed_tables.workbook_sheets(place, path)
+    sheets = {title: dict(_filled(rows.items())) for title, rows in saved.items()}
     headers = {t: _find_header(rows.items(), variables) for t, rows in sheets.items() if rows}
     most = max((each.named for each in headers.values()), default=0)
     titles = [title for title, each in headers.items() if each.named == most]
@@ -172,14 +183,24 @@ def _of_text(place: str, text: str, variables: Sequence[str]) -> Sheet:
         headers[each] = _Header(0, [""], 0)
         with contextlib.suppress(InputError):  # a wrong separator may give one endless cell
             headers[each] = _find_header(_split(place, lines, each), variables, each == " ")
-    separator, header = max(headers.items(), key=lambda item: item[1].merit)
+    if " " in headers and len(headers) > 1 and re.search("[,;]", lines[headers[" "].line - 1]):
+        del headers[" "]  # a space after a comma parts nothing
+    separator = of_names = max(headers, key=lambda each: headers[each].merit)
+    header = headers[of_names]
     below = (line for line in lines[header.line :] if line.strip() and not _is_comment([line]))
     first = next(below, "")
     if not declared and header.named and len(header.cells) == 1:
         separator = ";"
-    elif not declared and (not header.named or (header.commented and separator not in first)):
+    elif not declared and (
+        not header.named or (header.commented and first and separator not in first)
+    ):
         separator = _separator_in(first)  # NumPy writes the names as they are given to it
     names, rows = _below(header, dict(_split(place, lines, separator)))
+    if separator == " ":
+        rows = {line: cells for line, cells in rows.items() if cells[0] != "#"}
+    marked = " " in (separator, of_names) and names and names[0] in COMMENT_MARKS
+    if marked and all(len(cells) < len(names) for cells in rows.values()):
+        names = names[1:]  # the mark of a comment, and not the title of a column
     if separator == " ":
         names, rows = _spaced(place, lines, header, names, rows)
     if _have_row_names(lines, names, rows, separator):
@@ -193,15 +214,12 @@ def _spaced(
     place: str, lines: Sequence[str], header: _Header, names: list[str], rows: Rows
 ) -> tuple[list[str], Rows]:
     """Between spaces an empty cell is not seen, and would move those after it to other columns."""
-    rows = {line: cells for line, cells in rows.items() if cells[0] != "#"}
     if header.named and not header.commented and "  " not in lines[header.line - 1]:
         exact = list(csv.reader((lines[n - 1] for n in (header.line, *rows)), delimiter=" "))
         if len(set(map(len, exact))) == 1 and len(exact[0]) >= len(names):  # as pandas saves it
             return exact[0], dict(zip(rows, exact[1:], strict=True))
-    widest = max(map(len, rows.values()), default=0)
-    if names and names[0] in COMMENT_MARKS and widest < len(names):
-        names = names[1:]
-    for line in (line for line, cells in rows.items() if len(cells) < (len(names) or widest)):
+    width = len(names) or max(map(len, rows.values()), default=0)
+    for line in (line for line, cells in rows.items() if len(cells) < width):
         raise InputError(f"{place}, line {line} has too few cells. Write NA for a missing value.")
     return names, rows
 
@@ -212,7 +230,8 @@ def _have_row_names(lines: Sequence[str], names: Sequence[str], rows: Rows, sepa
     counting = any(firsts == [str(n + start) for n in range(len(rows))] for start in (0, 1))
     quoted = all(lines[line - 1].startswith('"') for line in rows)
     if not names:
-        return counting and quoted and all(lines[line - 1].count('"') == 2 for line in rows)
+        alone = all(lines[n - 1].count('"') == 2 and len(rows[n]) > 1 for n in rows)
+        return counting and quoted and alone and len(rows) > 1
     if any(len(cells) != len(names) + 1 for cells in rows.values()):
         return False
     if not any(cells[-1] for cells in rows.values()):  # each row may just end in a separator

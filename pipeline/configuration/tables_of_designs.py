@@ -15,6 +15,7 @@ from pipeline.configuration.spreadsheets import NO_VALUE, Sheet, is_empty, read_
 from pipeline.configuration.typed_tables import frame_table
 from rwbs_core.code.files import users_path
 from rwbs_core.errors import InputError
+from rwbs_core.printing import printable
 from rwbs_core.problem import Problem
 from rwbs_core.space import Scale, Variable
 
@@ -84,17 +85,39 @@ def _is_footnote(
 
 def _with_titles(place: str, sheet: Sheet, names: Names) -> Sheet:
     """Columns go by their order if they have no titles, or if pandas or R only numbered them."""
+    if not sheet.names and [*map(len, sheet.rows.values())] == [1] * len(names.variables):
+        column = [cell for (cell,) in sheet.rows.values()]  # as NumPy saves a single point
+        sheet = sheet._replace(rows={min(sheet.rows): column})
     titles = sheet.names or ["V"] * len(next(iter(sheet.rows.values())))
     meant = [i for i, name in enumerate(names.of_columns(titles)) if name is None]
     counts = [[str(i) for i in range(len(meant))], [f"V{i + 1}" for i in range(len(meant))]]
-    if sheet.names and ([titles[i] for i in meant] not in counts or any(map(names.find, titles))):
+    numbered = meant and [titles[i] for i in meant] in counts and not any(map(names.find, titles))
+    if sheet.names and not numbered:
         return sheet
     meant = meant if sheet.names else list(range(len(titles)))
     ordered = [*names.variables, *names.outputs]
     if len(meant) not in (len(names.variables), len(ordered)):
         raise InputError(f"{place} has no row of names. Start with one: {','.join(ordered[:9])}")
+    if not sheet.names:
+        _warn_of_counting(place, list(sheet.rows.values()), len(names.variables))
     by_index = dict(zip(meant, ordered, strict=False))
     return sheet._replace(names=[by_index.get(i, each) for i, each in enumerate(titles)])
+
+
+def _warn_of_counting(place: str, rows: Sequence[Sequence[Any]], dim: int) -> None:
+    """pandas numbers rows and columns that have no names, and those numbers look like designs."""
+    if len(rows) < 2 or len(rows[0]) < 2:
+        return
+    lines = {"row": (rows[0], [0])}
+    if len(rows[0]) > dim and len(rows) > 2:  # the last variable would pass for the value
+        lines["column"] = [each[0] for each in rows], [0, 1]
+    for what, (cells, starts) in lines.items():
+        if any([*cells] == [str(start + i) for i in range(len(cells))] for start in starts):
+            _log.warning(
+                "%s: its first %s is read as data, but may only count. If so, remove it.",
+                place,
+                what,
+            )
 
 
 def _own_part(place: str, sheet: Sheet, names: Names) -> Sheet:
@@ -124,10 +147,11 @@ def _own_part(place: str, sheet: Sheet, names: Names) -> Sheet:
     titles = [title if i in used or not kept else "" for i, title in enumerate(sheet.names)]
     if len(problems) > 1 and not set(names.outputs).isdisjoint(names.of_columns(titles)):
         first, second, *_ = sorted(problems)
-        raise InputError(
-            f"{place} holds values of both {first} and {second}, which have the same columns. "
-            f"Export only one of them, as with: export problem={first}"
+        warning = (
+            f"{place} holds values of both {first} and {second}, and all are taken for this "
+            f"problem's. Unless they are, export only one, as with: export problem={first}"
         )
+        _log.warning("%s", printable(warning))
     rows = {number: cells for number, cells in sheet.rows.items() if number in kept}
     return sheet._replace(names=titles, rows=rows or sheet.rows)
 
@@ -166,7 +190,9 @@ def _design(
     choices: dict[str, Variable],
 ) -> Design:
     if not all(map(is_empty, cells[len(columns) :])):
-        raise InputError(f"{place} has more cells than there are names. Check its commas.")
+        raise InputError(
+            f"{place} has more cells than there are names. Check its commas, and name each column."
+        )
     design = {}
     for name, cell in zip(columns, cells, strict=False):
         text = isinstance(cell, str)
@@ -186,11 +212,9 @@ def _label(variable: Variable, cell: str, sheet: Sheet) -> Any:
         return cell
     for form in (str, str.strip, folded):  # from the strictest comparison to the loosest
         written = {form(cell), form(cell.removeprefix("'"))}
-        same = [each for each in variable.options if written & set(map(form, _spellings(each)))]
-        if len(same) > 1:
-            raise ValueError(f"could be {same[0]!r} or {same[1]!r}. Write it exactly")
-        if same:
-            return same[0]
+        for option in variable.options:
+            if written & set(map(form, _spellings(option))):
+                return option
     if None in variable.options and cell.lower() in NO_VALUE:
         return None
     with contextlib.suppress(ValueError):

@@ -29,5 +29,7 @@ def read_text(path: Path, most_bytes: int, otherwise: str | None = None) -> str:
             ) from None
         text = content.decode(otherwise, errors="replace")
     if "\0" in text:
-        raise InputError(f"{path} is UTF-16 with no byte-order mark. Save the file as UTF-8.")
+        raise InputError(
+            f"{path} is no text, or is UTF-16 with no byte-order mark. Save the file as UTF-8."
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

@@ -1,11 +1,14 @@
-"""Reads the tables whose cells have types: workbooks, Parquet files and DataFrames.
+"""Reads the tables whose cells have types: workbooks, binary files, JSON and DataFrames.
 
 Each gives numbered rows of Python's own values, with ``None`` for an empty cell.
 """
 
+import json
+import math
+import sqlite3
 import warnings
 import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -26,9 +29,13 @@ def _check_size(place: str, size: int, most: int, unit: str) -> None:
         raise InputError(f"{place} is past the limit of {most:,} {unit}. Keep fewer rows.")
 
 
+def _numbered(rows: Iterable[Iterable[Any]]) -> Rows:
+    return dict(enumerate(map(list, rows), 1))
+
+
 def workbook_sheets(place: str, path: Path) -> dict[str, Rows]:
     """By their titles. A formula gives the value that was saved with it."""
-    advice = f"{place} is a workbook that cannot be read. Save it as .xlsx, or its sheet as CSV."
+    advice = f"{place} is a workbook or an archive that cannot be read. Save it as .xlsx or CSV."
     if not zipfile.is_zipfile(path):
         raise InputError(advice)
     openpyxl = require("openpyxl", "xlsx", f"{place} is a workbook, which")
@@ -41,7 +48,7 @@ def workbook_sheets(place: str, path: Path) -> dict[str, Rows]:
             with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
                 for sheet in book.worksheets:
                     sheet.reset_dimensions()  # some programs state them wrongly
-                    sheets[sheet.title] = dict(enumerate(map(list, sheet.values), 1))
+                    sheets[sheet.title] = _numbered(sheet.values)
     except InputError:
         raise
     except Exception as error:  # a damaged file raises whatever its parsers happen to
@@ -61,7 +68,58 @@ def parquet_table(place: str, path: Path) -> tuple[list[str], Rows]:
     except (arrow.ArrowException, OSError) as error:
         raise InputError(f"{place} is damaged: {one_line(str(error))} Save it again.") from None
     rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
-    return table.column_names, dict(enumerate(map(list, rows), 1))
+    return table.column_names, _numbered(rows)
+
+
+def sqlite_table(place: str, path: Path) -> tuple[list[str], Rows]:
+    """That of ``export format=sqlite``, where NULL is NaN or a column of another problem."""
+    address = f"{path.resolve().as_uri()}?mode=ro"
+    try:
+        with closing(sqlite3.connect(address, uri=True)) as connection:
+            cursor = connection.execute("SELECT * FROM evaluations")
+            names = [each[0] for each in cursor.description]
+            rows = _numbered(cursor.fetchmany(_MOST_CELLS // len(names) + 1))
+    except sqlite3.Error:
+        raise InputError(
+            f"{place} is a database, but no export of evaluations. Make one with: export"
+        ) from None
+    _check_size(place, len(rows) * len(names), _MOST_CELLS, "cells")
+    filled = {(row[0], i) for row in rows.values() for i, c in enumerate(row) if c is not None}
+    return names, _numbered(
+        [math.nan if c is None and (row[0], i) in filled else c for i, c in enumerate(row)]
+        for row in rows.values()
+    )
+
+
+def numpy_table(place: str, path: Path) -> tuple[list[str], Rows]:
+    """The array of ``numpy.save``. Only a structured one has names."""
+    try:
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    except Exception:  # a damaged header raises whatever its parsers happen to
+        raise InputError(f"{place} is damaged, or holds objects. Save it as numbers.") from None
+    names = list(array.dtype.names or ())
+    if array.ndim not in ((1,) if names else (1, 2)):
+        raise InputError(f"{place} has the shape {array.shape}. Save a row for each design.")
+    _check_size(place, array.size, _MOST_CELLS, "cells")
+    return names, _numbered((array if names or array.ndim == 2 else array[:, None]).tolist())
+
+
+def json_table(place: str, text: str, variables: Collection[str]) -> tuple[list[str], Rows]:
+    """Of the records of ``best``, only the points are taken: a value may be lucky or old."""
+    try:
+        saved = json.loads(text)
+        if isinstance(saved, dict) and all(isinstance(each, dict) for each in saved.values()):
+            index = dict.fromkeys(label for column in saved.values() for label in column)
+            saved = [{name: saved[name].get(label) for name in saved} for label in index]  # pandas
+        records = [saved] if isinstance(saved, dict) else [dict(each) for each in saved]
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(f"{place} is no JSON list of records. Save it again, or as CSV.") from None
+    if all(isinstance(each.get("x"), dict) and "run_id" in each for each in records):
+        points = [each["x"] for each in records]
+        records = [each for each in points if each.keys() == set(variables)] or points
+    names = list(dict.fromkeys(name for each in records for name in each))
+    _check_size(place, len(records) * len(names), _MOST_CELLS, "cells")
+    return names, _numbered(map(each.get, names) for each in records)
 
 
 def frame_table(frame: Any, variables: Collection[str]) -> tuple[list[str], Rows]:

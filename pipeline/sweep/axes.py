@@ -146,7 +146,8 @@ def read_axis(text: str, options: Callable[[str], Iterable[str]] = lambda group:
     key, equals, value = text.partition("=")
     if not equals and not text.startswith("~"):
         raise InputError(f"Cannot read '{text}'. Write key=value, with no space around '='.")
-    a_table = key.endswith("x0") and re.fullmatch(r"(?i)[^,]*\.(csv|tsv|txt)", value)
+    endings = "csv|tsv|txt|dat|xls.?|parquet|sqlite|npy|json"
+    a_table = key.endswith("x0") and re.fullmatch(rf"(?i)[^,]*\.({endings})", value)
     if (key.lstrip("+") in TEXT_KEYS or a_table) and not value.startswith(("'", '"')):
         return Axis(key.lstrip("+"), [value], text)
     _check_commas(text, key, value)

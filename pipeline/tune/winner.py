@@ -15,6 +15,7 @@ from pipeline.sweep.axes import as_override
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import SweepPoint, hydra_overrides
 from pipeline.tune.plans import Plan
+from rwbs_core.full_disk import writing_to
 
 
 def _with_expression(value: Any, place: Sequence[Any], expression: str) -> Any:
@@ -62,6 +63,7 @@ def write_winner(composer: Composer, plan: Plan, study: Study) -> Path:
     }
     name = re.sub(r"[^\w-]", "_", f"tuned_{study.name}")
     path = Path(plan.keys.out, "experiment", f"{name}.yaml")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(yaml.safe_dump(content, sort_keys=False, allow_unicode=True), encoding="utf-8")
+    with writing_to(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(yaml.safe_dump(content, sort_keys=False, allow_unicode=True), "utf-8")
     return path

@@ -104,6 +104,8 @@ def value_against_variables(
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     best = numbered(spread_over(answer.designs, _MOST_MARKED)) if answer.designs else rows[:0]
     values, marked = (points.values(problem, each)[:, column] for each in (rows, best))
+    if repeats := answer.designs[0].repeats if answer.designs else None:
+        marked = np.array([repeats.mean])  # the value that made it a leader was partly luck
     low, high, log = value_axis(values, marked)
     finite, feasible = np.isfinite(values), points.violations(problem, rows) == 0
     inside = (values >= low) & (values <= high)
@@ -115,6 +117,7 @@ def value_against_variables(
     }
     heights = np.where(finite, values.clip(low, high), high if sign > 0 else low)
     mark = "front" if answer.is_front else "best" if answer.feasible else "least violating"
+    mark += ", at the mean of its repeats" if repeats else ""
     looks: dict[str, dict[str, Any]] = {k: look for k, (own, look) in kinds.items() if own.any()}
     looks |= {mark: _FRONT if answer.is_front else _BEST} if len(best) else {}
 

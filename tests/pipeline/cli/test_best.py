@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pandas as pd
 import pytest
@@ -211,8 +212,55 @@ def test_repeats_take_the_luck_out_of_a_noisy_best(mine, command, best, sign, di
 
     assert "standard error" in command("best", "repeats=110", "designs=3", "parallel=2").out
     assert paid() == 30
-    assert best() == before
+    assert best() == Results().best() == best("repeats=110", "designs=3")[:1]
     assert "\nrepeats " not in command("show").out  # as a row of the summary
+
+
+# The first call of a design gives -x, so the largest x leads. All later ones give x.
+LUCKY = (
+    "import os; first = not os.path.exists(name := f'seen{x[0]}'); open(name, 'w').close();"
+    " return (-x[0] if first else x[0]), (-1 if first else 0.25 - x[0])"
+)
+
+
+@pytest.fixture
+def repeated(mine, command):
+    mine(LUCKY, "function: model.py:f\nbounds: [[0, 1]]\ninequalities: 1")
+    command("problem=mine", "algorithm=random", "budget=3", "x0=[[0.125],[0.5],[0.75]]")
+    command("best", "repeats=4")
+
+
+def test_the_best_mean_that_stays_feasible_is_the_answer(repeated, command, best):
+    (entry,) = best()
+    assert (entry["x"], entry["mean"], entry["repeats"]) == ({"x0": 0.5}, 0.5, 4)
+    for text in (command("best").out, command("show").out):
+        assert re.search(r"mean of f0 +0\.5 .*x0 +0\.5\n.*Passed over: 1 design", text, re.DOTALL)
+    command("merge", "db=copy.db", f"from={DB}")
+    assert best("db=copy.db")[0]["mean"] == 0.5
+
+
+def test_a_later_leader_is_named_as_untried(repeated, command, best):
+    command("problem=mine", "algorithm=random", "budget=1", "x0=[0.875]")
+    assert best()[0]["x"] == {"x0": 0.5}
+    assert "gave -0.875 once" in command("best", "format=json").err
+    assert "repeated earlier is better" in command("best", "repeats=4", "designs=1").err
+    assert "no repeats" not in command("best").out
+
+
+def test_repeats_of_an_older_version_do_not_count(repeated, mine, command, best):
+    mine("return -x[0], -1", "function: model.py:f\nbounds: [[0, 1]]\ninequalities: 1")
+    command("problem=mine", "algorithm=random", "budget=2", "x0=[[0.5],[0.75]]")
+    new, old = best()
+    assert (new["x"], "mean" in new, old["mean"]) == ({"x0": 0.75}, False, 0.5)
+
+
+@pytest.mark.slow
+def test_a_report_of_several_databases_goes_by_their_repeats(repeated, command, folder):
+    command("problem=mine", "algorithm=random", "budget=1", "x0=[0.375]", "db=other.db")
+    command("report", f"db=other.db,{DB}")
+    (table,) = folder.glob("report/tables/*design.csv")
+    rows = pd.read_csv(table).set_index("name").value
+    assert (rows["x0"], rows["mean of f0"]) == (0.5, 0.5)
 
 
 @pytest.mark.parametrize(
