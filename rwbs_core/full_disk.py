@@ -2,9 +2,13 @@
 
 import errno
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
+
+from rwbs_core.errors import InputError
 
 NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
@@ -19,3 +23,19 @@ def writing_to(place: Path | str) -> Iterator[None]:
             raise
         reason = os.strerror(error.errno)
         raise OSError(f"cannot write {place}: {reason}. Make room, or write elsewhere.") from error
+
+
+def check_room(temporary: IO[bytes]) -> None:
+    """Raises if a temporary file cannot grow, since a program's output there may be cut short.
+
+    That is no fault of the point being evaluated, so the error is not the objective's.
+    """
+    handle = temporary.fileno()
+    end = os.fstat(handle).st_size
+    try:
+        os.pwrite(handle, b"\n", end)
+    except OSError as error:
+        raise InputError(
+            f"cannot write in {tempfile.gettempdir()}: {error.strerror}. Make room, or set TMPDIR."
+        ) from None
+    os.ftruncate(handle, end)

@@ -16,6 +16,7 @@ from problems.custom.private_folder import PrivateFolders
 from problems.custom.values import numbers_on, stands_for_all
 from rwbs_core.code.files import code_files, file_digest, local_imports
 from rwbs_core.errors import InputError, ObjectiveError, describe_exit, one_line
+from rwbs_core.full_disk import check_room
 from rwbs_core.surroundings.processes import kill_tree
 from rwbs_core.surroundings.watch import is_interpreter
 
@@ -135,6 +136,7 @@ class Program:
             tempfile.TemporaryFile() as out,
             tempfile.TemporaryFile() as err,
         ):
+            check_room(given)
             given.write(json.dumps(variables or vector.tolist()).encode() + b"\n")
             given.seek(0)
             env = os.environ | environment if environment else None
@@ -163,6 +165,8 @@ class Program:
         code = process.wait()
         timer.cancel()
         timer.join()
+        for stream in ("stdout", "stderr") if code else ("stdout",):
+            check_room(options[stream])
         if late.is_set():
             message = f"The program timed out after problem.timeout={self._timeout:g} s"
             raise _with_lines(message, _last_lines(options["stderr"], _ERROR_LINES), _ERROR_OUTPUT)
