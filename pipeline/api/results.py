@@ -122,8 +122,8 @@ class Results:
 
         Examples
         --------
-        >>> Results("my.db").best("bowl")[0]["value"] == one.fun
-        True
+        >>> [list(each["x"]) for each in Results("my.db").best("bowl")]
+        [['x0']]
         """
         (chosen,) = select_from([self._database], problem=problem)
         configurations = stored_configurations(self._database, chosen.configuration_ids)
