@@ -14,6 +14,7 @@ from pipeline.analysis import points
 from pipeline.analysis.comparable import StoredProblem, split_by_problem
 from pipeline.analysis.repeats import USUAL_DESIGNS, Repeats, seed_of, stored_repeats
 from pipeline.store.database import Database
+from pipeline.store.fronts import least_violating
 from pipeline.store.models import Launch, Run
 from pipeline.store.statements import batches
 from rwbs_core.indicators import non_dominated
@@ -222,10 +223,8 @@ def _least_violating(
     for run in runs if problem.constraints else ():
         for rows in points.numbered_rows(database, run.id, problem.layout):
             # A feasible point here was stored a moment ago, and is left to the next command.
-            finite = np.isfinite(points.costs(problem, rows)).all(axis=1)
-            if len(rows := rows[finite & (rows[:, -1] > 0)]):
-                cost = points.costs(problem, rows)[:, 0]
-                index = np.lexsort((cost, rows[:, -1]))[0]
-                if (key := (rows[index, -1], cost[index])) < record:
-                    record, found = key, _designs(problem, run, rows[[index]])
+            if len(row := least_violating(rows, points.costs(problem, rows))):
+                key = row[0, -1], points.costs(problem, row)[0, 0]
+                if key < record:
+                    record, found = key, _designs(problem, run, row)
     return found

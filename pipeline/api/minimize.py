@@ -96,7 +96,7 @@ def minimize(
         Without it, a stored run is recognised by the code of ``f`` and the data that it uses.
     inputs : list of paths
         Files or folders that ``f`` reads. If their content changes, the run is a new one.
-    x0 : point, list of points, DataFrame or path of a CSV file, optional
+    x0 : point, list of points, DataFrame or path of a table, optional
         These are evaluated first, and the method goes on from them. A point is a list or a dict.
         One whose "value" is given is not called.
     callback : callable, optional

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pipeline.analysis.calls import count_calls, never_succeeded, repeated_share
+from pipeline.analysis.repeats import repeating_configurations
 from pipeline.analysis.summary import Summary
 from pipeline.cli.arguments import Arguments
 from pipeline.cli.inspection import inspect_config
@@ -63,6 +64,8 @@ def _print_best(database: Database, configuration: Any, seeds: Sequence[int]) ->
     layout = Layout.parse(configuration.layout)
     print(f"Best value: {run.best_value!r} (run {run.id}, evaluation {run.best_at})")
     print(f"Best point: {printable(layout.describe(layout.unpack(run.best_row)[0]))}")
+    if repeating_configurations(database, problem=configuration.problem):
+        print("That value is one call's, and may be luck. The command best goes by the repeats.")
 
 
 def _print_calls(database: Database, summaries: Sequence[Summary], jobs: Mapping[int, Job]) -> None:
