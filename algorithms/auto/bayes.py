@@ -77,6 +77,8 @@ def _rows_to_fit(memory: Memory) -> Indices:
         row = recent_row(memory, age)
         wanted = taken - later < MOST_POINTS // 2 or age < MOST_POINTS // 2 or count <= MOST_POINTS
         apart = wanted and taken < MOST_POINTS and not memory.probes[row]
+        for share in memory.points[row]:
+            apart &= 0 <= share <= 1  # the others lie outside the frame
         for other in rows[: taken * apart]:
             gap = 0.0
             for j in range(len(memory.free)):
@@ -106,6 +108,9 @@ def _warp_costs(memory: Memory, rows: Indices, values: Array, warp: float) -> No
     for a in range(len(rows)):
         values[a] = memory.values[rows[a], COST]
         lowest = min(lowest, values[a])
+    if lowest == math.inf:  # no point has a value yet, so the constraints alone decide
+        fill(values, 0.0)
+        return
     for a in range(len(rows)):
         values[a] -= lowest
         highest = max(highest, values[a] if values[a] < math.inf else 0.0)

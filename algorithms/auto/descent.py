@@ -8,9 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.auto.memory import CONSTRAINTS, COST, INFEASIBLE, MERIT, Memory, assess_one, record
-from algorithms.auto.quadratic_program import solve_step, times
-from algorithms.auto.slopes import measure_slopes
+from algorithms.auto.frame import is_at_edge
+from algorithms.auto.memory import (
+    CONSTRAINTS,
+    COST,
+    INFEASIBLE,
+    MERIT,
+    Memory,
+    assess_one,
+    is_guided,
+    record,
+)
+from algorithms.auto.quadratic_program import set_wall_slack, solve_step, times
+from algorithms.auto.restoration import restore, step_inside
+from algorithms.auto.slopes import measure_slopes, set_units
 from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.coordinates import clip, copy
 from rwbs_core.evaluation.state import Evaluator
@@ -19,6 +30,7 @@ from rwbs_core.population import Indices
 from rwbs_core.problem import Array
 
 _MOST_TRIALS = 12  # on one line
+_CORRECTIONS = (0.1, 0.5, 1.0)  # the depth of each step back from a trial that has no value
 _ROUNDING = 4e-15  # of a cost
 _ENOUGH = 1e-13  # a gain of this share of the cost is not worth an iteration
 _HOPE = 30  # it gives up this many iterations for each variable short of the record
@@ -38,8 +50,10 @@ class _Line(NamedTuple):
     values: Array
     step: Array
     trial: Array
+    slopes: Array  # at the point, of the cost and each constraint, in ``units``
     units: Array  # in which the cost and each constraint are measured
     penalties: Array  # for each constraint
+    fenced: Indices  # its only entry is 1 once a point past a limit has had no value
 
 
 @allocation_free
@@ -53,21 +67,32 @@ def _excess(line: _Line, values: Array) -> float:
 @allocation_free
 def _rise(line: _Line, values: Array) -> float:
     """Of the ℓ1 merit function, Eq. 18.27, above the present point."""
-    if values[MERIT] == math.inf:
+    if values[COST] == math.inf:
         return math.inf
     rise = (values[COST] - line.values[COST]) / line.units[0]
     return float(rise + _excess(line, values) - _excess(line, line.values))
 
 
-@allocation_free
+@compiled
 def _try(evaluator: Evaluator, memory: Memory, line: _Line, length: float) -> int:
+    """A trial that has no value is bent back inside, as in the correction of section 15.6.
+
+    Without that, only the shortest steps along a curved limit would have a value.
+    """
     copy(line.point, line.trial)
     for i in range(len(line.smooth)):
         line.trial[line.smooth[i]] += length * line.step[i]
-    return assess_one(evaluator, memory, line.trial)
+    row = assess_one(evaluator, memory, line.trial)
+    for depth in _CORRECTIONS:
+        if not is_guided(memory.values[row]):
+            break
+        line.fenced[0] = 1
+        at = memory.points[row], memory.values[row]
+        row = step_inside(evaluator, memory, line.smooth, at, line.slopes, line.units, depth)
+    return row
 
 
-@allocation_free
+@compiled
 def _search_line(
     evaluator: Evaluator,
     memory: Memory,
@@ -142,25 +167,10 @@ def _trace(matrix: Array) -> float:
 
 
 @allocation_free
-def _set_units(units: Array, slopes: Array) -> None:
-    """Each gradient then starts with a length of 1, whatever the user's units."""
-    for k in range(len(slopes)):
-        largest, total = 1e-300, 0.0
-        for slope in slopes[k]:
-            largest = max(largest, abs(slope))
-        for slope in slopes[k]:
-            total += (slope / largest) ** 2
-        units[k] = largest * math.sqrt(total) if total else 1.0
-
-
-@allocation_free
 def _set_slack(line: _Line, slack: Array, margin: float) -> None:
-    constraints, dim = len(line.penalties), len(line.smooth)
-    for k in range(constraints):
+    for k in range(len(line.penalties)):
         slack[k] = -line.values[CONSTRAINTS + k] / line.units[1 + k] - margin
-    for i in range(dim):
-        slack[constraints + i] = line.point[line.smooth[i]]
-        slack[constraints + dim + i] = 1 - line.point[line.smooth[i]]
+    set_wall_slack(line.point, line.smooth, slack)
 
 
 @allocation_free
@@ -171,18 +181,21 @@ def _lagrangian(slopes: Array, prices: Array, sign: float, total: Array) -> None
 
 @compiled
 def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) -> None:
-    """From the row ``start``, until it converges or has no hope of the record."""
+    """From the row ``start``, until it converges, has no hope of the record, or needs room."""
     smooth, difference, first_step, accuracy = rules
-    if memory.values[start, MERIT] == math.inf:
+    fenced = np.full(1, int(is_guided(memory.values[start])))
+    start = restore(evaluator, memory, smooth, difference, start)
+    if start < 0:
         return
     dim, constraints = len(smooth), memory.values.shape[1] - CONSTRAINTS
     points, vectors = np.empty((2, len(memory.free))), np.zeros((4, dim))
     step, moved, change, scratch = vectors[0], vectors[1], vectors[2], vectors[3]
     units, penalties = np.zeros(1 + constraints), np.zeros(constraints)
-    line = _Line(smooth, points[0], np.empty(2 + constraints), step, points[1], units, penalties)
+    slopes, inverse = np.empty((1 + constraints, dim)), np.zeros((dim, dim))
+    values = np.empty(2 + constraints)
+    line = _Line(smooth, points[0], values, step, points[1], slopes, units, penalties, fenced)
     copy(memory.points[start], line.point)
     copy(memory.values[start], line.values)
-    slopes, inverse = np.empty((1 + constraints, dim)), np.zeros((dim, dim))
     slack, prices = np.empty(constraints + 2 * dim), np.zeros(constraints + 2 * dim)
     for i in range(dim):
         inverse[i, i] = first_step
@@ -193,7 +206,7 @@ def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) ->
         size = difference * (_CENTRAL if central and difference < 1e-6 else 1)
         measure_slopes(evaluator, memory, smooth, (line.point, line.values), size, central, slopes)
         if not iteration:
-            _set_units(units, slopes)
+            set_units(units, slopes)
         for k in range(len(slopes)):
             for i in range(dim):
                 slopes[k, i] /= units[k]
@@ -213,7 +226,8 @@ def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) ->
             error = max(error, -slack[k])
         stuck = stuck + 1 if error > 0.5 * before > 0 and record(memory) < INFEASIBLE else 0
         margin = error if stuck > 1 and error < 1e-2 else min(0.1 * error, 1e-6)
-        _set_slack(line, slack, margin + 1e-5 * difference)
+        # Where there are no values past a limit, the probes for the slopes need room within it.
+        _set_slack(line, slack, margin + (2.0 if fenced[0] else 1e-5) * difference)
         solve_step(inverse, slopes, slack, step, prices)
         for k in range(constraints):
             least = 2 * prices[k] * 3.0 ** min(stuck, 4)
@@ -244,6 +258,8 @@ def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) ->
         copy(memory.values[row], line.values)
         reach, pace = max(length * distance, 0.1 * min(reach, 1.0)), max(gain, 0.3 * pace)
         if line.values[COST] - record(memory) > _HOPE * dim * pace:
+            return
+        if line.values[MERIT] <= record(memory) and is_at_edge(memory.frame, line.point):
             return
         if length * distance < difference and line.values[MERIT] < INFEASIBLE:
             if central:

@@ -1,7 +1,8 @@
 """What all parts share: the latest evaluations, in the unit cube, and the best of all.
 
 A point's *merit* puts it in order whatever the units: feasible points by their cost, then
-infeasible ones by their violation, and last those with no finite value.
+infeasible ones by their violation, then those with no finite value, again by their violation, and
+last those with neither a value nor a violation to go by.
 """
 
 import math
@@ -10,37 +11,43 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from algorithms.auto import lookup
+from algorithms.auto.frame import Frame, enter_cube, leave_cube, share_of_side, whole_frame
+from algorithms.auto.lookup import Lookup, new_lookup
 from rwbs_core.compiler import allocation_free, compiled, inlined
 from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.batches import announce, new_batch
-from rwbs_core.evaluation.coordinates import clip, copy, is_unordered, levels_of, snap
-from rwbs_core.evaluation.cube import free_variables, to_box, to_cube
+from rwbs_core.evaluation.coordinates import clip, copy, decode, is_unordered, levels_of, snap
+from rwbs_core.evaluation.cube import free_variables
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.pointers import doubles
 from rwbs_core.evaluation.starts import take_given
 from rwbs_core.evaluation.state import Evaluator, Handling
-from rwbs_core.population import Indices, same
+from rwbs_core.population import Indices
 from rwbs_core.problem import Array, Pointer
 
 ROWS = 4096  # a ring of the latest evaluations
 # The row that holds the best of all. It is typed, or numba would compile for the constant.
 BEST: Any = np.int64(ROWS)
 INFEASIBLE = 1e290  # every merit from here up is no cost
+VALUELESS = 1e304  # every merit from here up is that of a point with no finite value
 MERIT, COST, CONSTRAINTS = 0, 1, 2  # columns of ``values``
 
 _MOST_CONSTRAINTS = 200  # of more, only the total violation is used
-_TABLE = 2**16
 
 
 class Memory(NamedTuple):
     free: Indices
-    levels: Indices  # of each variable; 0 if it is continuous
+    frame: Frame
+    levels: Indices  # of each variable within the frame; 0 if it is continuous
     unordered: Indices
-    points: Array
+    points: Array  # those that lie outside the frame lie outside the cube
+    arguments: Array  # the same points as the objective got them, whatever the frame
     values: Array  # the merit, the cost, and constraints that are met at or below 0
     probes: Indices  # 1 for a point that only measures a slope, and would mislead a model
     total: Indices  # its one number: the points so far
-    table: Indices  # by a hash of a point, its number
+    by_point: Lookup
+    by_arguments: Lookup
     batch: Array  # points of the box
     pending: Indices  # the rows that they are for
 
@@ -59,8 +66,10 @@ def new_memory(evaluator: Evaluator) -> Memory:
     values[BEST, MERIT] = math.inf
     batch, _ = new_batch(evaluator, ROWS)
     return Memory(
-        free, kinds[0], kinds[1], points, values, np.zeros(ROWS + 1, np.int64),
-        np.zeros(1, np.int64), np.zeros(_TABLE, np.int64), batch, np.zeros(len(batch), np.int64),
+        free, whole_frame(evaluator, free), kinds[0], kinds[1], points,
+        np.zeros((ROWS + 1, evaluator.dim)), values, np.zeros(ROWS + 1, np.int64),
+        np.zeros(1, np.int64), new_lookup(ROWS), new_lookup(ROWS), batch,
+        np.zeros(len(batch), np.int64),
     )  # fmt: skip
 
 
@@ -90,6 +99,12 @@ def remembered(memory: Memory) -> int:
     return int(min(memory.total[0], ROWS - 1))  # the next row is in use
 
 
+@inlined
+def is_guided(values: Array) -> bool:
+    """Whether a point has no value, but violates constraints that may lead to one."""
+    return bool(VALUELESS <= values[MERIT] < math.inf)
+
+
 @allocation_free
 def _read_constraints(evaluator: Evaluator, trace: Pointer, constraints: Array) -> None:
     first, inequalities = evaluator.dim + evaluator.objectives, evaluator.inequalities
@@ -117,49 +132,81 @@ def _keep(evaluator: Evaluator, memory: Memory, row: int, cost: float, trace: Po
     if math.isfinite(cost) and violation < math.inf:
         values[COST] = clip(cost, -0.1 * INFEASIBLE, 0.1 * INFEASIBLE)
         values[MERIT] = 1e300 * violation**0.01 if violation > 0 else values[COST]
+    elif 0 < violation < math.inf:
+        values[MERIT] = 1e306 * violation**0.005
     if values[MERIT] < record(memory) or memory.total[0] == 1:
         copy(memory.points[row], memory.points[BEST])
+        copy(memory.arguments[row], memory.arguments[BEST])
         copy(values, memory.values[BEST])
 
 
 @allocation_free
-def _hash(point: Array) -> int:
-    key = 0.0
-    for j in range(len(point)):
-        key += point[j] * (1.0 + (0.6180339887 * (j + 1) ** 2) % 1.0)
-    return int(key * 1000003.0 % 1.0 * _TABLE + key * 1e14 % _TABLE) % _TABLE
+def _stage(evaluator: Evaluator, memory: Memory, x: Array) -> int:
+    """Put ``x``, a point of the space, in the next row. Returns that row, which is not entered."""
+    row = memory.total[0] % ROWS
+    enter_cube(evaluator, memory.free, memory.frame, x, memory.points[row])
+    decode(evaluator, doubles(x.ctypes.data), doubles(memory.arguments[row].ctypes.data))
+    return int(row)
 
 
 @allocation_free
-def _known_row(memory: Memory, point: Array) -> int:
-    """-1 if there is none. An old row does not count: it might be overwritten before it is read."""
-    number = memory.table[_hash(point)]
-    fresh = number and memory.total[0] - number < ROWS // 2
-    return int(
-        (number - 1) % ROWS if fresh and same(point, memory.points[(number - 1) % ROWS]) else -1
-    )
+def _row_with_arguments(memory: Memory, row: int) -> int:
+    """The row in which the objective got the same as it would in this staged one; else that one."""
+    arguments = memory.arguments
+    known = lookup.find(memory.by_arguments, arguments, arguments[row], memory.total[0])
+    return row if known < 0 else known
 
 
 @allocation_free
 def _row_for(evaluator: Evaluator, memory: Memory, point: Array, x: Array) -> int:
     """The row that has the point already, or else the next, which now has it. Fills ``x``."""
-    row = memory.total[0] % ROWS
-    kept = memory.points[row]
+    total = memory.total[0]
+    kept = memory.points[total % ROWS]
     for j in range(len(point)):
         kept[j] = clip(point[j], 0.0, 1.0)
-    to_box(evaluator, memory.free, kept, x)
-    known = _known_row(memory, kept)
-    if known < 0:  # many points of the cube may round to one of the space
-        snap(evaluator, x)
-        to_cube(evaluator, memory.free, x, kept)
-        known = _known_row(memory, kept)
-    return int(row if known < 0 else known)
+    leave_cube(evaluator, memory.free, memory.frame, kept, x)
+    known = lookup.find(memory.by_point, memory.points, kept, total)
+    if known >= 0:
+        return known
+    snap(evaluator, x)  # many points of the cube may round to one of the space
+    row = _stage(evaluator, memory, x)
+    known = lookup.find(memory.by_point, memory.points, kept, total)
+    return known if known >= 0 else _row_with_arguments(memory, row)
 
 
 @allocation_free
 def _enter(memory: Memory, row: int) -> None:
     memory.total[0] += 1
-    memory.table[_hash(memory.points[row])], memory.probes[row] = memory.total[0], 0
+    memory.probes[row] = 0
+    lookup.add(memory.by_point, memory.points[row], memory.total[0])
+    lookup.add(memory.by_arguments, memory.arguments[row], memory.total[0])
+
+
+@allocation_free
+def reframe(memory: Memory) -> None:
+    """Give every remembered point its place in the cube again, after the frame has changed."""
+    frame = memory.frame
+    lookup.clear(memory.by_point)
+    for age in range(remembered(memory) - 1, -2, -1):
+        row = recent_row(memory, age) if age >= 0 else BEST
+        for i in range(len(memory.free)):
+            if frame.linear[i]:
+                value = memory.arguments[row, memory.free[i]]
+                memory.points[row, i] = share_of_side(frame, i, value)
+        if row != BEST:
+            lookup.add(memory.by_point, memory.points[row], memory.total[0] - age)
+    for i in range(len(memory.free)):
+        if frame.spacing[i]:
+            memory.levels[i] = round((frame.high[i] - frame.low[i]) / frame.spacing[i])
+
+
+@allocation_free
+def place_of(evaluator: Evaluator, memory: Memory, row: int, x: Array) -> None:
+    """Fill ``x`` with a row's point of the box, with the digits that the cube has lost."""
+    leave_cube(evaluator, memory.free, memory.frame, memory.points[row], x)
+    for i in range(len(memory.free)):
+        if memory.frame.linear[i]:
+            x[memory.free[i]] = memory.arguments[row, memory.free[i]]
 
 
 @allocation_free
@@ -189,14 +236,27 @@ def assess(evaluator: Evaluator, memory: Memory, points: Array, rows: Indices) -
 
 
 @allocation_free
-def assess_one(evaluator: Evaluator, memory: Memory, point: Array) -> int:
-    """Returns its row."""
-    row = _row_for(evaluator, memory, point, memory.batch[0])
+def _evaluate_if_new(evaluator: Evaluator, memory: Memory, row: int, x: Array) -> int:
     if row == memory.total[0] % ROWS:
         _enter(memory, row)
-        cost = evaluate(evaluator, memory.batch[0])
+        cost = evaluate(evaluator, x)
         _keep(evaluator, memory, row, cost, doubles(evaluator.current))
-    return int(row)
+    return row
+
+
+@allocation_free
+def assess_one(evaluator: Evaluator, memory: Memory, point: Array) -> int:
+    """Returns its row."""
+    x = memory.batch[0]
+    return _evaluate_if_new(evaluator, memory, _row_for(evaluator, memory, point, x), x)
+
+
+@allocation_free
+def assess_in_box(evaluator: Evaluator, memory: Memory, x: Array) -> int:
+    """``assess_one`` for a point of the box, which may lie between those of the cube."""
+    snap(evaluator, x)
+    row = _row_with_arguments(memory, _stage(evaluator, memory, x))
+    return _evaluate_if_new(evaluator, memory, row, x)
 
 
 @allocation_free
@@ -204,8 +264,11 @@ def take_all_given(evaluator: Evaluator, memory: Memory) -> None:
     """The best comes last, so that it is forgotten last."""
     for index in range(evaluator.given - 1, -1, -1):
         evaluator.taken = index
-        known, row = take_given(evaluator, memory.batch[0]), memory.total[0] % ROWS
-        to_cube(evaluator, memory.free, memory.batch[0], memory.points[row])
+        known = take_given(evaluator, memory.batch[0])
+        row = _stage(evaluator, memory, memory.batch[0])
+        for i in range(len(memory.free)):
+            if not memory.levels[i]:  # on a log scale, decoding does not give back every digit
+                memory.arguments[row, memory.free[i]] = known[1 + memory.free[i]]
         _enter(memory, row)
         for j in range(evaluator.width):
             doubles(evaluator.current)[j] = known[1 + j]

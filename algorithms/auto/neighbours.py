@@ -6,6 +6,7 @@ from numpy.random import Generator
 from algorithms.auto.memory import (
     BEST,
     MERIT,
+    ROWS,
     Memory,
     assess,
     assess_one,
@@ -15,12 +16,13 @@ from algorithms.auto.memory import (
 from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.draws import draw_normal, draw_uniform
 from rwbs_core.evaluation.coordinates import clip, copy
-from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.population import pick, shuffle
 from rwbs_core.problem import Array
 
 _WIDEST = 0.3
+_DRAWS = 100
+_HALVINGS = 54  # these exhaust a number's digits
 
 
 @allocation_free
@@ -50,16 +52,49 @@ def _next_level(rng: Generator, memory: Memory, point: Array) -> bool:
     return bool(memory.levels[j])
 
 
+@allocation_free
+def _advance(evaluator: Evaluator, memory: Memory, point: Array, j: int, trial: Array) -> bool:
+    """Give a variable its next value, which bisection finds on any scale; False if it has none."""
+    low, high = point[j], 1.0
+    for halving in range(_HALVINGS):
+        copy(point, trial)
+        trial[j] = middle = 0.5 * (low + high) if halving else high
+        nearest_unseen(evaluator, memory, trial)
+        if trial[j] > point[j]:
+            high = middle
+        elif halving:
+            low = middle
+        else:
+            return False
+    point[j] = high
+    return True
+
+
 @compiled
-def evaluate_any(evaluator: Evaluator, rng: Generator, memory: Memory) -> None:
-    """A new point if one is easily found. A small discrete space runs out of them."""
-    point = np.empty(len(memory.free))
-    for _ in range(100):
+def evaluate_new(evaluator: Evaluator, rng: Generator, memory: Memory, thorough: bool) -> bool:
+    """Evaluate a random point that is not remembered. Returns False if it finds none.
+
+    It then leaves a remembered one in ``memory.batch[0]``. If ``thorough``, it counts on from its
+    last draw, like an odometer, and so fails only if the frame has no other point.
+    """
+    point, trial = np.empty(len(memory.free)), np.empty(len(memory.free))
+    for _ in range(_DRAWS):
         randomise(rng, point)
         if nearest_unseen(evaluator, memory, point):
             assess_one(evaluator, memory, point)
-            return
-    evaluate(evaluator, memory.batch[0])
+            return True
+    drawn = np.empty(evaluator.dim)
+    copy(memory.batch[0], drawn)
+    for _ in range(min(memory.total[0], ROWS // 2) if thorough else 0):
+        for j in range(len(point)):
+            if _advance(evaluator, memory, point, j, trial):
+                break
+            point[j] = 0.0
+        if nearest_unseen(evaluator, memory, point):
+            assess_one(evaluator, memory, point)
+            return True
+    copy(drawn, memory.batch[0])
+    return False
 
 
 @compiled

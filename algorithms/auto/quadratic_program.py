@@ -6,6 +6,7 @@ import numpy as np
 
 from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.matrices import add_scaled, cholesky, dot, fill, solve
+from rwbs_core.population import Indices
 from rwbs_core.problem import Array
 
 _MOST_PIVOTS = 40
@@ -29,6 +30,15 @@ def _along(slopes: Array, limit: int, vector: Array) -> float:
     if wall < 0:
         return dot(slopes[1 + limit], vector)
     return float(-vector[wall] if wall < len(vector) else vector[wall - len(vector)])
+
+
+@allocation_free
+def set_wall_slack(point: Array, smooth: Indices, slack: Array) -> None:
+    """Fill the end of ``slack`` with the distances to the floors, and then to the ceilings."""
+    dim = len(smooth)
+    for i in range(dim):
+        slack[len(slack) - 2 * dim + i] = point[smooth[i]]
+        slack[len(slack) - dim + i] = 1 - point[smooth[i]]
 
 
 @compiled

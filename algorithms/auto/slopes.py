@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.auto.memory import COST, Memory, assess
-from rwbs_core.compiler import compiled
+from algorithms.auto.memory import COST, Memory, assess, assess_one, is_guided
+from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
@@ -54,6 +54,18 @@ def finest_step(
     return 0.0
 
 
+@allocation_free
+def set_units(units: Array, slopes: Array) -> None:
+    """Each gradient then starts with a length of 1, whatever the user's units."""
+    for k in range(len(slopes)):
+        largest, total = 1e-300, 0.0
+        for slope in slopes[k]:
+            largest = max(largest, abs(slope))
+        for slope in slopes[k]:
+            total += (slope / largest) ** 2
+        units[k] = largest * math.sqrt(total) if total else 1.0
+
+
 @compiled
 def measure_slopes(
     evaluator: Evaluator,
@@ -78,7 +90,20 @@ def measure_slopes(
         for i in range(len(own)):
             near, far = rows[sides * i], rows[sides * i + sides - 1]
             memory.probes[near] = memory.probes[far] = 1
-            other, place = (memory.values[far], memory.points[far]) if central else (values, point)
+            two_sided = central
+            # A probe past a limit may have no value. The other side then gives the slope alone.
+            if values[COST] < math.inf and is_guided(memory.values[near]):
+                if not central:
+                    points[i, own[i]] = 2 * point[own[i]] - points[i, own[i]]
+                    far = assess_one(evaluator, memory, points[i])
+                    memory.probes[far] = 1
+                if memory.points[far, own[i]] != point[own[i]]:  # a wall may be in the way
+                    near, two_sided = far, False
+            elif values[COST] < math.inf and is_guided(memory.values[far]):
+                two_sided = memory.points[near, own[i]] == point[own[i]]
+            other, place = (
+                (memory.values[far], memory.points[far]) if two_sided else (values, point)
+            )
             distance = memory.points[near, own[i]] - place[own[i]]
             for k in range(len(slopes)):
                 slope = (memory.values[near, COST + k] - other[COST + k]) / distance

@@ -1,0 +1,178 @@
+"""Keeps the frame at the scale of the best point, where that is tiny beside the box.
+
+A variable's *scale* is the distance over which it noticeably changes the cost. Its side of the
+frame reaches ten scales each way from a centre. The scale is infinite, and the side is the box's,
+until the best point's value is tiny beside that side.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.auto.frame import is_narrowed, set_side
+from algorithms.auto.memory import (
+    BEST,
+    COST,
+    MERIT,
+    Memory,
+    assess_in_box,
+    place_of,
+    record,
+    reframe,
+)
+from rwbs_core.compiler import allocation_free, compiled
+from rwbs_core.evaluation.coordinates import clip, copy, sample
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.population import Indices
+from rwbs_core.problem import Array
+
+_TINY = 1e-5  # of the box's side; a finite difference is then 2e-4 of the value, or more
+_TINY_IN_FRAME = 1e-3  # of a narrowed side
+_UNRESOLVED = 1e-15  # of a side: the cube cannot tell this from 0
+_SMALLEST = 1e-100  # scale
+_RADIUS = 10  # of a narrowed side, in scales
+_EDGE = 0.95  # of that radius: a best point beyond it wants more room
+_GROWTH = 10  # of the scale, when it does
+
+_NOTICEABLE = 1e-4  # of the cost
+_ABOVE_NOISE = 10
+_PROBES, _PROBE_GROWTH = 12, 30
+_STALE = 100  # a scale is measured again once the record has changed by this factor
+
+
+class Focus(NamedTuple):
+    """Each array but the last has an entry for each free variable."""
+
+    centres: Array
+    scales: Array
+    least: Array  # a value nearer to 0 counts as this large, since 0 itself has no scale
+    measured_at: Array  # the size of the record when the scale was last measured; NaN if never
+    widened: Indices  # its only entry is 1 while the frame is wider than the scales say
+
+
+@compiled
+def new_focus(memory: Memory) -> Focus:
+    """Call it once ``x0`` is in the memory. Only ``x0`` can show that a scale is below 1."""
+    frame, dim = memory.frame, len(memory.free)
+    focus = Focus(
+        np.zeros(dim), np.full(dim, math.inf), np.ones(dim), np.full(dim, math.nan),
+        np.zeros(1, np.int64),
+    )  # fmt: skip
+    smallest = 1.0
+    for i in range(dim):
+        size = abs(memory.arguments[BEST, memory.free[i]])
+        if frame.linear[i] and 0 < size < _TINY * (frame.box_high[i] - frame.box_low[i]):
+            focus.least[i] = clip(size, _SMALLEST, 1.0)
+            smallest = min(smallest, focus.least[i])
+    for i in range(dim):
+        if not memory.arguments[BEST, memory.free[i]]:  # it may well be like its tiny fellows
+            focus.least[i] = smallest
+    return focus
+
+
+@compiled
+def try_near_zero(evaluator: Evaluator, rng: Generator, memory: Memory) -> None:
+    """Bounds so wide that the cube cannot tell 1 from 0 mostly stand for no bounds at all.
+
+    If there are any, this evaluates a random point, and the same with those variables below 1.
+    """
+    frame, anywhere, near = memory.frame, np.empty(evaluator.dim), np.empty(evaluator.dim)
+    drawn = False
+    for i in range(len(memory.free)):
+        j, low, high = memory.free[i], frame.box_low[i], frame.box_high[i]
+        nearest = clip(0.0, low, high)
+        if frame.linear[i] and max(abs(nearest), 1.0) < _UNRESOLVED * (high - low):
+            if not drawn:
+                sample(evaluator, rng, anywhere)
+                copy(anywhere, near)
+                drawn = True
+            near[j] = nearest + (anywhere[j] - nearest) / (high - low)
+    if drawn:
+        assess_in_box(evaluator, memory, near)
+        assess_in_box(evaluator, memory, anywhere)
+
+
+@allocation_free
+def _probe(evaluator: Evaluator, memory: Memory, origin: Array, i: int, step: float) -> int:
+    """Move one variable by ``step`` towards its further wall, and return that point's row."""
+    frame, j, x = memory.frame, memory.free[i], memory.batch[0]
+    copy(origin, x)
+    x[j] += step if frame.box_high[i] - x[j] >= x[j] - frame.box_low[i] else -step
+    row = assess_in_box(evaluator, memory, x)
+    memory.probes[row] = 1
+    return row
+
+
+@allocation_free
+def _change(before: Array, after: Array) -> float:
+    """In the cost, or else in the merit, which follows the violation; as a share of its size."""
+    change = 0.0
+    for column in (MERIT, COST):
+        if after[column] != before[column]:
+            share = abs(after[column] - before[column]) / abs(before[column])
+            change = max(change, share if share < 1 else 1.0)
+    return change
+
+
+@compiled
+def _measure_scale(evaluator: Evaluator, memory: Memory, i: int, size: float) -> float:
+    """The first of growing steps from the best point, from ``size`` on, that the cost notices.
+
+    This tells a variable that is small in its unit from one that only happens to be near 0.
+    """
+    if record(memory) == math.inf:
+        return size
+    origin, before = np.empty(evaluator.dim), np.empty(memory.values.shape[1])
+    place_of(evaluator, memory, BEST, origin)
+    copy(memory.values[BEST], before)
+    noise = _change(before, memory.values[_probe(evaluator, memory, origin, i, 1e-6 * size)])
+    noticeable, step = clip(_ABOVE_NOISE * noise, _NOTICEABLE, 1.0), size
+    for _ in range(_PROBES):
+        if _change(before, memory.values[_probe(evaluator, memory, origin, i, step)]) >= noticeable:
+            return step
+        if step > memory.frame.box_high[i] - memory.frame.box_low[i]:
+            break
+        step *= _PROBE_GROWTH
+    return max(size, 1.0)  # the variable is idle here, so its unit is the only hint
+
+
+@allocation_free
+def widen(memory: Memory, focus: Focus, factor: float) -> None:
+    """Set the frame to ``factor`` times its usual size. The whole box stays the whole box."""
+    narrowed = False
+    for i in range(len(memory.free)):
+        narrowed |= focus.scales[i] < math.inf or is_narrowed(memory.frame, i)
+        set_side(memory.frame, i, focus.centres[i], factor * _RADIUS * focus.scales[i])
+    focus.widened[0] = narrowed and factor > 1
+    if narrowed:
+        reframe(memory)
+
+
+@compiled
+def follow_best(evaluator: Evaluator, memory: Memory, focus: Focus) -> bool:
+    """Fit the frame to the best point. Returns whether the cube now stands for other points."""
+    frame, moved = memory.frame, focus.widened[0] > 0
+    for i in range(len(memory.free) if memory.total[0] else 0):
+        if not frame.linear[i]:
+            continue
+        value, scale = memory.arguments[BEST, memory.free[i]], focus.scales[i]
+        size = max(abs(value), focus.least[i], frame.spacing[i])
+        side = frame.box_high[i] - frame.box_low[i]
+        tiny = _TINY * side if scale == math.inf else _TINY_IN_FRAME * 2 * _RADIUS * scale
+        merit, then = abs(record(memory)), focus.measured_at[i]
+        if abs(value - focus.centres[i]) > _EDGE * _RADIUS * scale:
+            scale = max(_GROWTH * scale, size)
+        elif size < tiny and not then / _STALE <= merit <= then * _STALE:
+            scale = min(scale, _measure_scale(evaluator, memory, i, size))
+            focus.measured_at[i] = merit
+        if _TINY * side <= scale < math.inf:
+            scale, focus.least[i] = math.inf, 1.0
+        if scale != focus.scales[i]:
+            focus.scales[i], moved = scale, True
+    if moved:
+        for i in range(len(memory.free)):  # a probe may have become the best point
+            focus.centres[i] = memory.arguments[BEST, memory.free[i]]
+        widen(memory, focus, 1.0)
+    return moved
