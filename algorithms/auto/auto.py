@@ -220,7 +220,7 @@ def auto(
             restarts += 1
             widen(memory, focus, _WIDENINGS[restarts % len(_WIDENINGS)])
             search = restart(rng, memory, search, rules)
-        # The constraints may not lead to a value, so until there is one half of the points are random.
+        # The constraints may lead to no value, so until there is one, half the points are random.
         wanted = (evaluator.count - spent) * (record(memory) >= VALUELESS)
         for _ in range(max(wanted, evaluator.count == spent)):
             exhausted = _evaluate_any(evaluator, rng, memory, focus, exhausted)

@@ -31,6 +31,7 @@ from rwbs_core.problem import Array
 
 _MOST_TRIALS = 12  # on one line
 _CORRECTIONS = (0.1, 0.5, 1.0)  # the depth of each step back from a trial that has no value
+_MOST_SHORTENING = 0.25  # of later steps, after one that had to be cut short
 _ROUNDING = 4e-15  # of a cost
 _ENOUGH = 1e-13  # a gain of this share of the cost is not worth an iteration
 _HOPE = 30  # it gives up this many iterations for each variable short of the record
@@ -53,7 +54,6 @@ class _Line(NamedTuple):
     slopes: Array  # at the point, of the cost and each constraint, in ``units``
     units: Array  # in which the cost and each constraint are measured
     penalties: Array  # for each constraint
-    fenced: Indices  # its only entry is 1 once a point past a limit has had no value
 
 
 @allocation_free
@@ -86,7 +86,6 @@ def _try(evaluator: Evaluator, memory: Memory, line: _Line, length: float) -> in
     for depth in _CORRECTIONS:
         if not is_guided(memory.values[row]):
             break
-        line.fenced[0] = 1
         at = memory.points[row], memory.values[row]
         row = step_inside(evaluator, memory, line.smooth, at, line.slopes, line.units, depth)
     return row
@@ -183,7 +182,6 @@ def _lagrangian(slopes: Array, prices: Array, sign: float, total: Array) -> None
 def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) -> None:
     """From the row ``start``, until it converges, has no hope of the record, or needs room."""
     smooth, difference, first_step, accuracy = rules
-    fenced = np.full(1, int(is_guided(memory.values[start])))
     start = restore(evaluator, memory, smooth, difference, start)
     if start < 0:
         return
@@ -193,7 +191,7 @@ def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) ->
     units, penalties = np.zeros(1 + constraints), np.zeros(constraints)
     slopes, inverse = np.empty((1 + constraints, dim)), np.zeros((dim, dim))
     values = np.empty(2 + constraints)
-    line = _Line(smooth, points[0], values, step, points[1], slopes, units, penalties, fenced)
+    line = _Line(smooth, points[0], values, step, points[1], slopes, units, penalties)
     copy(memory.points[start], line.point)
     copy(memory.values[start], line.values)
     slack, prices = np.empty(constraints + 2 * dim), np.zeros(constraints + 2 * dim)
@@ -227,7 +225,7 @@ def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) ->
         stuck = stuck + 1 if error > 0.5 * before > 0 and record(memory) < INFEASIBLE else 0
         margin = error if stuck > 1 and error < 1e-2 else min(0.1 * error, 1e-6)
         # Where there are no values past a limit, the probes for the slopes need room within it.
-        _set_slack(line, slack, margin + (2.0 if fenced[0] else 1e-5) * difference)
+        _set_slack(line, slack, margin + (2.0 if memory.fenced[0] else 1e-5) * difference)
         solve_step(inverse, slopes, slack, step, prices)
         for k in range(constraints):
             least = 2 * prices[k] * 3.0 ** min(stuck, 4)
@@ -249,6 +247,8 @@ def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) ->
         if row < 0:
             central = True
             continue
+        if memory.fenced[0] and length < 1:  # each step that is too long costs its corrections
+            _lengthen(inverse, max(length, _MOST_SHORTENING))
         gain = -_rise(line, memory.values[row]) * units[0]
         fill(change, 0.0)
         _lagrangian(slopes, prices, -1.0, change)

@@ -28,7 +28,8 @@ from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.population import Indices
 from rwbs_core.problem import Array
 
-_TINY = 1e-5  # of the box's side; a finite difference is then 2e-4 of the value, or more
+# Of the box's side. A central difference is then a thousandth of the value, and spoils a descent.
+_TINY = 5e-5
 _TINY_IN_FRAME = 1e-3  # of a narrowed side
 _UNRESOLVED = 1e-15  # of a side: the cube cannot tell this from 0
 _SMALLEST = 1e-100  # scale
@@ -37,8 +38,11 @@ _EDGE = 0.95  # of that radius: a best point beyond it wants more room
 _GROWTH = 10  # of the scale, when it does
 
 _NOTICEABLE = 1e-4  # of the cost
-_ABOVE_NOISE = 10
-_PROBES, _PROBE_GROWTH = 12, 30
+_NOISE_STEP = 1e-6  # of a value: what so short a step changes counts as noise
+_ABOVE_NOISE = 10  # times the noise, which a change must reach to be noticed
+_PROBES, _PROBE_GROWTH = 12, 30  # together they span the 16 digits of a number
+_SHARPER = 1e5  # times the other variables' sensitivity; ill-conditioning alone seldom gives this
+_CALM = 1e-3  # if their sensitivity is higher, the cost is merely close to 0
 _STALE = 100  # a scale is measured again once the record has changed by this factor
 
 
@@ -54,7 +58,7 @@ class Focus(NamedTuple):
 
 @compiled
 def new_focus(memory: Memory) -> Focus:
-    """Call it once ``x0`` is in the memory. Only ``x0`` can show that a scale is below 1."""
+    """Call it once ``x0`` is in the memory, since that may show a scale to be below 1."""
     frame, dim = memory.frame, len(memory.free)
     focus = Focus(
         np.zeros(dim), np.full(dim, math.inf), np.ones(dim), np.full(dim, math.nan),
@@ -127,7 +131,7 @@ def _measure_scale(evaluator: Evaluator, memory: Memory, i: int, size: float) ->
     origin, before = np.empty(evaluator.dim), np.empty(memory.values.shape[1])
     place_of(evaluator, memory, BEST, origin)
     copy(memory.values[BEST], before)
-    noise = _change(before, memory.values[_probe(evaluator, memory, origin, i, 1e-6 * size)])
+    noise = _change(before, memory.values[_probe(evaluator, memory, origin, i, _NOISE_STEP * size)])
     noticeable, step = clip(_ABOVE_NOISE * noise, _NOTICEABLE, 1.0), size
     for _ in range(_PROBES):
         if _change(before, memory.values[_probe(evaluator, memory, origin, i, step)]) >= noticeable:
@@ -150,10 +154,34 @@ def widen(memory: Memory, focus: Focus, factor: float) -> None:
         reframe(memory)
 
 
+@allocation_free
+def _is_tiny(memory: Memory, i: int) -> bool:
+    frame, value = memory.frame, memory.arguments[BEST, memory.free[i]]
+    return bool(frame.linear[i] and abs(value) < _TINY * (frame.high[i] - frame.low[i]))
+
+
+@allocation_free
+def _note_sharp_variables(memory: Memory, focus: Focus) -> None:
+    """Without ``x0``, a small unit shows in a finite difference that changes the cost greatly.
+
+    So does every difference near a cost of 0, so the variables that are not tiny must be calm.
+    """
+    others = -math.inf
+    for i in range(len(memory.free)):
+        if not memory.levels[i] and not _is_tiny(memory, i):
+            others = max(others, memory.sensitivity[i])
+    for i in range(len(memory.free) if 0 <= others < _CALM else 0):
+        if _is_tiny(memory, i) and memory.sensitivity[i] > max(_NOTICEABLE, _SHARPER * others):
+            side = memory.frame.high[i] - memory.frame.low[i]
+            size = abs(memory.arguments[BEST, memory.free[i]]) or _UNRESOLVED * side
+            focus.least[i] = clip(size, _SMALLEST, focus.least[i])
+
+
 @compiled
 def follow_best(evaluator: Evaluator, memory: Memory, focus: Focus) -> bool:
     """Fit the frame to the best point. Returns whether the cube now stands for other points."""
     frame, moved = memory.frame, focus.widened[0] > 0
+    _note_sharp_variables(memory, focus)
     for i in range(len(memory.free) if memory.total[0] else 0):
         if not frame.linear[i]:
             continue

@@ -45,7 +45,9 @@ class Memory(NamedTuple):
     arguments: Array  # the same points as the objective got them, whatever the frame
     values: Array  # the merit, the cost, and constraints that are met at or below 0
     probes: Indices  # 1 for a point that only measures a slope, and would mislead a model
-    total: Indices  # its one number: the points so far
+    total: Indices  # its only entry counts the points so far
+    fenced: Indices  # its only entry is 1 once the objective has lacked a value past a limit
+    sensitivity: Array  # the share of the cost by which each variable's latest probe changed it
     by_point: Lookup
     by_arguments: Lookup
     batch: Array  # points of the box
@@ -55,9 +57,9 @@ class Memory(NamedTuple):
 @compiled
 def new_memory(evaluator: Evaluator) -> Memory:
     free = free_variables(evaluator)
-    kinds = np.zeros((2, len(free)), np.int64)
+    levels, unordered = np.zeros(len(free), np.int64), np.zeros(len(free), np.int64)
     for i in range(len(free)):
-        kinds[0, i], kinds[1, i] = levels_of(evaluator, free[i]), is_unordered(evaluator, free[i])
+        levels[i], unordered[i] = levels_of(evaluator, free[i]), is_unordered(evaluator, free[i])
     constraints = evaluator.inequalities + 2 * evaluator.equalities
     # A user who asks for death or repair wants no use made of infeasible points.
     hidden = evaluator.handling in (Handling.DEATH.value, Handling.REPAIR.value)
@@ -66,11 +68,22 @@ def new_memory(evaluator: Evaluator) -> Memory:
     values[BEST, MERIT] = math.inf
     batch, _ = new_batch(evaluator, ROWS)
     return Memory(
-        free, whole_frame(evaluator, free), kinds[0], kinds[1], points,
-        np.zeros((ROWS + 1, evaluator.dim)), values, np.zeros(ROWS + 1, np.int64),
-        np.zeros(1, np.int64), new_lookup(ROWS), new_lookup(ROWS), batch,
-        np.zeros(len(batch), np.int64),
-    )  # fmt: skip
+        free=free,
+        frame=whole_frame(evaluator, free),
+        levels=levels,
+        unordered=unordered,
+        points=points,
+        arguments=np.zeros((ROWS + 1, evaluator.dim)),
+        values=values,
+        probes=np.zeros(ROWS + 1, np.int64),
+        total=np.zeros(1, np.int64),
+        fenced=np.zeros(1, np.int64),
+        sensitivity=np.zeros(len(free)),
+        by_point=new_lookup(ROWS),
+        by_arguments=new_lookup(ROWS),
+        batch=batch,
+        pending=np.zeros(len(batch), np.int64),
+    )
 
 
 @compiled
@@ -120,6 +133,14 @@ def _read_constraints(evaluator: Evaluator, trace: Pointer, constraints: Array) 
 
 
 @allocation_free
+def _is_on_wall(point: Array) -> bool:
+    on_wall = False
+    for share in point:
+        on_wall |= share <= 0 or share >= 1
+    return on_wall
+
+
+@allocation_free
 def _keep(evaluator: Evaluator, memory: Memory, row: int, cost: float, trace: Pointer) -> None:
     """``trace`` is the evaluation's row of the trace."""
     values, violation = memory.values[row], 0.0
@@ -133,7 +154,11 @@ def _keep(evaluator: Evaluator, memory: Memory, row: int, cost: float, trace: Po
         values[COST] = clip(cost, -0.1 * INFEASIBLE, 0.1 * INFEASIBLE)
         values[MERIT] = 1e300 * violation**0.01 if violation > 0 else values[COST]
     elif 0 < violation < math.inf:
-        values[MERIT] = 1e306 * violation**0.005
+        # On a wall, a division by 0 is a likelier cause than the limit, so that proves nothing.
+        if record(memory) >= VALUELESS or not _is_on_wall(memory.points[row]):
+            memory.fenced[0] = 1
+        if memory.fenced[0]:
+            values[MERIT] = 1e306 * violation**0.005  # above VALUELESS, whatever the violation
     if values[MERIT] < record(memory) or memory.total[0] == 1:
         copy(memory.points[row], memory.points[BEST])
         copy(memory.arguments[row], memory.arguments[BEST])
@@ -196,6 +221,7 @@ def reframe(memory: Memory) -> None:
         if row != BEST:
             lookup.add(memory.by_point, memory.points[row], memory.total[0] - age)
     for i in range(len(memory.free)):
+        memory.sensitivity[i] = 0.0  # it was measured with a step of the old frame
         if frame.spacing[i]:
             memory.levels[i] = round((frame.high[i] - frame.low[i]) / frame.spacing[i])
 
