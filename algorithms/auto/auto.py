@@ -43,7 +43,7 @@ _DELAY = 10  # evaluations for each variable that the lesser parts start in debt
 # A narrowed frame takes these sizes in turn, one for each start of CMA-ES, so that the rest of the
 # box is searched too.
 _WIDENINGS = (1.0, 30.0, 1.0, math.inf)
-_PATIENT_DRAWS = 10  # with no value, after each of which a narrowed frame doubles
+_PATIENT_DRAWS = 10  # a narrowed frame doubles whenever so many more points have had no value
 
 Factor = Annotated[float, Range(1, 100)]
 Constant = Annotated[float, Range(0, 1e6, above=True)]

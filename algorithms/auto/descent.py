@@ -32,6 +32,9 @@ from rwbs_core.problem import Array
 _MOST_TRIALS = 12  # on one line
 _CORRECTIONS = (0.1, 0.5, 1.0)  # the depth of each step back from a trial that has no value
 _MOST_SHORTENING = 0.25  # of later steps, after one that had to be cut short
+# How far inside the limits it aims, in steps of a finite difference. Where there are no values past
+# a limit, the probes for the slopes must fit within it.
+_ROOM, _FENCED_ROOM = 1e-5, 2.0
 _ROUNDING = 4e-15  # of a cost
 _ENOUGH = 1e-13  # a gain of this share of the cost is not worth an iteration
 _HOPE = 30  # it gives up this many iterations for each variable short of the record
@@ -224,8 +227,7 @@ def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) ->
             error = max(error, -slack[k])
         stuck = stuck + 1 if error > 0.5 * before > 0 and record(memory) < INFEASIBLE else 0
         margin = error if stuck > 1 and error < 1e-2 else min(0.1 * error, 1e-6)
-        # Where there are no values past a limit, the probes for the slopes need room within it.
-        _set_slack(line, slack, margin + (2.0 if memory.fenced[0] else 1e-5) * difference)
+        _set_slack(line, slack, margin + (_FENCED_ROOM if memory.fenced[0] else _ROOM) * difference)
         solve_step(inverse, slopes, slack, step, prices)
         for k in range(constraints):
             least = 2 * prices[k] * 3.0 ** min(stuck, 4)

@@ -30,10 +30,10 @@ from rwbs_core.problem import Array
 
 # Of the box's side. A central difference is then a thousandth of the value, and spoils a descent.
 _TINY = 5e-5
-_TINY_IN_FRAME = 1e-3  # of a narrowed side
+_TINY_IN_FRAME = 1e-3  # of a narrowed side, which is narrowed again sooner than the box's
 _UNRESOLVED = 1e-15  # of a side: the cube cannot tell this from 0
-_SMALLEST = 1e-100  # scale
-_RADIUS = 10  # of a narrowed side, in scales
+_SMALLEST = 1e-100  # of any scale, so that a jump at 0 cannot narrow a side to nothing
+_RADIUS = 10  # of a narrowed side, in scales: room to descend, with steps that stay fine
 _EDGE = 0.95  # of that radius: a best point beyond it wants more room
 _GROWTH = 10  # of the scale, when it does
 
@@ -41,7 +41,7 @@ _NOTICEABLE = 1e-4  # of the cost
 _NOISE_STEP = 1e-6  # of a value: what so short a step changes counts as noise
 _ABOVE_NOISE = 10  # times the noise, which a change must reach to be noticed
 _PROBES, _PROBE_GROWTH = 12, 30  # together they span the 16 digits of a number
-_SHARPER = 1e5  # times the other variables' sensitivity; ill-conditioning alone seldom gives this
+_SHARPER = 1e4  # times the other variables' sensitivity; ill-conditioning alone seldom gives this
 _CALM = 1e-3  # if their sensitivity is higher, the cost is merely close to 0
 _STALE = 100  # a scale is measured again once the record has changed by this factor
 
@@ -164,13 +164,16 @@ def _is_tiny(memory: Memory, i: int) -> bool:
 def _note_sharp_variables(memory: Memory, focus: Focus) -> None:
     """Without ``x0``, a small unit shows in a finite difference that changes the cost greatly.
 
-    So does every difference near a cost of 0, so the variables that are not tiny must be calm.
+    So does every difference near a cost of 0, so the variables that are not tiny must be calm. If
+    all are tiny, one of them must be.
     """
-    others = -math.inf
+    calmest, others = math.inf, 0.0
     for i in range(len(memory.free)):
-        if not memory.levels[i] and not _is_tiny(memory, i):
-            others = max(others, memory.sensitivity[i])
-    for i in range(len(memory.free) if 0 <= others < _CALM else 0):
+        if not memory.levels[i]:
+            calmest = min(calmest, memory.sensitivity[i])
+            others = max(others, 0.0 if _is_tiny(memory, i) else memory.sensitivity[i])
+    others = max(others, calmest)
+    for i in range(len(memory.free) if others < _CALM else 0):
         if _is_tiny(memory, i) and memory.sensitivity[i] > max(_NOTICEABLE, _SHARPER * others):
             side = memory.frame.high[i] - memory.frame.low[i]
             size = abs(memory.arguments[BEST, memory.free[i]]) or _UNRESOLVED * side

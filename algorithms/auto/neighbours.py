@@ -21,7 +21,7 @@ from rwbs_core.population import pick, shuffle
 from rwbs_core.problem import Array
 
 _WIDEST = 0.3
-_DRAWS = 100
+_DRAWS = 100  # after so many known points, the space is probably small and nearly used up
 _HALVINGS = 54  # these exhaust a number's digits
 
 

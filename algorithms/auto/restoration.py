@@ -16,8 +16,10 @@ from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.population import Indices
 from rwbs_core.problem import Array
 
-_MOST_STEPS = 60
+_MOST_STEPS = 60  # far from a quadratic limit, each step only halves the distance
+# How far inside it aims, in violations: barely at first, since the feasible part may be thin.
 _FIRST_DEPTH, _DEEPER, _DEEPEST = 0.01, 4.0, 20.0
+_HEADWAY = 0.5  # the share of the violation that a good step leaves at most
 
 
 @allocation_free
@@ -88,7 +90,8 @@ def restore(
         if found[COST] < math.inf:
             return row
         # It aims deeper if it makes little headway, or meets the constraints and finds no value.
-        if not (is_guided(found) and _violation(found, units) < 0.5 * _violation(values, units)):
+        enough = _HEADWAY * _violation(values, units)
+        if not (is_guided(found) and _violation(found, units) < enough):
             depth *= _DEEPER
         if depth > _DEEPEST or evaluator.over:
             break

@@ -105,8 +105,8 @@ def measure_slopes(
                 (memory.values[far], memory.points[far]) if two_sided else (values, point)
             )
             distance = memory.points[near, own[i]] - place[own[i]]
-            change = abs(memory.values[near, COST] / values[COST] - 1)
-            memory.sensitivity[own[i]] = change if memory.values[near, COST] < math.inf else 0.0
+            change = abs(memory.values[near, COST] - values[COST])
+            memory.sensitivity[own[i]] = change / abs(values[COST]) if 0 < change < math.inf else 0
             for k in range(len(slopes)):
                 slope = (memory.values[near, COST + k] - other[COST + k]) / distance
                 slopes[k, first + i] = slope if math.isfinite(slope) else 0.0

@@ -1,7 +1,28 @@
-"""Says when ``parallel`` cannot speed a configuration's runs up."""
+"""Says when ``parallel`` speeds a configuration's runs up little, or not at all."""
 
 from pipeline.configuration.spec import Configuration
 from rwbs_core.evaluation.state import Handling
+from rwbs_core.space import Scale
+
+_AUTO = "algorithms.auto.auto:auto"
+_FEW_VARIABLES = 8  # with more, auto's gradients make it over three times as fast
+_MOST_FOR_KRIGING = 40  # variables; with more, auto's gradients lead in a mixed space too
+
+
+def _why_little_for_auto(configuration: Configuration) -> str | None:
+    """Its batches are gradients and parts of generations, between which it takes single points."""
+    free = [each for each in configuration.problem.space if each.interval[0] < each.interval[1]]
+    mixed = any(each.scale not in (Scale.LINEAR, Scale.LOG) for each in free)
+    if mixed and configuration.parameters["kriging"] and len(free) <= _MOST_FOR_KRIGING:
+        cause, gain = "In a space with discrete variables", "about 1.1 times at first, later 2"
+    elif len(free) <= _FEW_VARIABLES:
+        cause, gain = "With so few variables", f"at most about {1 + len(free) / 4:.2g} times"
+    else:
+        return None
+    return (
+        f"{cause} auto's batches are small, so parallel speeds it up little: {gain}. To keep more "
+        "cores busy, run several seeds, or choose a method with large batches, such as cmaes."
+    )
 
 
 def why_serial(configuration: Configuration) -> str | None:
@@ -17,6 +38,8 @@ def why_serial(configuration: Configuration) -> str | None:
         name, reason = "Repair", "Give constraints.handling=static"
     elif serial:
         reason = serial(configuration.parameters)
+    elif configuration.settings["algorithm"].get("function") == _AUTO:
+        return _why_little_for_auto(configuration)
     return (
         reason
         and f"{name} asks for one point at a time, so parallel does not speed it up. {reason}."
