@@ -10,8 +10,10 @@ from algorithms.auto import bayes
 from algorithms.auto.axes import search_axes
 from algorithms.auto.descent import Descent, descend
 from algorithms.auto.focus import Focus, follow_best, new_focus, try_near_zero, widen
+from algorithms.auto.frame import is_whole
 from algorithms.auto.memory import (
     BEST,
+    CONSTRAINTS,
     VALUELESS,
     Memory,
     continuous,
@@ -161,7 +163,9 @@ def auto(
     if not evaluator.given:
         try_near_zero(evaluator, rng, memory)
     follow_best(evaluator, memory, focus)
-    if is_separable(evaluator, rng, memory) and axes and not mixed:
+    # A narrowed frame may look feasible all over, but the axes would creep along a limit in it.
+    limited = memory.values.shape[1] > CONSTRAINTS and not is_whole(memory.frame)
+    if is_separable(evaluator, rng, memory) and axes and not mixed and not limited:
         search_axes(evaluator, rng, memory, _SEPARABLE_PATIENCE)
     _find_a_value(evaluator, rng, memory, focus, descending)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.auto.frame import is_narrowed, set_side
+from algorithms.auto.frame import is_whole, set_side
 from algorithms.auto.memory import (
     BEST,
     COST,
@@ -145,9 +145,9 @@ def _measure_scale(evaluator: Evaluator, memory: Memory, i: int, size: float) ->
 @allocation_free
 def widen(memory: Memory, focus: Focus, factor: float) -> None:
     """Set the frame to ``factor`` times its usual size. The whole box stays the whole box."""
-    narrowed = False
+    narrowed = not is_whole(memory.frame)
     for i in range(len(memory.free)):
-        narrowed |= focus.scales[i] < math.inf or is_narrowed(memory.frame, i)
+        narrowed |= focus.scales[i] < math.inf
         set_side(memory.frame, i, focus.centres[i], factor * _RADIUS * focus.scales[i])
     focus.widened[0] = narrowed and factor > 1
     if narrowed:

@@ -59,6 +59,14 @@ def is_narrowed(frame: Frame, i: int) -> bool:
 
 
 @allocation_free
+def is_whole(frame: Frame) -> bool:
+    whole = True
+    for i in range(len(frame.low)):
+        whole &= not is_narrowed(frame, i)
+    return whole
+
+
+@allocation_free
 def is_at_edge(frame: Frame, point: Array) -> bool:
     """Whether a point of the cube is at a wall of the frame that is no wall of the box."""
     for i in range(len(point)):

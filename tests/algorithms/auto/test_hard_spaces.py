@@ -34,6 +34,13 @@ def test_it_travels_far_from_x0_within_wide_bounds(distance):
     assert worst(f, [(-1e20, 1e20)] * 2, 500, x0=[1, 2]) < 1e-8
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_constraint_does_not_delay_the_descent_within_wide_bounds(seed):
+    options = {"x0": [1, 1], "constraints": optimize.LinearConstraint([1, 1], ub=5)}
+    found = minimize(lambda x: (x - 4) @ (x - 4), [(-1e15, 1e15)] * 2, "auto", 80, seed, **options)
+    assert found.x == pytest.approx([2.5, 2.5], abs=1e-3)
+
+
 def test_wide_bounds_with_a_constraint_and_an_integer():
     options = {"x0": [1, 1], "integrality": [False, True]}
     options["constraints"] = optimize.LinearConstraint([1, 1], ub=9.5)
