@@ -206,4 +206,4 @@ def follow_best(evaluator: Evaluator, memory: Memory, focus: Focus) -> bool:
         for i in range(len(memory.free)):  # a probe may have become the best point
             focus.centres[i] = memory.arguments[BEST, memory.free[i]]
         widen(memory, focus, 1.0)
-    return moved
+    return bool(moved)
