@@ -85,7 +85,7 @@ class TestCallsThatDoNotReturn:
         process = start(*words)
         error = process.communicate(timeout=240)[1]
         assert process.returncode == 1
-        assert re.search("every call failed.*SIGSEGV", error)
+        assert re.search("every call failed.*signal 11", error)
         messages = Results().failures(1).message
         named = sorted(re.search(r"kept: (.*)\)", each)[1] for each in messages)
         assert named == list(map(str, self.folders()))
