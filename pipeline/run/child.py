@@ -24,7 +24,7 @@ from rwbs_core.code.source import OWN_PACKAGES
 from rwbs_core.errors import InputError, describe_exception, describe_exit
 from rwbs_core.evaluation.state import BUFFER_DOUBLES, TraceBuffer
 from rwbs_core.secrets import FROM_ENVIRONMENT
-from rwbs_core.surroundings.call_folders import end_worker, note_of_crash, remove_abandoned
+from rwbs_core.surroundings.call_folders import end_worker, note_of_crash
 from rwbs_core.surroundings.watch import DataFiles
 
 # A plain fork would copy other threads' locks, and a spawn would take seconds after each crash.
@@ -246,4 +246,3 @@ class Child:
             self._process.kill()
             self._process.join()
             self._process = None
-            remove_abandoned()  # the folders of calls that its own helpers were making

@@ -12,7 +12,7 @@ import zlib
 from functools import cache
 from pathlib import Path
 
-from rwbs_core.surroundings.processes import is_gone, kill_tree, this_host
+from rwbs_core.surroundings.processes import is_gone, kill_descendants, kill_tree, this_host
 
 MOST_KEPT = 20  # folders of failed calls, by each process
 _PREFIX = "rwbs-lab-call-"
@@ -20,15 +20,17 @@ _kept = itertools.count()
 
 
 @cache
-def _in_use() -> str:
+def _host_prefix() -> str:
     """Starts the names of this host's folders, since hosts may share a temporary folder."""
     return f"{_PREFIX}{zlib.crc32(this_host().encode()):08x}-"
 
 
-def _folders_of(pid: int | str) -> list[Path]:
-    with contextlib.suppress(OSError):
-        return list(Path(tempfile.gettempdir()).glob(f"{_in_use()}{pid}-*"))
-    return []
+def _in_use() -> dict[Path, int]:
+    """This host's folders that are not kept, each with the process that made it."""
+    with contextlib.suppress(OSError, ValueError):
+        found = Path(tempfile.gettempdir()).glob(f"{_host_prefix()}[0-9]*-*")
+        return {folder: int(folder.name.split("-")[-2]) for folder in found}
+    return {}
 
 
 def remove(folder: Path) -> None:
@@ -37,14 +39,13 @@ def remove(folder: Path) -> None:
 
 def remove_abandoned() -> None:
     """Remove the folders of processes that have died in a call."""
-    for folder in _folders_of("*"):
-        pid = folder.name.removeprefix(_in_use()).partition("-")[0]
-        if pid.isdecimal() and is_gone(int(pid)):
+    for folder, owner in _in_use().items():
+        if is_gone(owner):
             remove(folder)
 
 
 def new_folder() -> Path:
-    return Path(tempfile.mkdtemp(prefix=f"{_in_use()}{os.getpid()}-"))
+    return Path(tempfile.mkdtemp(prefix=f"{_host_prefix()}{os.getpid()}-"))
 
 
 def keep(folder: Path) -> str | None:
@@ -58,14 +59,17 @@ def keep(folder: Path) -> str | None:
 
 def note_of_crash(pid: int) -> str:
     """Keep the folder that a process was using when it died. The note starts with a space."""
-    return "".join(f" {note}" for note in map(keep, _folders_of(pid)) if note)
+    notes = (keep(folder) for folder, owner in _in_use().items() if owner == pid)
+    return "".join(f" {note}" for note in notes if note)
 
 
 def end_worker(pid: int) -> None:
-    """Kill a process that makes calls, which may be this one, and remove its call's folder."""
+    """Kill a process that makes calls, which may be this one, and remove the calls' folders."""
+    ended = {pid, *kill_descendants(pid)}
     if pid != os.getpid():
         kill_tree(pid)
-    for folder in _folders_of(pid):
-        remove(folder)
+    for folder, owner in _in_use().items():
+        if owner in ended:
+            remove(folder)
     if pid == os.getpid():
         kill_tree(pid)

@@ -25,12 +25,20 @@ def is_gone(pid: int) -> bool:
         return isinstance(error, psutil.NoSuchProcess)
 
 
-def kill_tree(pid: int) -> None:
-    """``pid`` leads a process group. Descendants that left the group go too, with their own."""
+def kill_descendants(pid: int) -> list[int]:
+    """Those that lead a process group go with their group. Returns their ids."""
     descendants = []
     with contextlib.suppress(psutil.Error):
         descendants = [each.pid for each in psutil.Process(pid).children(recursive=True)]
-    for member in [*descendants, pid]:
-        for kill in (os.killpg, os.kill) if member != pid else (os.killpg,):
+    for member in descendants:
+        for kill in (os.killpg, os.kill):
             with contextlib.suppress(OSError):
                 kill(member, signal.SIGKILL)
+    return descendants
+
+
+def kill_tree(pid: int) -> None:
+    """``pid`` leads a process group. Descendants that left the group go too."""
+    kill_descendants(pid)
+    with contextlib.suppress(OSError):
+        os.killpg(pid, signal.SIGKILL)
