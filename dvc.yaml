@@ -17,6 +17,7 @@ stages:
         - pipeline/configuration
         - pipeline/reuse
         - pipeline/run
+        - pipeline/session
         - pipeline/store
         - pipeline/sweep
       outs:
@@ -39,6 +40,7 @@ stages:
         - pipeline/configuration
         - pipeline/reuse
         - pipeline/run
+        - pipeline/session
         - pipeline/store
         - pipeline/sweep
         - conf/tune
@@ -98,6 +100,7 @@ stages:
       - pipeline/report/tables.py
       - pipeline/reuse
       - pipeline/scorecard
+      - pipeline/session
       - pipeline/store
       - pipeline/sweep
       - pipeline/tune
