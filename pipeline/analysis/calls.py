@@ -4,12 +4,13 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from sqlalchemy import func, select
 
 from pipeline.configuration.starting_points import given_evaluations
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
-from pipeline.store.models import DONE, PaidCalls, Run
+from pipeline.store.models import DONE, Failure, PaidCalls, Run, StoredConfiguration
 from pipeline.store.reading_calls import failure_messages, trace_blocks
 from pipeline.store.saving_calls import MOST_FAILURES
 from pipeline.store.statements import batches
@@ -44,17 +45,28 @@ def never_succeeded(
     database: Database, configuration: Any, seeds: Sequence[int]
 ) -> Iterator[tuple[int, str]]:
     """The seed and the first message of each finished run all of whose calls failed."""
-    settings = json.loads(configuration.settings)
-    given = len(given_evaluations(settings, Layout.parse(configuration.layout).outputs[0]))
+    settings, layout = json.loads(configuration.settings), Layout.parse(configuration.layout)
+    given = given_evaluations(settings, layout.outputs[0])
     columns = [Run.id, Run.seed, Run.status, Run.evaluations, Run.non_finite]
     with database.reading() as connection:
         runs = list(runs_of(connection, columns, configuration.id, seeds))
     for run in runs:
-        if run.status == DONE and run.non_finite >= (calls := run.evaluations - given) > 0:
-            # A call that gave NaN has no message, and a point that is not called again has none.
-            least = 1 if settings["problem"].get("deterministic") else min(calls, MOST_FAILURES)
-            if len(messages := failure_messages(database, run.id)) >= least:
-                yield run.seed, messages[min(messages)]
+        if run.status != DONE or not run.non_finite >= (calls := run.evaluations - len(given)) > 0:
+            continue
+        blocks = trace_blocks(database, [run.id], layout)
+        if not all(np.isnan(b.outputs[~np.isin(b.numbers, given), 0]).all() for b in blocks):
+            continue
+        # A call that gave NaN has no message. A point that was not called again has it elsewhere.
+        messages, least = (
+            list(failure_messages(database, run.id).values()),
+            min(calls, MOST_FAILURES),
+        )
+        if settings["problem"].get("deterministic"):
+            elsewhere = select(Failure.message).join(Run).join(StoredConfiguration)
+            elsewhere = elsewhere.where(StoredConfiguration.problem == configuration.problem)
+            messages, least = messages or [row[0] for row in database.rows(elsewhere.limit(1))], 1
+        if len(messages) >= least:
+            yield run.seed, messages[0]
 
 
 def repeated_share(database: Database, configuration: Any, seeds: Sequence[int] | None) -> float:

@@ -90,7 +90,15 @@ def too_close(first: Repeats, second: Repeats) -> bool:
 
 
 def doubts(answer: Answer) -> list[str]:
-    """A sentence for each reason not to trust the design that the repeats have chosen."""
+    """A sentence for each reason not to trust the answer."""
+    waiting = (
+        f"Left out: {counted(answer.waiting, 'stored value')} not yet in a trace. Go on with the "
+        "run, by its command or its Optimizer, to have them counted."
+    )
+    return [waiting] * bool(answer.waiting) + _doubts_of_repeats(answer)
+
+
+def _doubts_of_repeats(answer: Answer) -> list[str]:
     if answer.repeated is None:
         return []
     designs, untried, awaited = answer.repeated
@@ -136,7 +144,7 @@ def caveats(answers: Sequence[Answer]) -> list[str]:
     return [
         printable(f"{answer.problem.title}: {sentence}")
         for answer in answers
-        for sentence in (doubts(answer) if answer.feasible else [finding(answer)])
+        for sentence in [finding(answer)] * (not answer.feasible) + doubts(answer)
     ]
 
 

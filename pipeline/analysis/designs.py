@@ -15,7 +15,8 @@ from pipeline.analysis.comparable import StoredProblem, split_by_problem
 from pipeline.analysis.repeats import USUAL_DESIGNS, Repeats, seed_of, stored_repeats
 from pipeline.store.database import Database
 from pipeline.store.fronts import least_violating
-from pipeline.store.models import Launch, Run
+from pipeline.store.models import DONE, Launch, Run
+from pipeline.store.reading_calls import early_blocks
 from pipeline.store.statements import batches
 from rwbs_core.indicators import non_dominated
 from rwbs_core.problem import Array
@@ -55,6 +56,7 @@ class Answer:
     last_run: str  # when the latest command that worked on it started
     newest: bool  # no other version or setting of its name was run by a later command
     superseded: bool  # another version of its objective was run later at the same setting
+    waiting: int  # values of unfinished runs that their traces have not reached
     has_older: bool  # another version or setting of its name was last run before it
 
     @property
@@ -92,6 +94,7 @@ def answers(database: Database, configurations: Sequence[Any]) -> list[Answer]:
                     designs or _least_violating(database, problem, runs),
                     repeated,
                     feasible=bool(designs),
+                    waiting=_waiting(database, runs),
                     last_run=time[0],
                     newest=time == group[0][0],
                     superseded=time < latest[problem.setting],
@@ -212,6 +215,12 @@ def _front(database: Database, problem: StoredProblem, runs: Sequence[Any]) -> l
         for design in _designs(problem, runs[index], rows[owners == index])
     ]
     return [designs[i] for i in np.lexsort(points.costs(problem, rows).T[::-1]).tolist()]
+
+
+def _waiting(database: Database, runs: Sequence[Any]) -> int:
+    unfinished = [run.id for run in runs if run.status != DONE]
+    blocks = (block for ids in batches(unfinished) for block in early_blocks(database, ids))
+    return sum(len(block.numbers) for block in blocks)
 
 
 def _least_violating(

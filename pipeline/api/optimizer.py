@@ -181,12 +181,18 @@ class Optimizer:
             return number
         problem, asked = self._problem, {n: call.point for n, call in self._run.asked.items()}
         same = same_point(copy, {**pending, **asked}, problem)
-        fitting = [same] if same else rounded_to(copy, pending, problem)
+        # The likelier reading goes first: rounded before cut short, and pending before told.
+        readings = (
+            rounded_to(copy, among, problem, cut)
+            for cut in (False, True)
+            for among in (pending, asked)
+        )
+        fitting = [same] if same else next(filter(None, readings), [])
         if len({pending.get(number) for number in fitting}) > 1:
             raise InputError(
                 f"x is too coarse: {len(fitting)} pending points round to it. Give more digits."
             )
-        for number in fitting or rounded_to(copy, asked, problem):
+        for number in fitting:
             if number not in pending:
                 raise InputError(f"x was told already, as evaluation {number}. That value stays.")
             return number

@@ -76,9 +76,7 @@ def _closest(configuration: Configuration, row: Array, named: bool) -> dict[str,
         fun = problem.sign * float(np.dot(weights, values * Layout.of(problem).signs))
     elif problem.objectives > 1:
         x, fun = [x] if named else x[None], values[None]
-    message = (
-        f"No feasible point was found. This one comes closest, with a violation of {row[-1]:.3g}."
-    )
+    message = f"{_NOTHING_FOUND[1]} This one has the least violation, {row[-1]:.3g}."
     return {"x": x, "fun": fun, "message": message}
 
 

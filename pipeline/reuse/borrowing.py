@@ -14,7 +14,8 @@ from pipeline.reuse.paid_calls import RUNS, PaidCalls
 from pipeline.session.session import Session
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity, read_identities
-from pipeline.store.models import DONE, RUNNING, EarlyValue, Run, StoredConfiguration
+from pipeline.store.models import DONE, RUNNING, Run, StoredConfiguration
+from pipeline.store.reading_calls import HAS_EARLY
 from pipeline.store.statements import batches
 from pipeline.store.writer import RunUpdate, Writer
 
@@ -48,7 +49,7 @@ class _Borrower:
         stored = StoredConfiguration
         runs = select(Run.id).filter_by(configuration_id=stored.id)
         query = select(stored.id, stored.algorithm, stored.problem, stored.params, stored.settings)
-        query = query.add_columns(runs.join(EarlyValue).exists().label("has_early"))
+        query = query.add_columns(runs.where(HAS_EARLY).exists().label("has_early"))
         rows = database.rows(query.where(runs.exists(), stored.problem.in_(names)))
         identities = read_identities(database, [row.id for row in rows])
         self._index: dict[tuple[Any, ...], list[_Relative]] = defaultdict(list)

@@ -14,6 +14,7 @@ from pipeline.session.session import Session, with_full_trace
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity
 from pipeline.store.models import DONE, Chunk, PaidValues, Run, RunFronts
+from pipeline.store.reading_calls import HAS_EARLY, early_calls
 from pipeline.store.statements import BATCH
 from pipeline.store.traces import Layout
 from pipeline.store.writer import RunUpdate
@@ -27,7 +28,8 @@ def _runs(database: Database, configuration_id: int) -> Iterator[Any]:
     kept = exists().where(Chunk.run_id == Run.id)
     if database.format >= 2:
         kept |= exists().where(PaidValues.run_id == Run.id)  # type: ignore[assignment]
-    query = select(Run, kept.label("kept"), false().label("has_early"))  # only traces are checked
+    has_early = HAS_EARLY if database.format >= 3 else false().label("has_early")
+    query = select(Run, kept.label("kept"), has_early)
     query = query.where(Run.configuration_id == configuration_id)
     after = -1
     while True:
@@ -64,9 +66,9 @@ class Check:
         unedited = code is not None and identity.sources.method.items() >= code.parts.items()
         doubt = ""
         for run in _runs(self._database, row.id):
-            if run.status != DONE and not run.kept:
+            if run.status != DONE and not (run.kept or run.has_early):
                 continue  # it starts again in any case
-            if self._paid and not run.kept:
+            if self._paid and run.status == DONE and not run.kept:
                 if not doubt and not (unedited or format_1.behaves_as_then(self._configuration)):
                     return False
                 doubt = "format 1 kept no values under trace=improvements"
@@ -99,9 +101,14 @@ class Check:
 
     def _gives(self, run: Any) -> bool:
         last, checksum = self._run(run)
-        if run.status != DONE or last.status != DONE:
-            return bool(run.status != DONE and checksum == run.checksum)
-        if any(getattr(run, name) != getattr(last.totals, name) for name in _OUTCOME):
+        if run.status != DONE:
+            asked = self._session.unanswered
+            early = early_calls(self._database, [run.id] * run.has_early).get(run.id, ())
+            same_points = all(asked.get(call.number, call.point) == call.point for call in early)
+            return same_points and (checksum == run.checksum or not run.evaluations)
+        if last.status != DONE or any(
+            getattr(run, name) != getattr(last.totals, name) for name in _OUTCOME
+        ):
             return False
         if last.fronts is None:
             return True

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sqlalchemy import exists, select
+from sqlalchemy import select
 
 from pipeline.configuration.spec import Configuration
 from pipeline.configuration.starting_points import given_evaluations
 from pipeline.store.database import Readable
-from pipeline.store.models import EarlyValue, Run, StoredConfiguration, StoredIdentity
+from pipeline.store.models import Run, StoredConfiguration, StoredIdentity
 from pipeline.store.reading_calls import (
+    HAS_EARLY,
     Block,
     early_blocks,
     failure_messages,
@@ -30,7 +31,6 @@ _MOST_IN_MEMORY = 100_000  # calls of one run; a longer run's are too cheap to b
 _Stored = tuple[int, int, bytes, str | None]  # a call's number, point's hash, outputs and failure
 
 
-HAS_EARLY = exists().where(EarlyValue.run_id == Run.id).label("has_early")
 RUNS = select(Run.id, Run.configuration_id, Run.seed, Run.evaluations, HAS_EARLY).order_by(
     Run.evaluations.desc(), Run.id
 )  # the columns that ``PaidCalls`` needs, with the longest runs first

@@ -17,7 +17,7 @@ from sqlalchemy import select
 
 from pipeline.configuration.identity import Settings, family_key
 from pipeline.configuration.spec import Configuration, Job
-from pipeline.configuration.starting_points import MOST_POINTS, as_settings
+from pipeline.configuration.starting_points import MOST_POINTS, as_settings, read_x0
 from pipeline.reuse.notices import changed_data_files, say
 from pipeline.reuse.paid_calls import RUNS, PaidCalls
 from pipeline.reuse.recognition import identify_format_1, recognise
@@ -25,17 +25,20 @@ from pipeline.session.session import Session
 from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
 from pipeline.store.identities import Identity
-from pipeline.store.models import DONE, Chunk, Run, StoredConfiguration, StoredIdentity
-from pipeline.store.reading_calls import early_calls
+from pipeline.store.models import DONE, Run, StoredConfiguration, StoredIdentity
+from pipeline.store.reading_calls import early_calls, failure_messages, trace_calls
 from pipeline.store.side_values import clear_side_files
-from pipeline.store.traces import Layout, chunks_of
+from pipeline.store.traces import Layout
 from rwbs_core.calls.ledger import Call
 from rwbs_core.code.source import INSTALL_FOLDER, digest, own_files, source_of
 from rwbs_core.evaluation.given import GivenPoint
 from rwbs_core.space import Scale
 
+Points = tuple[GivenPoint, ...]
+
 _DIGITS = 16  # of a fingerprint, as the table holds it
 _ENDINGS = "budget", "tolerance", "target", "stop_at_target", "trace"
+_CALLING = "on_error", "timeout", "deterministic"
 _ROUNDING = 1e-12
 
 
@@ -59,24 +62,26 @@ def _is_released(identity: Identity, configuration: Configuration) -> bool:
     return then != now and all(each[:_DIGITS] in known for each in differing)
 
 
-def _course(settings: Settings, problem_key: str) -> str:
-    """Equal for runs that differ at most in where they end."""
-    return family_key({**settings, **dict.fromkeys(_ENDINGS)}, problem_key)
+def _search_key(settings: Settings, problem_key: str) -> str:
+    """Equal for runs that differ at most in where they end, and in how their calls are made."""
+    problem = {**settings["problem"], **dict.fromkeys(_CALLING)}
+    return family_key({**settings, **dict.fromkeys(_ENDINGS), "problem": problem}, problem_key)
+
+
+def _alike(database: Database, configuration: Configuration, **changes: None) -> list[Any]:
+    """The stored configurations with the same search, if ``changes`` are made to both."""
+    stored, key = StoredConfiguration, configuration.problem_key
+    query = select(StoredIdentity, stored.settings).join(stored).where(StoredIdentity.family != "")
+    query = query.where(stored.algorithm == configuration.settings["algorithm"]["name"])
+    search = _search_key({**configuration.stored_settings, **changes}, key)
+    rows = database.rows(query.where(StoredIdentity.problem_key == key))
+    return [row for row in rows if _search_key(json.loads(row.settings) | changes, key) == search]
 
 
 def _released(database: Database, configuration: Configuration) -> dict[int, Identity]:
-    """The stored configurations that an earlier release ran with these settings."""
-    stored, key = StoredConfiguration, configuration.problem_key
-    query = select(StoredIdentity, stored.settings).join(stored).where(StoredIdentity.family != "")
-    query = query.where(StoredIdentity.checked_with != configuration.method_hash)
-    query = query.where(stored.algorithm == configuration.settings["algorithm"]["name"])
-    course = _course(configuration.stored_settings, key)
-    return {
-        row.configuration_id: identity
-        for row in database.rows(query.where(StoredIdentity.problem_key == key))
-        if _is_released(identity := Identity.parse(row), configuration)
-        and _course(json.loads(row.settings), key) == course
-    }
+    """Those of ``_alike`` that an earlier release ran."""
+    found = {row.configuration_id: Identity.parse(row) for row in _alike(database, configuration)}
+    return {number: each for number, each in found.items() if _is_released(each, configuration)}
 
 
 def _may_have_changed(configuration: Configuration) -> bool:
@@ -97,11 +102,7 @@ class _OldRuns:
 
     def calls(self, run: Any) -> list[Call]:
         """None at all of a run that was finished under ``trace=improvements``."""
-        calls = [
-            call
-            for chunk in chunks_of(self._database, [run.id], Chunk)
-            for call in self._layout.calls(chunk.first_evaluation, self._layout.unpack(chunk.data))
-        ]
+        calls = list(trace_calls(self._database, run.id, self._layout))
         early = early_calls(self._database, [run.id]).get(run.id, ())
         whole = len(calls) == run.evaluations
         return calls + [each for each in early if each.number > len(calls)] if whole else []
@@ -109,38 +110,54 @@ class _OldRuns:
     def change(self, run: Any) -> str | None:
         """The declared change that makes today's method part from the run, if one does."""
         configuration, session = self._configuration, self._session
-        last = session.replay(run.seed, answers=self._paid.in_order([run], own=run.id))
-        count = last.totals.evaluations if last.totals else 0
-        if last.status == DONE or last.error:
-            return None
-        asked = session.buffer.current[: configuration.problem.dim]
-        points = (each.point for each in self.calls(run) if each.number == count + 1)
-        if (stored := next(points, None)) == asked.tobytes() or not (
-            stored or count < run.evaluations
-        ):
+        session.replay(run.seed, answers=self._paid.in_order([run], own=run.id))
+        stored = {call.number: call.point for call in self.calls(run)}
+        parted = (
+            (np.frombuffer(point), stored.get(number))
+            for number, point in session.unanswered.items()
+            # Without its points, a run is known to part where its trace gave no answer.
+            if (stored.get(number, point) != point if stored else number <= run.evaluations)
+        )
+        asked, then = next(parted, (None, None))
+        if asked is None:
             return None
         reference = configuration.settings["algorithm"]["function"]
         if (declared := _table()["changed"].get(reference)) and declared == own_code(reference):
             return "The method has been improved"
         pairs = zip(configuration.problem.space, asked, strict=True)
-        if any(each.scale is Scale.LOG and x in (each.low, each.high) for each, x in pairs) and (
-            not stored or np.allclose(np.frombuffer(stored), asked, rtol=_ROUNDING, atol=0)
-        ):
-            return "Bounds on a log scale have become exact"
-        return None
+        on_bound = any(each.scale is Scale.LOG and x in (each.low, each.high) for each, x in pairs)
+        close = not then or np.allclose(np.frombuffer(then), asked, rtol=_ROUNDING, atol=0)
+        return "Bounds on a log scale have become exact" if on_bound and close else None
 
     def going_on_from(self, run: Any) -> Configuration | None:
-        configuration = self._configuration
+        configuration, problem = self._configuration, self._configuration.problem
+        # A failure that counted as worst is tried again by a run that does not tolerate it.
+        failed = {} if problem.tolerant else failure_messages(self._database, run.id)
         given = tuple(
-            GivenPoint(_numbers(each.point), _numbers(each.outputs) if each.outputs else None)
-            for each in self.calls(run)[: configuration.rules.budget]
+            GivenPoint(_numbers(point), _numbers(outputs) if outputs and n not in failed else None)
+            for n, point, outputs, *_ in self.calls(run)
         )
+        given = (self._gone_on_from(run.seed, given) or given)[: configuration.rules.budget]
         if not 0 < len(given) <= MOST_POINTS:
             return None
-        settings = {**configuration.settings, "x0": as_settings(given, configuration.problem)}
+        settings = {**configuration.settings, "x0": as_settings(given, problem)}
         return replace(
             configuration, settings=settings, rules=replace(configuration.rules, x0=given)
         )
+
+    def _gone_on_from(self, seed: int, given: Points) -> Points:
+        """The ``x0`` of a run that has gone on already. The old run may have grown since then."""
+        configuration, points = self._configuration, [each.values for each in given]
+        alike = _alike(self._database, configuration, x0=None)
+        settings = {row.configuration_id: row.settings for row in alike}
+        query = RUNS.where(Run.configuration_id.in_(settings), Run.seed == seed)
+        for run in self._database.rows(query):
+            stored = json.loads(settings[run.configuration_id]).get("x0", [])
+            if len(configuration.rules.x0) < len(stored) < run.evaluations + run.has_early:
+                x0 = read_x0(stored, configuration.problem)
+                if [each.values for each in x0] == points[: len(x0)]:
+                    return x0
+        return ()
 
 
 def _numbers(packed: bytes) -> tuple[float, ...]:
@@ -175,20 +192,26 @@ def _split(database: Database, job: Job, replays: bool) -> Iterator[Job]:
         line = f"{change} since the stored runs of {names} were made. {what}"
         say(database, f"{line} To pay for a run of today's method from the start, give {how}.")
 
-    for number, runs in finished.items() if not replays else ():
+    for number, runs in finished.items():
+        if replays:
+            runs = [run for run in runs if not old.going_on_from(run)]
         seeds = sorted(left.intersection(run.seed for run in runs))
         # A trial is one configuration, so it is answered whole or not at all.
         if len(seeds) >= (len(job.seeds) if is_trial else 1) and (
             change := next(filter(None, map(old.change, runs)), None)
         ):
-            explain(change, "They stay the answer.")
+            mixed = " Further trials use today's method, so they cannot be compared." * is_trial
+            explain(change, f"They stay the answer.{mixed}")
             left.difference_update(seeds)
             yield job._replace(seeds=seeds, answered_by=number)
+    going_on: dict[str, Job] = {}  # seeds whose old runs were the same share a configuration
     for seed in sorted(left.intersection(longest)) if not is_trial else ():
         if (change := old.change(longest[seed])) and (new := old.going_on_from(longest[seed])):
             explain(change, "It goes on from their values, as x0.")
             left.remove(seed)
-            yield job._replace(configuration=new, seeds=[seed])
+            seeds = [*going_on[new.key].seeds, seed] if new.key in going_on else [seed]
+            going_on[new.key] = job._replace(configuration=new, seeds=seeds)
+    yield from going_on.values()
     if left:
         yield job if len(left) == len(job.seeds) else job._replace(seeds=sorted(left))
 
@@ -196,7 +219,7 @@ def _split(database: Database, job: Job, replays: bool) -> Iterator[Job]:
 def with_old_runs(database: Database, jobs: Sequence[Job], replays: bool = False) -> list[Job]:
     """The jobs, split where superseded runs stand for some seeds. A trial is never split.
 
-    A caller that ``replays`` its run gets a finished one as ``x0`` too, which costs no call.
+    A caller that ``replays`` its run gets a finished one as ``x0`` too, if that can be done.
     """
     concerned = [job for job in jobs if not job.new_method and _may_have_changed(job.configuration)]
     if not concerned:

@@ -22,7 +22,8 @@ from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database, StorageError
 from pipeline.store.launches import is_alive
 from pipeline.store.merging import merge
-from pipeline.store.models import RUNNING, EarlyValue, Launch, Run, StoredIdentity
+from pipeline.store.models import RUNNING, Launch, Run, StoredIdentity
+from pipeline.store.reading_calls import HAS_EARLY
 from pipeline.store.schema import stored_format
 from pipeline.store.side_files import side_files
 from pipeline.store.side_values import clear_side_files
@@ -82,7 +83,7 @@ class Shards:
         """The seeds of each configuration whose values the job may use; ``None`` stands for all."""
         some: dict[int, set[int]] = defaultdict(set)
         whole: list[int] = []
-        has_values = (Run.evaluations > 0) | Run.id.in_(select(EarlyValue.run_id))
+        has_values = (Run.evaluations > 0) | HAS_EARLY
         with self._database.reading() as connection:
             for configuration, number, seeds, lenders in job:
                 runs = list(runs_of(connection, [has_values], number, seeds))

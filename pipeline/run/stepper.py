@@ -74,10 +74,7 @@ class Stepper:
 
     def ready(self) -> dict[int, bytes]:
         """The points that depend on no value still to come, by their evaluations' numbers."""
-        if self.last:
-            return {}
-        points = [row.tobytes() for row in self._session.buffer.announced()[:, : self._dim]]
-        return dict(enumerate(points or [self.next_point()], self.count + 1))
+        return {} if self.last else self._session.ready()
 
     def feed(self, call: Call) -> None:
         self._calls.put(call)

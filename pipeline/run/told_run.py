@@ -19,10 +19,10 @@ from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database, Transaction
 from pipeline.store.front_tracker import FrontTracker
 from pipeline.store.identities import note_code
-from pipeline.store.models import DONE, RUNNING, Chunk, Run, StoredConfiguration, StoredIdentity
-from pipeline.store.reading_calls import early_calls
+from pipeline.store.models import DONE, RUNNING, Run, StoredConfiguration, StoredIdentity
+from pipeline.store.reading_calls import early_calls, trace_calls
 from pipeline.store.saving_calls import save_calls
-from pipeline.store.traces import Layout, chunks_of
+from pipeline.store.traces import Layout
 from pipeline.store.writer import RunUpdate, Writer
 from rwbs_core.calls.ledger import Answers, Call
 from rwbs_core.errors import InputError
@@ -119,9 +119,8 @@ class ToldRun:
     def _follows(self, source: Transaction, traced: int) -> bool:
         """Whether the method, fed the stored trace, has made just that trace."""
         stepper = self._stepper
-        for chunk in chunks_of(source, [self._run_id], Chunk, after=stepper.count):
-            for call in self._layout.calls(chunk.first_evaluation, self._layout.unpack(chunk.data)):
-                self.asked[call.number] = call
+        for call in trace_calls(source, self._run_id, self._layout, after=stepper.count):
+            self.asked[call.number] = call
         while not stepper.last and stepper.count < traced:
             told = self.asked.get(stepper.count + 1)
             if not (told and told.outputs and told.point == stepper.next_point()):

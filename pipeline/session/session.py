@@ -70,6 +70,7 @@ class Session:
         self._runner: Runner | None = None
         self.stopping: Callable[[], bool] = lambda: False
         self.raised: BaseException | None = None  # what ended the latest run, if anything did
+        self.unanswered: dict[int, bytes] = {}  # what was ``ready`` when it lacked an answer
 
     def run(
         self,
@@ -83,7 +84,7 @@ class Session:
 
         ``chunks`` hold the evaluations that the claim says are stored, which are fed back.
         """
-        self._answers = answers
+        self._answers, self.unanswered = answers, {}
         self.recorder.begin(claim, send, chunks)
         try:
             ended = self._search(claim, global_seed)
@@ -101,6 +102,14 @@ class Session:
         if isinstance(self.raised, KeyboardInterrupt):
             raise self.raised
         return last
+
+    def ready(self) -> dict[int, bytes]:
+        """While the method waits: the points that need no further value, by their numbers."""
+        rows = self.buffer.announced()
+        points = (rows if len(rows) else self.buffer.current[None])[
+            :, : self.configuration.problem.dim
+        ]
+        return dict(enumerate(map(np.ndarray.tobytes, points), self._count[0] + 1))
 
     def stop(self) -> None:
         """End the run at its next evaluation, unfinished. Any thread may call this."""
@@ -125,6 +134,7 @@ class Session:
     def _answer(self, x: Array, out: Array) -> None:
         call = self._answers and self._answers(self._count[0] + 1, x.tobytes())
         if not (call and call.outputs):
+            self.unanswered = self.ready()
             raise _NoAnswer
         if call.failure:
             self.recorder.record(call)

@@ -144,20 +144,28 @@ def set_aside(database: Database, seeds: Mapping[int, Sequence[int]], error: str
     return moved
 
 
-def move_aside(connection: Connection, run_id: int, configuration_id: int) -> None:
-    """Give a run a configuration of its own, which frees its seed for another run.
+def configuration_aside(connection: Connection, configuration_id: int, mark: str) -> int | None:
+    """Add a copy of a configuration, for a run whose seed is taken. ``None`` if ``mark`` has one.
 
-    That configuration is in no experiment, so no summary counts it.
+    It is in no experiment, so no summary counts its run, but other runs may use that run's calls.
     """
     stored = StoredConfiguration
     row = connection.execute(select(stored).filter_by(id=configuration_id)).one()
-    number = next_id(connection, stored.id)
-    code_hash = digest([row.code_hash, secrets.token_hex()])
-    names = _unused_names(connection, json.loads(row.settings), code_hash)
-    connection.execute(insert(stored), row._asdict() | names | {"id": number})
+    number, code_hash = next_id(connection, stored.id), digest([row.code_hash, mark])
+    key = configuration_key(json.loads(row.settings), code_hash)
+    if connection.scalar(_ID_OF_KEY, {"key": key}):
+        return None
+    connection.execute(
+        insert(stored), row._asdict() | {"id": number, "key": key, "code_hash": code_hash}
+    )
     for own in connection.execute(select(StoredIdentity).filter_by(configuration_id=row.id)).all():
         identity = Identity.parse(own)._replace(family="", checked_with=UNCHECKED)
         save_identities(connection, {number: identity})
+    return number
+
+
+def move_aside(connection: Connection, run_id: int, configuration_id: int) -> None:
+    number = configuration_aside(connection, configuration_id, secrets.token_hex())
     connection.execute(update(Run).filter_by(id=run_id).values(configuration_id=number))
 
 

@@ -11,11 +11,11 @@ from pipeline.store.reading_calls import (
     early_blocks,
     early_calls,
     failure_messages,
-    point_hash,
     trace_blocks,
 )
 from pipeline.store.saving_calls import save_calls
 from pipeline.store.traces import Layout
+from rwbs_core.code.source import digest
 
 
 class RunCopy:
@@ -58,13 +58,8 @@ class RunCopy:
         save_calls(target, run_id, news, self.run.evaluations)
         return bool(news)
 
-    def answer_from(self, other: "RunCopy", target: Connection) -> None:
-        """For copies that differ: take values only for the points that wait here to be told."""
-        waiting = {n: call for n, call in self.early.items() if not call.outputs}
-        theirs = other._values(min(waiting) - 1) if waiting else None
-        news = [
-            waiting[number]._replace(outputs=outputs)
-            for number, key, outputs in (theirs.each() if theirs else ())
-            if number in waiting and key == point_hash(waiting[number].point)
-        ]
-        save_calls(target, self.run.id, news, self.run.evaluations)
+    @property
+    def mark(self) -> str:
+        """Equal for copies that hold the same calls."""
+        calls = (call.point + (call.outputs or b"") for call in self.early.values())
+        return digest([self.run.checksum or "", str(self.run.seed), *calls])

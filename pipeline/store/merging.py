@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, delete, insert, select
 
 from pipeline.configuration.loading import is_builtin_problem
-from pipeline.store.catalogue import add_members, move_aside, runs_of
+from pipeline.store.catalogue import add_members, configuration_aside, move_aside, runs_of
 from pipeline.store.database import Database, Transaction
 from pipeline.store.identities import (
     UNCHECKED,
@@ -171,9 +171,12 @@ class _Merger:
         copies = self._copies(ours, theirs, configuration, runs, known)
         for run in runs:
             twin = known.get(run.seed)
-            if twin and not self._gives_way(ours, configuration, twin, run, copies.get(run.id)):
+            pair = copies.get(run.id)
+            place = self._place_of(ours, configuration, twin, run, pair) if twin else number
+            if place is None:
                 continue
-            if twin and ours.scalar(select(Run.configuration_id).filter_by(id=twin.id)) == number:
+            holder = select(Run.id).filter_by(configuration_id=place, seed=run.seed)
+            if twin and ours.scalar(holder):
                 # A command that is making the twin finds it taken, and goes on from this run.
                 replaced.append(twin.id)
                 moved[run.id] = twin.id
@@ -185,7 +188,7 @@ class _Merger:
                 launches[run.launch_id] = _find_or_add(
                     ours, Launch, launch | {"heartbeat": None}, same
                 )
-            ids = {"id": moved[run.id], "configuration_id": number}
+            ids = {"id": moved[run.id], "configuration_id": place}
             rows.append(run._asdict() | ids | {"launch_id": launches[run.launch_id]})
         if replaced:
             for model in _PARTS:
@@ -217,15 +220,15 @@ class _Merger:
             and (run.id in early or not twin.status == run.status == DONE)
         }
 
-    def _gives_way(
+    def _place_of(
         self,
         ours: Connection,
         configuration: Any,
         twin: Any,
         run: Any,
         copies: tuple[RunCopy, RunCopy] | None,
-    ) -> bool:
-        """Whether their ``run`` takes our ``twin``'s place. If not, the twin gets what it lacks."""
+    ) -> int | None:
+        """The configuration that their ``run`` is copied to. If none, ``twin`` gets its calls."""
         differs = (
             f"{configuration.algorithm} on {configuration.problem}, seed {run.seed}: "
             f"run {run.id} of {self._source.name} differs from run {twin.id}"
@@ -236,16 +239,16 @@ class _Merger:
             if run.status == DONE != twin.status:
                 move_aside(ours, twin.id, twin.configuration_id)
                 _log.warning("%s, which is unfinished. Both are kept, and theirs counts.", differs)
-                return True
-            copies[0].answer_from(copies[1], ours)
+                return int(twin.configuration_id)
             self.merged.conflicts.append(f"{differs} at evaluation {at}")
+            return configuration_aside(ours, twin.configuration_id, copies[1].mark)
         elif _is_ahead(run, twin):
-            return True
+            return int(twin.configuration_id)
         elif copies and copies[0].add_from(copies[1], ours, twin.id):
             self.merged.added += 1
         else:
             self.merged.present += 1
-        return False
+        return None
 
     def copy_studies(self) -> None:
         for theirs in read_studies(self._source):

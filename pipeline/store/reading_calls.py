@@ -10,16 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import select
+from sqlalchemy import exists, select
 from xxhash import xxh3_64_intdigest as point_hash
 
 from pipeline.store.database import Readable
-from pipeline.store.models import Chunk, EarlyValue, Failure, PaidValues
+from pipeline.store.models import Chunk, EarlyValue, Failure, PaidValues, Run
 from pipeline.store.traces import DOUBLE, Layout, chunks_of
 from rwbs_core.calls.ledger import Call
 from rwbs_core.problem import Array
 
 HASH = np.dtype("<u8")
+HAS_EARLY = exists().where(EarlyValue.run_id == Run.id).label("has_early")  # a column of a run
 
 
 class Block(NamedTuple):
@@ -65,6 +66,12 @@ def trace_blocks(
             yield Block(chunk.run_id, numbers, hashes, outputs[:, : layout.measured])
 
 
+def trace_calls(source: Readable, run_id: int, layout: Layout, after: int = 0) -> Iterator[Call]:
+    """A trace with its points, from the chunk that goes past ``after``."""
+    for chunk in chunks_of(source, [run_id], Chunk, after):
+        yield from layout.calls(chunk.first_evaluation, layout.unpack(chunk.data))
+
+
 def early_calls(source: Readable, run_ids: Sequence[int]) -> dict[int, list[Call]]:
     """By run, the calls that its trace does not hold, and the points that wait to be told."""
     query = select(EarlyValue).where(EarlyValue.run_id.in_(run_ids))
@@ -89,4 +96,5 @@ def early_blocks(source: Readable, run_ids: Sequence[int]) -> Iterator[Block]:
 def failure_messages(source: Readable, run_id: int) -> dict[int, str]:
     """By their evaluations' numbers, the calls that failed and count as worst."""
     query = select(Failure.evaluation, Failure.message).filter_by(run_id=run_id)
+    query = query.order_by(Failure.evaluation)
     return {row[0]: row[1] for row in source.rows(query)} if source.format >= 3 else {}

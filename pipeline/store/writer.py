@@ -19,13 +19,13 @@ from pipeline.store.models import (
     DONE,
     RUNNING,
     Chunk,
-    EarlyValue,
     Failure,
     Improvement,
     PaidCalls,
     Run,
     RunFronts,
 )
+from pipeline.store.reading_calls import HAS_EARLY
 from pipeline.store.saving_calls import (
     count_paid,
     drop_overtaken,
@@ -216,10 +216,8 @@ class Writer:
         """Forget the claimed runs that never began, and leave the others to the next command."""
         for ids in batches(unfinished):
             mine = Run.id.in_(ids) & (Run.launch_id == self.launch_id) & (Run.status == RUNNING)
-            early = select(EarlyValue).where(EarlyValue.run_id == Run.id).exists()
-            empty = connection.scalars(
-                select(Run.id).where(mine, Run.evaluations == 0, ~early)
-            ).all()
+            unused = select(Run.id).where(mine, Run.evaluations == 0, ~HAS_EARLY)
+            empty = connection.scalars(unused).all()
             for column in (Failure.run_id, PaidCalls.run_id, Run.id) if empty else ():
                 connection.execute(delete(column.class_).where(column.in_(empty)))
         beat(connection, self.launch_id, alive=False)

@@ -37,7 +37,7 @@ class PrivateFolders:
         self._digests = {file: file_digest(file) for file in self._copies.values()}
         places = *self._copies, *self._folders
         self._paths = {path for place in places for path in (place, *place.parents)}
-        self._has_cleared_up = False
+        call_folders.remove_abandoned()
 
     def holds(self, word: str) -> bool:
         """Whether this path, as it is written, leads to a copy."""
@@ -60,9 +60,6 @@ class PrivateFolders:
                 "folder=private changes the process's working folder, so it cannot be used from "
                 "another thread. Give parallel a number, or a ProcessPoolExecutor."
             )
-        if not self._has_cleared_up:
-            self._has_cleared_up = True
-            call_folders.remove_abandoned()
         folder = None
         try:
             self._fill(folder := call_folders.new_folder())

@@ -145,5 +145,5 @@ def test_the_best_point_is_feasible(algorithm, handling):
     assert 0.18 - 1e-12 <= result.fun < 1
     never = {"type": "ineq", "fun": lambda x: -1 - x[0] ** 2}
     result = minimize(bowl, BOX, algorithm, budget(algorithm), constraints=never, **options)
-    assert (result.success, math.isnan(result.fun)) == (False, True)
+    assert (result.success, result.status, result.fun) == (False, 2, bowl(result.x))
     assert "No feasible point" in result.message

@@ -149,4 +149,4 @@ def test_with_no_feasible_point_the_least_violating_one_is_given(folder, stored,
         closest = max(x for x in seen if x <= 0.9)
         assert (result.success, result.status) == (False, 2)
         assert (np.ravel(result.x).tolist(), np.ravel(result.fun)[0]) == ([closest], -closest)
-        assert f"violation of {2 - closest:.3g}" in result.message
+        assert f"violation, {2 - closest:.3g}" in result.message

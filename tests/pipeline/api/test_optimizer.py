@@ -119,6 +119,22 @@ def test_a_rounded_point_that_could_be_several_or_none_is_refused():
     assert np.ravel(bench.pending).tolist() == [0.4712, 0.8]
 
 
+@pytest.mark.parametrize(
+    ("variable", "asked", "told", "message"),
+    [
+        ({"low": 0, "high": 999, "integer": True}, 34, 30, "not asked"),
+        ({"low": 100, "high": 300}, 204.7, 200.0, "not asked"),
+        ({"low": 1e-4, "high": 1, "log": True}, 0.0019, 0.001, "not asked"),
+        ({"low": 100, "high": 300}, 204.7, math.inf, "from 100 to 300"),
+    ],
+)
+def test_a_design_of_ones_own_is_not_taken_for_a_copy(variable, asked, told, message):
+    bench = Optimizer({"v": variable}, "random", x0={"v": asked})
+    bench.ask()
+    with pytest.raises(InputError, match=message):
+        bench.tell({"v": told}, 1.0)
+
+
 def test_given_values_are_part_of_the_stored_trace(folder):
     bench = oven(x0=[{"x0": 1, "x1": 1, "value": 7}])
     bench.tell(bench.ask(), 3.0)

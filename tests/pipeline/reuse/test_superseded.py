@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from xxhash import xxh3_128_hexdigest
 
 from pipeline import Optimizer, Results
 from pipeline.reuse import superseded
@@ -21,6 +22,10 @@ def released_runs(folder):
     """Runs 1 and 2 are of ``WIDE``, 3 and the failed 4 of ``DOSE``, and 5 is an Optimizer's."""
     shutil.copytree(OLD, folder, dirs_exist_ok=True)
     load_dump(OLD / "superseded.sql", DB)
+
+
+def bench():
+    return Optimizer([(-1e9, 1e9)] * 2, "auto", 30, db=DB, name="bench", x0=[3, 2])
 
 
 def starts_with(run_id, old_id):
@@ -73,15 +78,34 @@ def test_an_unfinished_run_goes_on_from_all_stored_values(command):
 
 
 def test_an_optimizer_keeps_its_told_values_and_its_pending_point():
-    def bench():
-        return Optimizer([(-1e9, 1e9)] * 2, "auto", 30, db=DB, name="bench", x0=[3, 2])
-
     ((waiting,),) = sql("SELECT point FROM early_values")
     assert [x.tobytes() for x in bench().pending] == [waiting]
     bench().tell(np.frombuffer(waiting), -1.0)
     result = bench().result()
     assert (result.nfev, result.fun) == (13, -1.0)
     assert starts_with(result.run_id, 5)
+
+
+def test_an_optimizer_whose_pending_point_is_the_first_to_differ_goes_on():
+    ((second,),) = sql("SELECT data FROM chunks WHERE run_id = 5 AND first_evaluation = 2")
+    for table, number in (("chunks", "first_evaluation"), ("improvements", "evaluation")):
+        sql(f"DELETE FROM {table} WHERE run_id = 5 AND {number} > 1")
+    ((first,),) = sql("SELECT data FROM chunks WHERE run_id = 5")
+    sql(f"UPDATE runs SET evaluations = 1, checksum = '{xxh3_128_hexdigest(first)}' WHERE id = 5")
+    sql(f"UPDATE early_values SET evaluation = 2, point = x'{second[:16].hex()}'")
+    assert [x.tobytes() for x in bench().pending] == [second[:16]]
+
+
+def test_a_run_that_has_gone_on_stays_the_answer_when_the_old_one_grows():
+    for x in (*bench().pending, None, None):
+        bench().tell(bench().ask() if x is None else x, -1.0)
+    sql(f"UPDATE early_values SET outputs = x'{np.float64(4).tobytes().hex()}' WHERE run_id = 5")
+    assert bench().result().nfev == 15
+
+
+def test_tolerating_failures_goes_on_from_the_run_that_failed(command):
+    command(*DOSE, "seed=1", "problem.on_error=worst")
+    assert paid() == 10
 
 
 def test_an_edit_that_no_release_declared_is_a_new_variant(command, monkeypatch, caplog):

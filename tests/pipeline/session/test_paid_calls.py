@@ -111,6 +111,10 @@ def test_a_sweep_exits_with_1_only_if_every_call_of_a_run_failed(command, write)
     for more in ((), (), ("problem.deterministic=true", "problem.grid=0.5"), ("budget=15",)):
         error = command(*words, "problem.args=[2]", *more, code=1).err
         assert re.search("seed 0: every call failed.*no licence", error)
+    few = "problem.deterministic=true", "problem.grid=0.5"
+    command(*words, "problem.args=[2]", *few, "seed=1", code=1)  # all its failures are reused
+    write("tried.csv", "x0,value\n" + "0.1,nan\n" * 9)
+    command(*words, "problem.args=[0.5]", "problem.deterministic=true", "x0=tried.csv")
 
 
 @pytest.mark.slow

@@ -50,6 +50,8 @@ def test_told_values_are_joined_whichever_copy_is_ahead(command, folder, here):
     before = (folder / "here.db").read_bytes()
     assert "0 runs added" in command("merge", "db=here.db", "from=there.db").out
     assert (folder / "here.db").read_bytes() == before
+    if here:
+        assert "not yet in a trace" in command("best", "db=here.db").out
     assert bench("here.db").done
     assert Results("here.db").trace(1).f0.tolist() == [0, 1, 2, 3, 4]
 
@@ -57,8 +59,10 @@ def test_told_values_are_joined_whichever_copy_is_ahead(command, folder, here):
 @pytest.mark.parametrize("index", [0, 2])
 def test_two_values_for_one_point_are_a_conflict_and_the_others_are_joined(command, index):
     points = told_apart({index: 1.0}, {index: 9.0, 1: 2.0, 4: 2.0})
-    error = command("merge", "db=here.db", "from=there.db", code=1).err
-    assert f"differs from run 1 at evaluation {index + 1}" in error
+    for _ in range(2):
+        error = command("merge", "db=here.db", "from=there.db", code=1).err
+        assert f"differs from run 1 at evaluation {index + 1}" in error
+        assert sql("SELECT count(*) FROM runs", "here.db") == [(2,)]
     assert len(bench("here.db").pending) == 2
     for x in (points[2 - index], points[3]):
         bench("here.db").tell(x, 2.0)

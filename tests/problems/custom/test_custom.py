@@ -205,7 +205,7 @@ def test_a_program_gets_json_and_its_arguments_untouched(command, write):
 def test_a_failing_program(command, write, script, expected):
     write("run.sh", script)
     assert expected in command(*PROGRAM, code=1).err
-    assert "non-finite values" in command(*PROGRAM, "problem.on_error=worst").out
+    assert "non-finite values" in command(*PROGRAM, "problem.on_error=worst", code=1).out
 
 
 def test_a_time_out_ends_the_programs_children_and_a_longer_one_resumes(command, write, folder):

@@ -60,7 +60,7 @@ def test_the_trace_is_the_serial_one(options, folder):
 def test_calls_that_end_after_a_failure_are_not_paid_for_again(folder):
     def f(x):
         if Path("broken").exists() and x[0] == 1:
-            time.sleep(0.3)
+            wait_until(lambda: Path("calls").stat().st_size == 3)
             raise KeyError("licence")
         pay()
         return x @ x
