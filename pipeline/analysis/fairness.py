@@ -24,7 +24,12 @@ def penalised_rivals(database: Database, configurations: Sequence[Any]) -> str |
         for problem in split_by_problem(database, configurations)
         if any(each.id in informed for each in problem.configurations)
         for each in problem.configurations
-        if each.id not in autos and handling[each.id] != "native"
+        if each.id not in autos
+        and not any(  # the rival itself, or its twin, may be told the constraints
+            handling[twin.id] == "native"
+            and settings[twin.id]["algorithm"] == settings[each.id]["algorithm"]
+            for twin in problem.configurations
+        )
     ]
     if not rivals:
         return None

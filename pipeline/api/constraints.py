@@ -1,7 +1,6 @@
 """Reads constraints as SciPy writes them."""
 
 import math
-import numbers
 from collections.abc import Callable, Iterable, Mapping
 from itertools import compress
 from typing import Any
@@ -12,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from problems.custom.forks import confined
 from problems.custom.objective import Part, keywords_of
-from problems.custom.values import has_boolean, numbers_in
+from problems.custom.values import numbers_in
 from rwbs_core.errors import InputError
 from rwbs_core.problem import Array
 from rwbs_core.space import Space
@@ -51,8 +50,11 @@ def _two_sided(constraint: Any, space: Space) -> tuple[Callable[..., Any], Any, 
     return _from_dict(constraint)
 
 
-def _is_finite(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and math.isfinite(value)
+def _is_number(value: Any) -> bool:
+    try:
+        return not math.isnan(float(value))
+    except (TypeError, ValueError):
+        return False
 
 
 def _linear(constraint: LinearConstraint | Bounds, space: Space) -> Callable[..., Array]:
@@ -68,7 +70,7 @@ def _linear(constraint: LinearConstraint | Bounds, space: Space) -> Callable[...
         )
     low, high = (np.broadcast_to(each, matrix.shape[0]) for each in (constraint.lb, constraint.ub))
     magnitudes = abs(matrix)
-    is_label = [not all(map(_is_finite, each.options)) for each in space]
+    is_label = [not all(map(_is_number, each.options)) for each in space]
     is_limited = magnitudes.T @ (np.isfinite(low) | np.isfinite(high)).astype(float) > 0
     for variable in compress(space, is_limited & is_label):
         cure = "the limits -inf and inf" if is_box else "the coefficient 0"
@@ -81,9 +83,11 @@ def _linear(constraint: LinearConstraint | Bounds, space: Space) -> Callable[...
 
     def linear(x: Array | None = None, /, **named: Any) -> Array:
         if x is None:
-            pairs = zip(named.values(), is_label, strict=True)
-            x = np.array([0.0 if label else value for value, label in pairs], dtype=float)
+            pairs = zip(named.values(), is_limited, strict=True)
+            x = np.array([value if limited else 0.0 for value, limited in pairs], dtype=float)
         sums: Array = x if is_box else matrix @ x
+        if not np.isfinite(x).all():  # an infinite choice would excuse any gap
+            return sums
         within = np.minimum(np.maximum(sums, low), high)
         gaps = np.abs(sums - within)
         return np.where((gaps > 0) & (gaps <= rounding * (magnitudes @ np.abs(x))), within, sums)
@@ -139,14 +143,13 @@ def constraint_part(listed: list[Any], space: Space, named: bool) -> tuple[list[
         raise InputError("constraints: lb and ub must have one number for each value.") from None
     equal = low == high
     above, below = np.isfinite(low) & ~equal, np.isfinite(high) & ~equal
-    # True and False have a clear sense only where the user's own limits admit just one of them.
+    # False has a clear sense only where the limits tell it from True, which "ineq" does not.
     takes_false, takes_true = ((low <= truth) & (truth <= high) for truth in (False, True))
-    is_dict = np.repeat([isinstance(each, Mapping) for each in listed], sizes)
-    needs_number = ((is_dict | (takes_false == takes_true)) & (above | below | equal)).tolist()
+    needs_number = ((takes_false == takes_true) & (above | below | equal)).tolist()
 
     def checked(results: list[Any]) -> Array:
         values = numbers_in(results)
-        if has_boolean(compress(values, needs_number)):
+        if any(each is False for each in compress(values, needs_number)):
             raise InputError(_NO_SENSE)
         return np.array(values, dtype=float)
 

@@ -21,6 +21,7 @@ from pipeline.sweep.composer import Composer
 from problems.custom.builder import Folder, OnError, Outputs, assemble, objectives_of, with_inputs
 from problems.custom.objective import Part
 from problems.custom.private_folder import PrivateFolders
+from problems.custom.values import column_titles, is_frame
 from rwbs_core.parameters import Whole, check_value
 from rwbs_core.surroundings.watch import Watch
 
@@ -38,13 +39,13 @@ def checked_seed(seed: int | None) -> int:
 
 def _length_of(x0: Any) -> int:
     """How many variables the first point of ``x0`` has; 1 if it does not say."""
-    if hasattr(x0, "columns"):
-        x0 = dict.fromkeys(x0.columns)
+    if is_frame(x0):
+        x0 = dict.fromkeys(column_titles(x0))
     points: Any = None if isinstance(x0, Iterator) else plain_points(x0)  # it would be used up
     several = isinstance(points, list) and points and isinstance(points[0], list | dict)
     first = points[0] if several else points
     if isinstance(first, dict):
-        first = [name for name in first if re.fullmatch(r"x\d+", str(name))]
+        first = [name for name in first if re.fullmatch(r"[xV]?\d+", str(name))]
     return len(first) if isinstance(first, list) and first else 1
 
 
@@ -142,7 +143,7 @@ def plain_points(given: Any) -> Any:
     """Points may come as a path, or in the types of NumPy and pandas."""
     if isinstance(given, os.PathLike):
         return os.fspath(given)
-    if hasattr(given, "columns"):  # a DataFrame is read as any table is
+    if is_frame(given):  # a DataFrame is read as any table is
         return given
     if hasattr(given, "to_dict"):  # a Series, which has names unless its index only counts
         by_index = given.to_dict()

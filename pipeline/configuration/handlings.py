@@ -10,4 +10,4 @@ PENALTIES = "static", "dynamic"
 
 def is_auto(algorithm: Mapping[str, Any]) -> bool:
     """Under a penalty, ``auto`` reads each constraint besides the cost, as no other method does."""
-    return bool(algorithm["function"] == "algorithms.auto.auto:auto")
+    return bool(algorithm.get("function") == "algorithms.auto.auto:auto")

@@ -12,6 +12,7 @@ from pipeline.configuration import typed_tables
 from pipeline.configuration.column_names import COMMENT_MARKS, count_named
 from pipeline.configuration.text_files import read_text
 from pipeline.configuration.typed_tables import Rows
+from problems.custom.values import number_of
 from rwbs_core.errors import InputError
 
 LARGEST_TABLE = 2**26  # bytes
@@ -26,7 +27,7 @@ _BINARY_TABLES = {  # by the first bytes of the file
 _SEPARATORS = "\t;, "  # in the order of preference
 _MOST_TITLES = 1000  # rows above the names
 _BLANKS = " \t\xa0\u200b\u202f\ufeff"
-_NUMBER = re.compile(r"[+-]?([\d.,]+(e[+-]?\d+)?|inf|nan)|na", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?([\d.,]+([ed][+-]?\d+)?|inf|nan(\(\w*\))?)|na", re.IGNORECASE)
 _WITH_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # is 1,500 a thousand and a half?
 
@@ -42,12 +43,12 @@ class Sheet(NamedTuple):
     def number(self, cell: str) -> float:
         """Raises ``ValueError``, with the cure, for anything else."""
         cell = cell.replace("\u2212", "-")
-        if _GROUPED.fullmatch(cell):
-            comma_is_decimal = self.separator == ";" or self.decimal_comma
-            if not comma_is_decimal if "," in cell else self.decimal_comma:
-                raise ValueError("could be read in two ways. Save it with no thousands separator")
+        thousands = "." if self.decimal_comma else ","
+        is_decimal = self.separator == ";" and "," in cell
+        if _GROUPED.fullmatch(cell) and thousands in cell and not is_decimal:
+            raise ValueError("could be read in two ways. Save it with no thousands separator")
         try:
-            return float(cell.replace(",", ".") if _WITH_COMMA.fullmatch(cell) else cell)
+            return number_of(cell.replace(",", ".") if _WITH_COMMA.fullmatch(cell) else cell)
         except ValueError:
             raise ValueError("is no plain number. Save it with no unit or format") from None
 
@@ -83,7 +84,7 @@ def read_sheet(place: str, path: Path, variables: Sequence[str]) -> Sheet:
         raise InputError(
             f"{place} cannot be read: {error.strerror}. Paths start at the current folder."
         ) from None
-    if re.match(r'\s*(\[\s*)?\{\s*"', text):
+    if re.match(r'\s*((\[\s*)?\{\s*"|\[\s*\[)', text):
         return Sheet(*typed_tables.json_table(place, text, variables))
     return _of_text(place, text, variables)
 
@@ -136,11 +137,14 @@ def _below(header: _Header, rows: Rows) -> tuple[list[str], Rows]:
     if not header.named:
         top = next((number for number, cells in rows.items() if not _is_comment(cells)), 0)
         line, names = top, _texts(rows.get(top, []))
-        if _is_numbers(names):
-            line, names = top - 1, _texts(rows.get(top - 1, []))
-            # A comment with a word for each column may well name them, if not as we do.
-            if sum(each not in COMMENT_MARKS for each in names) != len(rows.get(top, [])):
-                names = []
+        above = _texts(rows.get(top - 1, []))
+        # A comment with a word for each column may well name them, if not as we do.
+        fits = sum(each not in COMMENT_MARKS for each in above) == len(names)
+        if _is_numbers(names) or (fits and any(map(_NUMBER.fullmatch, names))):
+            line, names = top - 1, above if fits else []
+    elif "params" in (above := _texts(rows.get(line - 1, []))):  # Optuna's names in two rows
+        pairs = itertools.zip_longest(above, names)
+        names = ["_".join(filter(None, pair)) for pair in pairs]
     return names, {number: cells for number, cells in rows.items() if number > line}
 
 
@@ -196,6 +200,11 @@ def _of_text(place: str, text: str, variables: Sequence[str]) -> Sheet:
     ):
         separator = _separator_in(first)  # NumPy writes the names as they are given to it
     names, rows = _below(header, dict(_split(place, lines, separator)))
+    if rows and not names and any(_is_comment([line]) for line in lines[: min(rows)]):
+        raise InputError(
+            f"{place} starts with a comment that does not name the variables. Remove it if the "
+            f"columns are in their order, or else name them in it: {', '.join(variables[:9])}"
+        )
     if separator == " ":
         rows = {line: cells for line, cells in rows.items() if cells[0] != "#"}
     marked = " " in (separator, of_names) and names and names[0] in COMMENT_MARKS
@@ -231,7 +240,7 @@ def _have_row_names(lines: Sequence[str], names: Sequence[str], rows: Rows, sepa
     quoted = all(lines[line - 1].startswith('"') for line in rows)
     if not names:
         alone = all(lines[n - 1].count('"') == 2 and len(rows[n]) > 1 for n in rows)
-        return counting and quoted and alone and len(rows) > 1
+        return quoted and alone and all(map(str.isdecimal, firsts))
     if any(len(cells) != len(names) + 1 for cells in rows.values()):
         return False
     if not any(cells[-1] for cells in rows.values()):  # each row may just end in a separator

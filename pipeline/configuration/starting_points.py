@@ -12,6 +12,7 @@ import numpy as np
 from pipeline.configuration.column_names import Names
 from pipeline.configuration.tables_of_designs import Design, designs_in, is_table
 from problems.custom.objective import keywords_of
+from problems.custom.values import is_frame
 from rwbs_core.errors import InputError
 from rwbs_core.evaluation.given import GivenPoint
 from rwbs_core.problem import Problem
@@ -34,7 +35,7 @@ def read_x0(given: Any, problem: Problem) -> tuple[GivenPoint, ...]:
 
 def read_point(key: str, given: Any, problem: Problem) -> tuple[float, ...]:
     """One point, as a trace holds it."""
-    if not hasattr(given, "columns"):
+    if not is_frame(given):
         return _point(key, _design(key, given, problem), problem).values
     if len(designs := list(designs_in(key, given, problem))) != 1:
         raise InputError(f"{key} has {len(designs)} rows. Give one point.")
@@ -112,18 +113,32 @@ def _matches(variable: Variable, value: Any) -> list[int]:
     return [i for i, option in enumerate(variable.options) if _listed(option) == _listed(value)]
 
 
+def _nearest(variable: Variable, value: float) -> float:
+    """The variable's own value that is nearest to a number."""
+    if variable.options:
+        return float(min(variable.options, key=lambda each: abs(each - value)))
+    low, step, inside = variable.low, variable.step, min(max(value, variable.low), variable.high)
+    if not step:
+        return inside
+    nearest, unit = low + round((inside - low) / step) * step, variable.decimal_unit
+    return min(round(nearest * unit) / unit if unit else nearest, variable.high)
+
+
 def _moved_in(variable: Variable, value: float) -> float:
-    """The bound or the listed value that only a rounding error parts it from; else itself."""
+    """The variable's own value that only a rounding error parts it from; else itself."""
     if variable.holds(value) or not math.isfinite(value):
         return value
-    edge = min(variable.options or (variable.low, variable.high), key=lambda e: abs(e - value))
-    width = variable.high - variable.low
+    edge, width = _nearest(variable, value), variable.high - variable.low
     slack = max(_ROUNDING * min(abs(edge), width), 4 * math.ulp(edge))
+    if variable.step:  # the tenth digit of a large number may be a whole step
+        slack = min(slack, variable.step / 1000)
     if edge == 0:  # a sum of larger numbers, such as 0.3 - 0.1 - 0.2, misses it by their rounding
         slack = min(4 * math.ulp(width), _ROUNDING)
     with np.errstate(over="ignore"):
-        in_single_precision = float(np.float32(edge))
-    return edge if abs(value - edge) <= slack or value == in_single_precision != 0 else value
+        single = np.float32(edge)
+    # A file has the shortest digits of single precision. A tiny bound is 0 there, which is no hint.
+    is_single = single != 0 and value in (float(single), float(str(single)))
+    return edge if is_single or abs(value - edge) <= slack else value
 
 
 def _value(place: str, variable: Variable, value: Any) -> float:

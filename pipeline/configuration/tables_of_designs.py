@@ -13,6 +13,7 @@ from typing import Any
 from pipeline.configuration.column_names import SKIPPED, Names, folded
 from pipeline.configuration.spreadsheets import NO_VALUE, Sheet, is_empty, read_sheet
 from pipeline.configuration.typed_tables import frame_table
+from problems.custom.values import is_frame
 from rwbs_core.code.files import users_path
 from rwbs_core.errors import InputError
 from rwbs_core.printing import printable
@@ -26,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 def is_table(given: Any) -> bool:
-    return isinstance(given, str) or hasattr(given, "columns")
+    return isinstance(given, str) or is_frame(given)
 
 
 def designs_in(key: str, table: Any, problem: Problem) -> Iterator[tuple[str, Design]]:
@@ -38,7 +39,7 @@ def designs_in(key: str, table: Any, problem: Problem) -> Iterator[tuple[str, De
         if not sheet.rows:
             raise InputError(f"{place} holds no design. Put one in each row, under a row of names.")
     else:
-        place, sheet = key, Sheet(*frame_table(table, names.variables))
+        place, sheet = key, Sheet(*frame_table(key, table, names.variables))
         if not sheet.rows:
             return
     sheet = _own_part(place, _with_titles(place, sheet, names), names)
@@ -98,26 +99,20 @@ def _with_titles(place: str, sheet: Sheet, names: Names) -> Sheet:
     ordered = [*names.variables, *names.outputs]
     if len(meant) not in (len(names.variables), len(ordered)):
         raise InputError(f"{place} has no row of names. Start with one: {','.join(ordered[:9])}")
-    if not sheet.names:
-        _warn_of_counting(place, list(sheet.rows.values()), len(names.variables))
+    if len(meant) > len(names.variables):  # a saved index would move a variable to the values
+        _log.warning(
+            "%s has no row of names, so its columns are taken for %s, and its values for paid "
+            "ones. If its first column is an index, remove that. To be sure, name the columns.",
+            place,
+            printable(", ".join(ordered[:9])),
+        )
+    top, *others = sheet.rows.values()
+    if not sheet.names and others and len(top) > 1 and top == [*map(str, range(len(top)))]:
+        _log.warning(
+            "%s: its first row is read as data, but may only count. If so, remove it.", place
+        )
     by_index = dict(zip(meant, ordered, strict=False))
     return sheet._replace(names=[by_index.get(i, each) for i, each in enumerate(titles)])
-
-
-def _warn_of_counting(place: str, rows: Sequence[Sequence[Any]], dim: int) -> None:
-    """pandas numbers rows and columns that have no names, and those numbers look like designs."""
-    if len(rows) < 2 or len(rows[0]) < 2:
-        return
-    lines = {"row": (rows[0], [0])}
-    if len(rows[0]) > dim and len(rows) > 2:  # the last variable would pass for the value
-        lines["column"] = [each[0] for each in rows], [0, 1]
-    for what, (cells, starts) in lines.items():
-        if any([*cells] == [str(start + i) for i in range(len(cells))] for start in starts):
-            _log.warning(
-                "%s: its first %s is read as data, but may only count. If so, remove it.",
-                place,
-                what,
-            )
 
 
 def _own_part(place: str, sheet: Sheet, names: Names) -> Sheet:
@@ -161,8 +156,10 @@ def _columns(place: str, sheet: Sheet, names: Names) -> list[str]:
     found = names.of_columns(sheet.names)
     columns: list[str] = []
     for index, (title, name) in enumerate(zip(sheet.names, found, strict=True)):
-        spare = name is None or (name != title and found.count(name) > 1)
-        if spare and not any(columns) and _INDEX.fullmatch(title) and _numbers_rows(sheet, index):
+        spare = name is None or (
+            name != title and found.count(name) > 1 and _INDEX.fullmatch(title)
+        )
+        if spare and not any(columns) and _numbers_rows(sheet, index):
             name = SKIPPED
         if name is None:
             raise names.refusal(place, title, " To keep a column of notes, start its name with #.")
@@ -179,7 +176,11 @@ def _columns(place: str, sheet: Sheet, names: Names) -> list[str]:
 
 def _numbers_rows(sheet: Sheet, index: int) -> bool:
     cells = [str(each[index]) if index < len(each) else "" for each in sheet.rows.values()]
-    return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+    if _INDEX.fullmatch(sheet.names[index]):
+        return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+    # Under a name of the user's own it may hold values, unless it plainly counts.
+    starts = (0, 1) if len(cells) > 2 else (0,)
+    return any(cells == [str(start + n) for n in range(len(cells))] for start in starts)
 
 
 def _design(

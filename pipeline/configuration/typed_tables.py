@@ -8,13 +8,15 @@ import math
 import sqlite3
 import warnings
 import zipfile
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from pipeline.configuration.column_names import count_named
+from problems.custom.values import column_titles
 from rwbs_core.errors import InputError, one_line
 from rwbs_core.extras import require
 
@@ -104,16 +106,32 @@ def numpy_table(place: str, path: Path) -> tuple[list[str], Rows]:
     return names, _numbered((array if names or array.ndim == 2 else array[:, None]).tolist())
 
 
-def json_table(place: str, text: str, variables: Collection[str]) -> tuple[list[str], Rows]:
+def _records(saved: Any, variables: Sequence[str]) -> list[dict[str, Any]]:
+    """Raises for the forms of ``to_json`` in which the names do not show what a row is."""
+    if not isinstance(saved, dict):
+        return [{**each} for each in saved]
+    if "data" in saved and not {"columns", "schema"}.isdisjoint(saved):
+        raise ValueError
+    if not all(isinstance(each, dict) for each in saved.values()):
+        return [saved]
+    labels = list(dict.fromkeys(label for each in saved.values() for label in each))
+    outer, inner = count_named(list(saved), variables), count_named(labels, variables)
+    if outer == inner:
+        raise ValueError
+    if inner > outer:
+        return list(saved.values())
+    return [{name: saved[name].get(label) for name in saved} for label in labels]
+
+
+def json_table(place: str, text: str, variables: Sequence[str]) -> tuple[list[str], Rows]:
     """Of the records of ``best``, only the points are taken: a value may be lucky or old."""
     try:
-        saved = json.loads(text)
-        if isinstance(saved, dict) and all(isinstance(each, dict) for each in saved.values()):
-            index = dict.fromkeys(label for column in saved.values() for label in column)
-            saved = [{name: saved[name].get(label) for name in saved} for label in index]  # pandas
-        records = [saved] if isinstance(saved, dict) else [dict(each) for each in saved]
+        records = _records(json.loads(text), variables)
     except (ValueError, TypeError, RecursionError):
-        raise InputError(f"{place} is no JSON list of records. Save it again, or as CSV.") from None
+        raise InputError(
+            f"{place} is no JSON list of records that name the variables. Save it as CSV, or with "
+            "to_json(orient='records') and without lines=True."
+        ) from None
     if all(isinstance(each.get("x"), dict) and "run_id" in each for each in records):
         points = [each["x"] for each in records]
         records = [each for each in points if each.keys() == set(variables)] or points
@@ -122,8 +140,13 @@ def json_table(place: str, text: str, variables: Collection[str]) -> tuple[list[
     return names, _numbered(map(each.get, names) for each in records)
 
 
-def frame_table(frame: Any, variables: Collection[str]) -> tuple[list[str], Rows]:
+def frame_table(place: str, frame: Any, variables: Collection[str]) -> tuple[list[str], Rows]:
     """The names and the rows, counted from 0. pandas writes NaN for an empty cell."""
+    if not hasattr(frame, "iloc"):
+        records = getattr(frame, "to_dicts", None) or getattr(frame, "to_pylist", None)
+        if not records:
+            raise InputError(f"{place} is no table of pandas, Polars or Arrow. Convert it to one.")
+        return column_titles(frame), dict(enumerate([*each.values()] for each in records()))
     if levels := [name for name in frame.index.names if name in variables and name not in frame]:
         frame = frame.reset_index(levels)
     names = [  # Optuna's columns may have two levels

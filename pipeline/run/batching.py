@@ -1,10 +1,10 @@
 """Says when ``parallel`` speeds a configuration's runs up little, or not at all."""
 
+from pipeline.configuration.handlings import is_auto
 from pipeline.configuration.spec import Configuration
 from rwbs_core.evaluation.state import Handling
 from rwbs_core.space import Scale
 
-_AUTO = "algorithms.auto.auto:auto"
 _FEW_VARIABLES = 8  # with more, auto's gradients make it over three times as fast
 _MOST_FOR_KRIGING = 40  # variables; with more, auto's gradients lead in a mixed space too
 
@@ -38,7 +38,7 @@ def why_serial(configuration: Configuration) -> str | None:
         name, reason = "Repair", "Give constraints.handling=static"
     elif serial:
         reason = serial(configuration.parameters)
-    elif configuration.settings["algorithm"].get("function") == _AUTO:
+    elif is_auto(configuration.settings["algorithm"]):
         return _why_little_for_auto(configuration)
     return (
         reason

@@ -18,7 +18,7 @@ from rwbs_core.surroundings.watch import Watch
 Call = Callable[[Array, Any], Any]  # of a point or a matrix of points, and the seed
 
 # What Python and NumPy say of an array of the wrong shape. No other failure is worth a second call.
-_OF_SHAPES = re.compile(r"unpack|out of bounds|shape|dimension|\bsize\b")
+_OF_SHAPES = re.compile(r"values to unpack|0-d|out of bounds|shape|dimension|\bsize\b")
 
 
 class Part(NamedTuple):
@@ -119,32 +119,49 @@ class _BatchCall:
     def __init__(self, call: Call, reader: OutputReader, takes_matrix: bool) -> None:
         self._call, self._reader = call, reader
         self._in_doubt = takes_matrix  # until it has answered
+        self._takes_one_row: bool | None = None  # until it has shown that
 
     def __call__(self, x: Array, seed: Any) -> Array:
+        alone = len(x) == 1
+        if alone and self._takes_one_row is False:
+            return self._repeated(x, seed)
         # A batch that raises is tried again row by row, so one row is all that need be tested.
-        doubtful = self._in_doubt and len(x) == 1 < x.size
+        doubtful = self._in_doubt and alone and x.size > 1
         try:
             result = self._call(x, seed)
-        except (IndexError, ValueError) as error:
-            if doubtful and _OF_SHAPES.search(str(error)) and self._takes_columns(x, seed):
+        except (IndexError, TypeError, ValueError) as error:
+            if not alone or self._takes_one_row or not _OF_SHAPES.search(str(error)):
+                raise
+            if doubtful and self._takes_columns(x, seed):
                 raise InputError(
                     f"{self._reader.label} is vectorized, but fails on a point in a row and "
                     f"answers for one in a column. Here {ROWS_ARE_POINTS}. {TRANSPOSE}"
                 ) from None
-            raise
-        if doubtful and self._reader.is_squeezed(result):
+            table = self._repeated(x, seed)
+            self._in_doubt = self._takes_one_row = False
+            return table
+        table = self._reader.as_table(result)
+        if doubtful and self._reader.is_squeezed(table):
             # A function that knows nothing of rows answers so too. It shows itself on several.
-            rows = 3 if x.size == 2 else 2
-            self._reader.table(self._call(x.repeat(rows, axis=0), np.repeat(seed, rows)), rows)
-        table = self._reader.table(result, len(x))
+            self._repeated(x, seed)
+        table = self._reader.checked(table, len(x))
         self._in_doubt = False
+        if alone:
+            self._takes_one_row = True
         return table
+
+    def _repeated(self, row: Array, seed: Any) -> Array:
+        """The outputs for a row, from a batch of its copies that is not square."""
+        rows = 3 if row.size == 2 else 2
+        result = self._call(row.repeat(rows, axis=0), np.repeat(seed, rows))
+        return self._reader.checked(self._reader.as_table(result), rows)[:1]
 
     def _takes_columns(self, row: Array, seed: Any) -> bool:
         try:
-            self._in_doubt = self._reader.is_for_one_point(self._call(row.T, seed))
+            table = self._reader.as_table(self._call(row.T, seed))
         except FAILURE:  # the point itself may be to blame, so the doubt remains
             return False
+        self._in_doubt = self._reader.is_for_one_point(table)
         return self._in_doubt
 
 

@@ -26,6 +26,13 @@ _NO_NUMBER = TypeError, ValueError, OverflowError
 _CONVERSIONS = "__float__", "__array__", "tolist"
 
 
+def _is_shuffled(result: Any) -> bool:
+    """Whether its index numbers the points, but in another order."""
+    labels = list(result.index) if hasattr(result, "iloc") else []
+    counted = list(range(len(labels)))
+    return labels != counted and set(labels) == set(counted)
+
+
 @dataclass(frozen=True)
 class OutputReader:
     """Reads the results of one function, which gives some objectives and then some constraints."""
@@ -57,9 +64,9 @@ class OutputReader:
             raise self._boolean_error()
         return values
 
-    def table(self, result: Any, rows: int) -> Array:
+    def checked(self, table: Array, rows: int) -> Array:
         """The outputs of a vectorized function, with a row for each point."""
-        table, size = self._as_table(result), len(self.names)
+        size = len(self.names)
         squeezed = rows == 1 and self.is_squeezed(table)
         if not (table.shape == (rows, size) or (size == 1 and table.shape == (rows,)) or squeezed):
             wanted = f"({rows},)" if size == 1 else f"({rows}, {size}), or a tuple of columns"
@@ -73,23 +80,28 @@ class OutputReader:
             raise self._boolean_error()
         return table
 
-    def is_squeezed(self, result: Any) -> bool:
+    def is_squeezed(self, table: Array) -> bool:
         """Whether it is one point's outputs with no axis for the points, as after ``squeeze``."""
         size = len(self.names)
-        return self._as_table(result).shape == (() if size == 1 else (size,))
+        return table.shape == (() if size == 1 else (size,))
 
-    def is_for_one_point(self, result: Any) -> bool:
-        """Whether the result has the shape that SciPy expects for one point in a column."""
-        table = self._as_table(result)
+    def is_for_one_point(self, table: Array) -> bool:
+        """Whether it has the shape that SciPy expects for one point in a column."""
         return table.size == len(self.names) and 1 in table.shape
 
-    def _as_table(self, result: Any) -> Array:
+    def as_table(self, result: Any) -> Array:
+        """What a vectorized function returned, in the shape that it has."""
         try:
             if isinstance(result, list) and result and named_items(result[0]):  # named rows
                 return table_in([numbers_in(self._in_order(row)) for row in result])
-            if is_series(result) and not all(name in result for name in self.names):
-                return table_in(result)  # its index labels the points
-            return table_in(self._in_order(result))
+            labels_points = is_series(result) and not all(name in result for name in self.names)
+            ordered = result if labels_points else self._in_order(result)
+            if any(map(_is_shuffled, ordered if isinstance(ordered, tuple) else [ordered])):
+                raise InputError(
+                    f"{self.label} returned rows whose index is out of order, as after sort_values."
+                    " Add .sort_index(), or .to_numpy() if they are in the order of the points."
+                )
+            return table_in(ordered)
         except InputError:
             raise
         except _NO_NUMBER:
@@ -105,6 +117,10 @@ class OutputReader:
             return self._with_named_start(result) if len(self.declared) > 1 else result
         if isinstance(result, Mapping):
             return self._from_mapping(result)
+        if hasattr(result, "iloc") and result.ndim == 2:
+            labels = {str(label).casefold() for label in result.index}
+            if any(name.casefold() in labels for name in self.names):  # each row is an output
+                result = result.T
         if not (items := named_items(result)):
             return result
         found = dict(items)
@@ -124,9 +140,13 @@ class OutputReader:
         return (*(found[name] for name in self.declared), *rest)
 
     def _with_named_start(self, result: Sequence[Any]) -> Sequence[Any]:
-        """The objectives may come as one item that has names, before the constraints."""
+        """The objectives may come as one first item that has names, or each as a named Series."""
         if not result or isinstance(result[0], float):  # the usual result is passed on at once
             return result
+        titles = [getattr(each, "name", None) for each in result]
+        if all(titles.count(name) == 1 for name in self.declared):
+            rest = (each for each, t in zip(result, titles, strict=True) if t not in self.declared)
+            return (*(result[titles.index(name)] for name in self.declared), *rest)
         found = dict(named_items(result[0]))
         if not all(name in found for name in self.declared):
             return result
@@ -162,6 +182,8 @@ class OutputReader:
         cure = "Name the objectives under direction, as in {mass: minimize}."
         if name in self.names[self.objectives :]:
             cure = f"Name the constraints {', '.join(self.names[self.objectives :][:9])}."
+        if name.casefold() in (str(each).casefold() for each in found):
+            cure = "Write the names in the same case."
         return InputError(
             f"{self.label} returned named values with no '{name}', but "
             f"{reprlib.repr(list(found))}. {cure}"

@@ -91,10 +91,20 @@ def named_items(result: Any) -> list[tuple[Any, Any]]:
     elif hasattr(result, "keys"):  # a Series, a DataFrame, or a row from sqlite3
         names = list(result.keys())
     else:
-        names = list(getattr(result, "columns", ()))
+        names = column_titles(result)
     # An index that only counts names nothing.
     has_names = any(isinstance(name, str) for name in names)
     return [(name, result[name]) for name in names] if has_names else []
+
+
+def is_frame(given: Any) -> bool:
+    """Whether it is a table of pandas, Polars or Arrow."""
+    return hasattr(given, "columns")
+
+
+def column_titles(frame: Any) -> list[Any]:
+    """Arrow's ``columns`` are the cells themselves."""
+    return list(getattr(frame, "column_names" if hasattr(frame, "num_columns") else "columns", ()))
 
 
 def is_series(result: Any) -> bool:
@@ -109,11 +119,16 @@ def _respelt(text: str) -> str:
     )
 
 
+def number_of(word: str) -> float:
+    """``float`` for the spellings of other languages too."""
+    return float(_BARE_EXPONENT.sub(r"\1e\2", _EXPONENT_LETTER.sub("e", _respelt(word))))
+
+
 def numbers_on(line: str) -> list[float]:
     """The numbers of a line of text; none if it holds anything else."""
-    words = re.split(r"[\s,;]+", _respelt(_PROMPT.sub("", line.strip())).strip("[] \t"))
+    words = re.split(r"[\s,;]+", _PROMPT.sub("", line.strip()).strip("[] \t"))
     try:
-        return [float(_BARE_EXPONENT.sub(r"\1e\2", _EXPONENT_LETTER.sub("e", w))) for w in words]
+        return list(map(number_of, words))
     except ValueError:
         return []
 

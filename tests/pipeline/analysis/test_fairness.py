@@ -20,6 +20,10 @@ def test_a_sweep_show_and_a_report_warn_of_a_penalised_rival(command, folder):
         ["algorithm=auto,slsqp problem=g06 constraints.handling=native"],
         ["algorithm=auto,slsqp problem=g06 constraints.handling=death"],
         ["algorithm=cobyqa,slsqp problem=g06"],
+        [
+            "algorithm=auto,slsqp problem=g06",
+            "algorithm=slsqp problem=g06 constraints.handling=native",
+        ],
         ["algorithm=auto problem=g06 constraints.handling=static,dynamic"],
         ["algorithm=auto problem=g06", "algorithm=slsqp problem=g11"],
     ],

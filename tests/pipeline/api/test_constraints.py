@@ -48,14 +48,20 @@ def test_a_choice_may_be_left_out(limit):
         (LinearConstraint([1, 2], ub=6), "choices of wood are not numbers.*coefficient 0"),
         (Bounds(0, 3), "choices of wood are not numbers.*-inf and inf"),
         (LinearConstraint([0, 1, 1], ub=6), "3 columns, and there are 2 variables"),
-        ({"type": "ineq", "fun": lambda wood, depth: depth < 3}, "True or False"),
-        ({"type": "eq", "fun": lambda wood, depth: [1.0, np.less(depth, 3)]}, "True or False"),
-        (NonlinearConstraint(lambda wood, depth: np.array([depth]) < 3, 0, np.inf), "True or"),
+        ({"type": "ineq", "fun": lambda wood, depth: depth < 2}, "True or False"),
+        ({"type": "ineq", "fun": lambda wood, depth: [1.0, np.less(depth, 2)]}, "True or False"),
+        (NonlinearConstraint(lambda wood, depth: np.array([depth]) < 2, 0, np.inf), "True or"),
     ],
 )
 def test_refusals_come_before_the_first_call(limit, words):
     with pytest.raises(InputError, match=words):
         minimize(lambda wood, depth: pytest.fail("called"), MIXED, constraints=limit)
+
+
+@pytest.mark.parametrize("choices", [["1", "2", "3"], [1, 2, np.inf]])
+def test_choices_that_stand_for_numbers_can_be_limited(choices):
+    space, limit = {"n": {"choices": choices}}, LinearConstraint([1], ub=2)
+    assert minimize(lambda n: -min(float(n), 9), space, "random", 30, constraints=limit).fun == -2
 
 
 def test_false_is_refused_if_it_comes_late():
@@ -70,6 +76,8 @@ def test_false_is_refused_if_it_comes_late():
         NonlinearConstraint(lambda wood, depth: depth <= 2, True, True),
         NonlinearConstraint(lambda wood, depth: depth <= 2, 1, np.inf),
         NonlinearConstraint(lambda wood, depth: depth > 2, -np.inf, 0),
+        {"type": "eq", "fun": lambda wood, depth: depth > 2},
+        {"type": "ineq", "fun": lambda wood, depth: depth <= 2 or -1},
     ],
 )
 def test_true_or_false_is_honoured_where_the_limits_admit_one(limit):

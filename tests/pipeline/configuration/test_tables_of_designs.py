@@ -6,7 +6,9 @@ import sys
 import numpy as np
 import optuna
 import pandas as pd
+import pyarrow as pa
 import pytest
+from scipy.optimize import Bounds
 
 from pipeline import InputError, Optimizer, Results, minimize
 from tests.harness import paid
@@ -49,7 +51,9 @@ def test_r(text, write):
         lambda path: (FRAME.to_csv(path), pd.read_csv(path).reset_index().to_csv(path)),
         lambda path: FRAME.to_csv(path, sep=" "),
         lambda path: FRAME.set_axis(range(3), axis=1).to_csv(path),
+        lambda path: FRAME.rename_axis("trial").to_csv(path),
         lambda path: FRAME.to_json(path),
+        lambda path: FRAME.to_json(path, orient="index"),
         lambda path: FRAME.to_json(path, orient="records"),
         lambda path: FRAME.set_axis([5, 2, 4]).to_parquet(path),
         lambda path: FRAME.to_excel(path, startrow=3, startcol=2),
@@ -88,8 +92,9 @@ def test_dakota(write):
     assert started(write("t.dat", text), 1, constraints=limit) == [[6, 2.5, -1.5, -2, 0]]
 
 
+@pytest.mark.parametrize("multi_index", [False, True])
 @pytest.mark.parametrize("saved", [False, True])
-def test_optuna_gives_only_the_values_of_complete_trials(saved):
+def test_optuna_gives_only_the_values_of_complete_trials(saved, multi_index):
     def objective(trial):
         trial.set_user_attr("host", trial.suggest_float("gap", 0, 9))
         assert trial.number < 3
@@ -103,8 +108,8 @@ def test_optuna_gives_only_the_values_of_complete_trials(saved):
     for gap, load, _ in EXPECTED:
         study.enqueue_trial({"gap": gap, "load": load})
     study.optimize(objective, 4, catch=AssertionError)
-    study.trials_dataframe().to_csv("t.csv")
-    assert started("t.csv" if saved else study.trials_dataframe()) == EXPECTED
+    (frame := study.trials_dataframe(multi_index=multi_index)).to_csv("t.csv")
+    assert started("t.csv" if saved else frame) == EXPECTED
 
 
 def test_optuna_with_two_objectives():
@@ -148,11 +153,45 @@ def test_a_gap_between_spaces_moves_no_cell(write):
 
 
 def test_numbers_that_may_only_count_get_a_warning(caplog):
-    FRAME[["gap", "load"]].to_csv("rows.csv", header=False)
+    FRAME[["gap", "load"]].set_axis([7, 2, 9]).to_csv("rows.csv", header=False)
     pd.DataFrame([[4, 5]]).to_csv("columns.csv", index=False)
     started("rows.csv"), started("columns.csv")
-    assert "first column is read as data" in caplog.text
+    assert "first column is an index" in caplog.text
     assert "first row is read as data" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        *(
+            (FRAME.to_json(orient=each), "orient='records'")
+            for each in ("split", "table", "values")
+        ),
+        (FRAME.to_json(orient="records", lines=True), "without lines"),
+        (pd.DataFrame([[1, 2], [3, 4]]).to_json(orient="index"), "name the variables"),
+        ("# load_mm,gap_mm\n1 2\n", "comment that does not name"),
+        ("%eval_id interface cdv_1 cdv_2 obj_fn\n1 NO_ID 1 2 3\n", "'cdv_1' is no variable"),
+        ("cost,gap,load\n7,1,2\n3,1,3\n", "'cost' is no variable"),
+    ],
+)
+def test_a_table_whose_meaning_is_in_doubt_is_refused(text, words, write):
+    with pytest.raises(InputError, match=words):
+        started(write("t.txt", text))
+
+
+@pytest.mark.parametrize("text", ['"7" 1.5 3\n', "1.5D+00 3\n"])
+def test_one_row_with_no_names(text, write):
+    assert started(write("t.txt", text), 1) == [[1.5, 3, 100]]
+
+
+def test_tables_in_memory():
+    assert started(pa.Table.from_pandas(FRAME)) == EXPECTED
+    found = minimize(sum, Bounds(0, 2), "random", 1, x0=pd.DataFrame(np.ones((1, 3))))
+    assert found.x.tolist() == [1, 1, 1]
+
+
+def test_polars():
+    assert started(pytest.importorskip("polars").from_pandas(FRAME)) == EXPECTED
 
 
 def test_a_note_is_not_taken_for_the_row_of_names(write):
@@ -168,6 +207,9 @@ def test_a_note_is_not_taken_for_the_row_of_names(write):
         ({"low": 0, "high": 0.1}, np.float32(0.1), 0.1),
         ({"low": 0, "high": 2 / 3}, 0.6666666667, 2 / 3),
         ({"low": 1e-5, "high": 1, "log": True}, math.nextafter(1e-5, 0), 1e-5),
+        ({"low": 0, "high": 1 / 3}, 0.33333334, 1 / 3),
+        ({"low": 0, "high": 1, "step": 0.1}, np.float32(0.3), 0.3),
+        ({"low": 0, "high": 2e9, "step": 1}, 1e9 + 0.25, None),
         ({"values": [0.3, 1]}, 0.1 + 0.2, 0.3),
         ({"low": 0, "high": 0.3}, 0.30001, None),
         ({"low": 0, "high": 1e20}, -1e-3, None),

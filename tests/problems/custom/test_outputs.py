@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from scipy import optimize, stats
 
@@ -41,10 +42,15 @@ ROWS = OF_ANY_LENGTH | {
     "itertuples": lambda **items: next(pd.DataFrame([items]).itertuples()),
     "record": lambda **items: pd.DataFrame([items]).to_records()[0],
     "sqlite3": sqlite_row,
+    "column": lambda **items: pd.Series(items).to_frame(),
+    "Arrow": lambda **items: pa.Table.from_pylist([items]),
 }
 TABLES = OF_ANY_LENGTH | {
     "DataFrame": lambda **items: pd.DataFrame(items),
     "records": lambda **items: pd.DataFrame(items).to_records(),
+    "Arrow": lambda **items: pa.table(items),
+    "Series": lambda **items: tuple(pd.Series(each, name=name) for name, each in items.items()),
+    "transposed": lambda **items: pd.DataFrame(items).T,
     "rows": lambda **items: list(pd.DataFrame(items).itertuples()),
 }
 
@@ -101,6 +107,25 @@ def test_other_names_go_by_their_order_with_a_warning():
 def test_names_that_speak_against_the_order_are_refused(names):
     with pytest.raises(InputError, match="no 'cost'"):
         minimize(lambda x: pd.Series(1.0, names), BOX, "random", 1, direction=GOALS)
+
+
+def test_a_name_in_another_case_is_pointed_out():
+    with pytest.raises(InputError, match="same case"):
+        minimize(lambda x: {"Cost": 1, "Lift": 2}, BOX, "random", 1, direction=GOALS)
+
+
+@pytest.mark.parametrize("kind", [pd.Series, pd.DataFrame, lambda v: pd.DataFrame({"value": v})])
+def test_rows_that_were_reordered_are_refused(kind):
+    with pytest.raises(InputError, match="sort_index"):
+        minimize(lambda x: kind(x[:, 0])[::-1], BOX, "random", 9, vectorized=True)
+
+
+@pytest.mark.parametrize(
+    "f", [lambda x: (np.squeeze(x) ** 2).sum(axis=1), lambda x: [v**2 for v in x[:, 0].squeeze()]]
+)
+def test_a_function_that_needs_several_rows_gets_them(f):
+    found = minimize(f, BOX * 2, "nelder_mead", 9, vectorized=True)
+    assert (found.nfev, found.fun) == (9, f(np.array([found.x] * 3))[0])
 
 
 def test_a_dataclass_that_is_a_number_stays_one():
