@@ -109,9 +109,9 @@ def _from_dict(constraint: Any) -> tuple[Callable[..., Any], float, float]:
     )
 
 
-def _sample(function: Callable[..., Any], space: Space, named: bool) -> list[float]:
+def _sample(function: Callable[..., Any], space: Space, named: bool, share: float) -> list[float]:
     """Call a constraint to count its values, as SciPy does. If it raises, try other points."""
-    rng, point = np.random.default_rng(0), np.array([each.value_at(0.5) for each in space])
+    rng, point = np.random.default_rng(0), np.array([each.value_at(share) for each in space])
     errors = []
     for _ in range(_SIZE_TRIES):
         try:
@@ -130,7 +130,7 @@ def constraint_part(listed: list[Any], space: Space, named: bool) -> tuple[list[
     functions, lows, highs = zip(*(_two_sided(each, space) for each in listed), strict=True)
 
     with seeded_generators(0):
-        samples = [_sample(each, space, named) for each in functions]
+        samples = [_sample(each, space, named, 0.5) for each in functions]
     sizes = list(map(len, samples))
     try:
         low, high = (
@@ -154,6 +154,10 @@ def constraint_part(listed: list[Any], space: Space, named: bool) -> tuple[list[
         return np.array(values, dtype=float)
 
     checked(samples)  # before the objective is paid for
+    if any(each is True for each in compress(numbers_in(samples), needs_number)):
+        with seeded_generators(0):
+            for share in (0.01, 0.99):  # near two corners, where it may well answer False
+                checked([_sample(each, space, named, share) for each in functions])
 
     def excesses(*vector: Array, **keywords: Any) -> Array:
         values = checked([each(*(x.copy() for x in vector), **keywords) for each in functions])

@@ -48,9 +48,9 @@ def test_a_choice_may_be_left_out(limit):
         (LinearConstraint([1, 2], ub=6), "choices of wood are not numbers.*coefficient 0"),
         (Bounds(0, 3), "choices of wood are not numbers.*-inf and inf"),
         (LinearConstraint([0, 1, 1], ub=6), "3 columns, and there are 2 variables"),
-        ({"type": "ineq", "fun": lambda wood, depth: depth < 2}, "True or False"),
-        ({"type": "ineq", "fun": lambda wood, depth: [1.0, np.less(depth, 2)]}, "True or False"),
-        (NonlinearConstraint(lambda wood, depth: np.array([depth]) < 2, 0, np.inf), "True or"),
+        ({"type": "ineq", "fun": lambda wood, depth: depth < 3}, "True or False"),
+        ({"type": "ineq", "fun": lambda wood, depth: [1.0, np.less(depth, 3)]}, "True or False"),
+        (NonlinearConstraint(lambda wood, depth: np.array([depth]) < 3, 0, np.inf), "True or"),
     ],
 )
 def test_refusals_come_before_the_first_call(limit, words):
