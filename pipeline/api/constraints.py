@@ -1,7 +1,6 @@
 """Reads constraints as SciPy writes them."""
 
 import math
-import numbers
 from collections.abc import Callable, Iterable, Mapping
 from itertools import compress
 from typing import Any
@@ -12,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from problems.custom.forks import confined
 from problems.custom.objective import Part, keywords_of
-from problems.custom.values import has_boolean, numbers_in
+from problems.custom.values import numbers_in
 from rwbs_core.errors import InputError
 from rwbs_core.problem import Array
 from rwbs_core.space import Space
@@ -51,8 +50,11 @@ def _two_sided(constraint: Any, space: Space) -> tuple[Callable[..., Any], Any, 
     return _from_dict(constraint)
 
 
-def _is_finite(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and math.isfinite(value)
+def _is_number(value: Any) -> bool:
+    try:
+        return not math.isnan(float(value))
+    except (TypeError, ValueError):
+        return False
 
 
 def _linear(constraint: LinearConstraint | Bounds, space: Space) -> Callable[..., Array]:
@@ -68,7 +70,7 @@ def _linear(constraint: LinearConstraint | Bounds, space: Space) -> Callable[...
         )
     low, high = (np.broadcast_to(each, matrix.shape[0]) for each in (constraint.lb, constraint.ub))
     magnitudes = abs(matrix)
-    is_label = [not all(map(_is_finite, each.options)) for each in space]
+    is_label = [not all(map(_is_number, each.options)) for each in space]
     is_limited = magnitudes.T @ (np.isfinite(low) | np.isfinite(high)).astype(float) > 0
     for variable in compress(space, is_limited & is_label):
         cure = "the limits -inf and inf" if is_box else "the coefficient 0"
@@ -81,9 +83,11 @@ def _linear(constraint: LinearConstraint | Bounds, space: Space) -> Callable[...
 
     def linear(x: Array | None = None, /, **named: Any) -> Array:
         if x is None:
-            pairs = zip(named.values(), is_label, strict=True)
-            x = np.array([0.0 if label else value for value, label in pairs], dtype=float)
+            pairs = zip(named.values(), is_limited, strict=True)
+            x = np.array([value if limited else 0.0 for value, limited in pairs], dtype=float)
         sums: Array = x if is_box else matrix @ x
+        if not np.isfinite(x).all():  # an infinite choice would excuse any gap
+            return sums
         within = np.minimum(np.maximum(sums, low), high)
         gaps = np.abs(sums - within)
         return np.where((gaps > 0) & (gaps <= rounding * (magnitudes @ np.abs(x))), within, sums)
@@ -105,9 +109,9 @@ def _from_dict(constraint: Any) -> tuple[Callable[..., Any], float, float]:
     )
 
 
-def _sample(function: Callable[..., Any], space: Space, named: bool) -> list[float]:
+def _sample(function: Callable[..., Any], space: Space, named: bool, share: float) -> list[float]:
     """Call a constraint to count its values, as SciPy does. If it raises, try other points."""
-    rng, point = np.random.default_rng(0), np.array([each.value_at(0.5) for each in space])
+    rng, point = np.random.default_rng(0), np.array([each.value_at(share) for each in space])
     errors = []
     for _ in range(_SIZE_TRIES):
         try:
@@ -126,7 +130,7 @@ def constraint_part(listed: list[Any], space: Space, named: bool) -> tuple[list[
     functions, lows, highs = zip(*(_two_sided(each, space) for each in listed), strict=True)
 
     with seeded_generators(0):
-        samples = [_sample(each, space, named) for each in functions]
+        samples = [_sample(each, space, named, 0.5) for each in functions]
     sizes = list(map(len, samples))
     try:
         low, high = (
@@ -139,18 +143,21 @@ def constraint_part(listed: list[Any], space: Space, named: bool) -> tuple[list[
         raise InputError("constraints: lb and ub must have one number for each value.") from None
     equal = low == high
     above, below = np.isfinite(low) & ~equal, np.isfinite(high) & ~equal
-    # True and False have a clear sense only where the user's own limits admit just one of them.
+    # False has a clear sense only where the limits tell it from True, which "ineq" does not.
     takes_false, takes_true = ((low <= truth) & (truth <= high) for truth in (False, True))
-    is_dict = np.repeat([isinstance(each, Mapping) for each in listed], sizes)
-    needs_number = ((is_dict | (takes_false == takes_true)) & (above | below | equal)).tolist()
+    needs_number = ((takes_false == takes_true) & (above | below | equal)).tolist()
 
     def checked(results: list[Any]) -> Array:
         values = numbers_in(results)
-        if has_boolean(compress(values, needs_number)):
+        if any(each is False for each in compress(values, needs_number)):
             raise InputError(_NO_SENSE)
         return np.array(values, dtype=float)
 
     checked(samples)  # before the objective is paid for
+    if any(each is True for each in compress(numbers_in(samples), needs_number)):
+        with seeded_generators(0):
+            for share in (0.01, 0.99):  # near two corners, where it may well answer False
+                checked([_sample(each, space, named, share) for each in functions])
 
     def excesses(*vector: Array, **keywords: Any) -> Array:
         values = checked([each(*(x.copy() for x in vector), **keywords) for each in functions])
