@@ -57,7 +57,7 @@ stages:
       deps:
         - archive/databases/${key}.db
         - pipeline/analysis
-        - pipeline/cli/report.py
+        - pipeline/cli/commands/report.py
         - pipeline/configuration
         - pipeline/export/files.py
         - pipeline/report
@@ -94,10 +94,10 @@ stages:
       - algorithms
       - conf
       - pipeline/analysis
-      - pipeline/cli/scorecard.py
+      - pipeline/cli/commands/scorecard.py
       - pipeline/configuration
       - pipeline/export/files.py
-      - pipeline/report/tables.py
+      - pipeline/report/render/tables.py
       - pipeline/reuse
       - pipeline/scorecard
       - pipeline/session

@@ -8,9 +8,9 @@ import numpy as np
 from sqlalchemy import select
 
 from benchmarks.measuring import command_cost, heading, row
-from pipeline.analysis.samples import Sample
+from pipeline.analysis.performance.samples import Sample
 from pipeline.store.database import Database
-from pipeline.store.models import StoredConfiguration
+from pipeline.store.schema.models import StoredConfiguration
 
 BUDGETS = np.array([10, 30, 100, 300, 1000])  # for each variable
 SWEEP = "experiment=bbob", "problem.dim=2,5,10", "problem.instance=101,102,103"

@@ -7,7 +7,7 @@ import pygmo
 
 from benchmarks.measuring import configuration, heading, nanoseconds, row
 from benchmarks.peers import BUDGET, POPULATION, PYMOO, pygmo_nanoseconds, pymoo_nanoseconds
-from rwbs_core.problem import Pointer
+from rwbs_core.model.problem import Pointer
 
 
 def rosenbrock(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

@@ -10,9 +10,9 @@ from scipy.stats import mannwhitneyu
 from benchmarks.measuring import configuration, heading, nanoseconds, row
 from benchmarks.peers import pygmo_nanoseconds
 from pipeline.configuration.spec import Configuration
-from pipeline.run.single import run_single
-from rwbs_core.compiler import call_compiled
-from rwbs_core.indicators import hv_ratio
+from pipeline.run.local.single import run_single
+from rwbs_core.jit.compiler import call_compiled
+from rwbs_core.numerics.indicators import hv_ratio
 
 SEEDS = range(30)
 SIZES = {"sch": 25, "kur": 25, "deb_multimodal": 25, "deb_discontinuous": 50}

@@ -25,7 +25,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.cli.main import run_command
-from pipeline.run import child, coordinator
+from pipeline.run.local import child, coordinator
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.launching import Executor
 from pipeline.sweep.plan import plan

@@ -4,8 +4,8 @@ import signal
 import traceback
 from pathlib import Path
 
-from rwbs_core.code.source import is_library
 from rwbs_core.secrets import conceal
+from rwbs_core.source import is_library
 
 FAILURE = Exception, SystemExit  # what an objective raises, as against the user's Ctrl-C
 

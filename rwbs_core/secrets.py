@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
-from rwbs_core.code.source import digest
+from rwbs_core.source import digest
 
 Place = Sequence[str | int]  # the keys that lead to one setting
 Hidden = Sequence[tuple[Place, str]]  # settings from the environment, each with its expression

@@ -63,6 +63,6 @@ def test_repro_push_and_pull(tmp_path):
     run("dvc", "pull")
     assert database.read_bytes() == before
 
-    with (copy / "pipeline/report/style.py").open("a") as style:
+    with (copy / "pipeline/report/render/style.py").open("a") as style:
         style.write("WIDTH = 8.0\n")
     assert {name.split("_")[0] for name in json.loads(run("dvc", "status", "--json"))} == {"report"}

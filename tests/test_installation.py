@@ -29,7 +29,7 @@ def test_the_wheel_runs_from_any_folder_and_edited_code_makes_new_runs(tmp_path,
 
     assert "1 new" in run()
     edit("algorithms/swarm/pso.py", "0.5", "0.4")
-    edit("pipeline/cli/tables.py", "never", "not")
+    edit("pipeline/cli/output/tables.py", "never", "not")
     assert "0 new" in run()
     # The edit is to a file that the cached kernel calls into, which numba alone would miss.
     edit("rwbs_core/evaluation/coordinates.py", "draw_uniform(rng)", "0.5")

@@ -17,12 +17,12 @@ from numpy.random import Generator
 
 from algorithms.adapters.guest import Guest
 from algorithms.baselines.library import Cube, starts
-from rwbs_core.algorithm import Algorithm, Parameters, at_most_variables
 from rwbs_core.errors import InputError, Unsuitable, one_line
-from rwbs_core.evaluation.objective import Constraints, Objective, RunOver
 from rwbs_core.extras import require
-from rwbs_core.problem import Array, Problem
-from rwbs_core.surroundings.generators import seeded_generators
+from rwbs_core.methods.algorithm import Algorithm, Parameters, at_most_variables
+from rwbs_core.methods.objective import Constraints, Objective, RunOver
+from rwbs_core.model.problem import Array, Problem
+from rwbs_core.usercode.surroundings.generators import seeded_generators
 
 Options = dict[str, Any]
 

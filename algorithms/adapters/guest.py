@@ -8,7 +8,7 @@ from numpy.random import MT19937, Generator
 from numpy.random.mtrand import get_bit_generator, set_bit_generator
 
 from algorithms.baselines.library import WORST, Cube, UsualUnit, bounded
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 _LARGEST_USUAL = 1e9  # the first steps of methods with gradients or models fail on larger costs
 

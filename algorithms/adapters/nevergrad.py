@@ -14,11 +14,11 @@ from algorithms.adapters.guest import Guest
 from algorithms.adapters.nevergrad_repairs import repair
 from algorithms.baselines.constraints import as_inequalities
 from algorithms.baselines.library import SIDE
-from rwbs_core.algorithm import Parameters, Restarts, evaluations_horizon
 from rwbs_core.errors import InputError
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Count, Range
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Parameters, Restarts, evaluations_horizon
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Count, Range
+from rwbs_core.model.problem import Array
 
 _OURS = "budget", "num_workers"
 

@@ -14,9 +14,9 @@ from algorithms.baselines.constraints import columns, step_inside
 from algorithms.baselines.library import SIDE
 from algorithms.baselines.measurements import Measurements
 from algorithms.baselines.slopes import forward_differences
-from rwbs_core.algorithm import Parameters, Restarts
-from rwbs_core.evaluation.objective import Constraints, Objective
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Parameters, Restarts
+from rwbs_core.methods.objective import Constraints, Objective
+from rwbs_core.model.problem import Array
 
 _STEP_TOLERANCE = 1e-9 * SIDE  # NLopt has none by default, and so might never start again
 _SETTERS = {"ftol_abs", "ftol_rel", "xtol_abs", "xtol_rel"}

@@ -14,10 +14,10 @@ from algorithms.adapters.guest import Guest
 from algorithms.baselines.constraints import columns
 from algorithms.baselines.library import SIDE
 from algorithms.baselines.measurements import Measurements
-from rwbs_core.algorithm import Parameters, PopulationSize, Restarts, evaluations_horizon
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Count
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Parameters, PopulationSize, Restarts, evaluations_horizon
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Count
+from rwbs_core.model.problem import Array
 
 _ONE_POINT_A_GENERATION = {"ihs", "sea"}
 _CONSTRAINED = "compass_search", "cstrs_self_adaptive", "gaco", "ihs", "mbh", "nlopt"

@@ -15,10 +15,10 @@ from algorithms.adapters.adapter import Options, adapter, check_name, guests, lo
 from algorithms.adapters.guest import Guest
 from algorithms.baselines.constraints import as_inequalities
 from algorithms.baselines.library import SIDE
-from rwbs_core.algorithm import Parameters, PopulationSize, Restarts
 from rwbs_core.errors import InputError
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Parameters, PopulationSize, Restarts
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.problem import Array
 
 _SERIAL = {"NelderMead", "PatternSearch"}
 _NOT_FOR_A_BOX = {"BGA", "Optuna"}

@@ -11,14 +11,14 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.annealing.thermal import accepts, calibrate
-from rwbs_core.algorithm import Restarts, always_serial, kernel, may_start
-from rwbs_core.compiler import allocation_free
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count, Range
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.algorithm import Restarts, always_serial, kernel, may_start
+from rwbs_core.model.parameters import Count, Range
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
 
 FROZEN = 1e-18  # most steps are then below the precision of a double
 _PROBE = 1e-3  # in sides of the box

@@ -4,10 +4,17 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.annealing.thermal import anneal, steps_within
-from rwbs_core.algorithm import Parameters, Restarts, Share, always_serial, kernel, may_start
 from rwbs_core.evaluation.starts import start_point
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count
+from rwbs_core.methods.algorithm import (
+    Parameters,
+    Restarts,
+    Share,
+    always_serial,
+    kernel,
+    may_start,
+)
+from rwbs_core.model.parameters import Count
 
 
 def horizon(parameters: Parameters, budget: int, given: int) -> Parameters:

@@ -10,9 +10,16 @@ from algorithms.annealing.thermal import (
     calibrate,
     steps_within,
 )
-from rwbs_core.algorithm import Parameters, Restarts, Share, always_serial, kernel, may_start
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count, NotNegative
+from rwbs_core.methods.algorithm import (
+    Parameters,
+    Restarts,
+    Share,
+    always_serial,
+    kernel,
+    may_start,
+)
+from rwbs_core.model.parameters import Count, NotNegative
 
 
 def horizon(parameters: Parameters, budget: int, given: int) -> Parameters:

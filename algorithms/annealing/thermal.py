@@ -5,14 +5,14 @@ from enum import IntEnum
 
 from numpy.random import Generator
 
-from rwbs_core.algorithm import Parameters
-from rwbs_core.compiler import allocation_free, inlined
-from rwbs_core.draws import draw_normal, draw_uniform
 from rwbs_core.evaluation.coordinates import box, copy, reflect, sample
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.starts import given_left, take_given
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, inlined
+from rwbs_core.methods.algorithm import Parameters
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_normal, draw_uniform
 
 CALIBRATION_POINTS = 10
 

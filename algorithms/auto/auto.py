@@ -28,12 +28,12 @@ from algorithms.auto.restoration import restore
 from algorithms.auto.screening import Screening, evolve, new_evolution, restart
 from algorithms.auto.slopes import finest_step
 from algorithms.evolution.cma import usual_size
-from rwbs_core.algorithm import Share, at_most_variables, kernel
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Fraction, NotNegative, Range
-from rwbs_core.population import Indices, best_of
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.algorithm import Share, at_most_variables, kernel
+from rwbs_core.methods.population import Indices, best_of
+from rwbs_core.model.parameters import Fraction, NotNegative, Range
 
 EVOLUTION, BAYES, AXES, MULTISTART, HOPS = range(5)
 

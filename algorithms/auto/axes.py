@@ -11,11 +11,11 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.auto.memory import BEST, INFEASIBLE, MERIT, Memory, assess_one, record
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import clip, copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
 
 _MOST_POINTS = 200  # on one line
 _NARROWEST = 1e-12

@@ -27,13 +27,13 @@ from algorithms.auto.memory import (
     remembered,
 )
 from algorithms.auto.neighbours import perturb
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.matrices import fill
-from rwbs_core.population import Indices, rank
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices, rank
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
+from rwbs_core.numerics.matrices import fill
 
 MOST_VARIABLES = 40
 

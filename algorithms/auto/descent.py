@@ -22,12 +22,12 @@ from algorithms.auto.memory import (
 from algorithms.auto.quadratic_program import set_wall_slack, solve_step, times
 from algorithms.auto.restoration import restore, step_inside
 from algorithms.auto.slopes import measure_slopes, set_units
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.coordinates import clip, copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.matrices import add_scaled, dot, fill
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.matrices import add_scaled, dot, fill
 
 _MOST_TRIALS = 12  # on one line
 _CORRECTIONS = (0.1, 0.5, 1.0)  # the depth of each step back from a trial that has no value

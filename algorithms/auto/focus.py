@@ -22,11 +22,11 @@ from algorithms.auto.memory import (
     record,
     reframe,
 )
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.coordinates import clip, copy, sample
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
 
 # Of the box's side. A central difference is then a thousandth of the value, and spoils a descent.
 _TINY = 5e-5

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.coordinates import box, decode, is_unordered, levels_of, snap
-from rwbs_core.evaluation.cube import to_box, to_cube
-from rwbs_core.evaluation.pointers import doubles
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.jit.pointers import doubles
+from rwbs_core.methods.cube import to_box, to_cube
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
 
 _AT_WALL = 1e-6  # of a side
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, compiled, inlined
 from rwbs_core.evaluation.coordinates import clip, copy
-from rwbs_core.matrices import cholesky, dot, fill, solve, solve_lower
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled, inlined
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.matrices import cholesky, dot, fill, solve, solve_lower
 
 MOST_POINTS = 100
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.population import Indices, same
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices, same
+from rwbs_core.model.problem import Array
 
 _HASH_BITS = 16
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, which mixes bits well

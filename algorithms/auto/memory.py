@@ -14,17 +14,17 @@ from numpy.random import Generator
 from algorithms.auto import lookup
 from algorithms.auto.frame import Frame, enter_cube, leave_cube, share_of_side, whole_frame
 from algorithms.auto.lookup import Lookup, new_lookup
-from rwbs_core.compiler import allocation_free, compiled, inlined
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.batches import announce, new_batch
 from rwbs_core.evaluation.coordinates import clip, copy, decode, is_unordered, levels_of, snap
-from rwbs_core.evaluation.cube import free_variables
 from rwbs_core.evaluation.evaluator import evaluate
-from rwbs_core.evaluation.pointers import doubles
 from rwbs_core.evaluation.starts import take_given
 from rwbs_core.evaluation.state import Evaluator, Handling
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array, Pointer
+from rwbs_core.jit.compiler import allocation_free, compiled, inlined
+from rwbs_core.jit.pointers import doubles
+from rwbs_core.methods.cube import free_variables
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array, Pointer
+from rwbs_core.numerics.draws import draw_uniform
 
 ROWS = 4096  # a ring of the latest evaluations
 # The row that holds the best of all. It is typed, or numba would compile for the constant.

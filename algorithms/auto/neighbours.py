@@ -13,12 +13,12 @@ from algorithms.auto.memory import (
     nearest_unseen,
     randomise,
 )
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.draws import draw_normal, draw_uniform
 from rwbs_core.evaluation.coordinates import clip, copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import pick, shuffle
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import pick, shuffle
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_normal, draw_uniform
 
 _WIDEST = 0.3
 _DRAWS = 100  # after so many known points, the space is probably small and nearly used up

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.auto.memory import BEST, INFEASIBLE, MERIT, Memory, assess, randomise
-from rwbs_core.compiler import compiled
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import pick
+from rwbs_core.jit.compiler import compiled
+from rwbs_core.methods.population import pick
+from rwbs_core.numerics.draws import draw_uniform
 
 _TRIALS = 3  # one exchange may happen to keep the interacting variables together
 _ROUNDING = 1e-9

@@ -7,11 +7,11 @@ import numpy as np
 
 from algorithms.auto.memory import INFEASIBLE, MERIT, Memory
 from algorithms.evolution.cma import Strategy, colour, whiten
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.coordinates import copy
-from rwbs_core.matrices import add_scaled, add_squares, cholesky, dot, fill, solve
-from rwbs_core.population import Indices, rank
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices, rank
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.matrices import add_scaled, add_squares, cholesky, dot, fill, solve
 
 MOST_VARIABLES = 100
 _MOST_FULL = 20  # variables for which the model has products of two

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.matrices import add_scaled, cholesky, dot, fill, solve
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.matrices import add_scaled, cholesky, dot, fill, solve
 
 _MOST_PIVOTS = 40
 _BLOCK_PIVOTS = 8  # after these, one at a time, which cannot cycle

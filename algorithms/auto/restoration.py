@@ -10,11 +10,11 @@ import numpy as np
 from algorithms.auto.memory import CONSTRAINTS, COST, Memory, assess_one, is_guided
 from algorithms.auto.quadratic_program import set_wall_slack, solve_step
 from algorithms.auto.slopes import measure_slopes, set_units
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
 
 _MOST_STEPS = 60  # far from a quadratic limit, each step only halves the distance
 # How far inside it aims, in violations: barely at first, since the feasible part may be thin.

@@ -14,12 +14,12 @@ from algorithms.auto import quadratic_model
 from algorithms.auto.memory import BEST, MERIT, Memory, assess, randomise, record
 from algorithms.auto.quadratic_model import Model, fit, minimum, most_terms, new_model, predict
 from algorithms.evolution import cma
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices, rank
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices, rank
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
 
 _FEWEST_CHECKED = 15
 _LARGEST_POPULATION = 1000

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.auto.memory import COST, Memory, assess, assess_one, is_guided
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
 
 _STEPS = (2e-9, 0.01), (2e-6, 0.01), (1e-3, 0.1)  # each with the bend that it may show
 _FURTHER = 2.618  # no whole multiple, which rounded values would often match

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.baselines.library import SIDE, Cube, starts
-from rwbs_core.algorithm import PopulationSize, Restarts, Share, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Range
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Range
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # of the plots that it cannot draw without matplotlib

@@ -12,10 +12,10 @@ from algorithms.baselines.constraints import columns, step_inside
 from algorithms.baselines.finite import FiniteCost, NoValue
 from algorithms.baselines.library import SIDE, Cube, starts
 from algorithms.baselines.measurements import Measurements
-from rwbs_core.algorithm import Restarts, Share, always_serial, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Range
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Restarts, Share, always_serial, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Array
 
 _AT_A_WALL = 1e-3 * SIDE
 

@@ -5,8 +5,8 @@ from scipy.optimize import nnls
 
 from algorithms.baselines.library import SIDE
 from algorithms.baselines.measurements import Measurements
-from rwbs_core.evaluation.objective import Constraints
-from rwbs_core.problem import Array
+from rwbs_core.methods.objective import Constraints
+from rwbs_core.model.problem import Array
 
 _REACH = 1e-4 * SIDE  # a start that ends further from a limit has not converged on it
 _DEPTHS = SIDE * np.array([1e-14, 1e-12, 1e-10, 1e-8])  # how far inside the limits to aim, in turn

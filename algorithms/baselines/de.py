@@ -9,10 +9,10 @@ from numpy.random import Generator
 from scipy.optimize import differential_evolution
 
 from algorithms.baselines.library import SIDE, Cube, UsualUnit, starts
-from rwbs_core.algorithm import Restarts, serial_unless, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Fraction, NotNegative, Range
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Restarts, serial_unless, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Fraction, NotNegative, Range
+from rwbs_core.model.problem import Array
 
 _FEWEST = 5  # members, as in SciPy
 

@@ -6,9 +6,9 @@ from numpy.random import Generator
 from scipy import optimize
 
 from algorithms.baselines.library import Cube, UsualUnit, starts
-from rwbs_core.algorithm import Restarts, always_serial, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Count, Range
+from rwbs_core.methods.algorithm import Restarts, always_serial, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Count, Range
 
 
 @wrapper("scipy", serial=always_serial)

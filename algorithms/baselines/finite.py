@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from algorithms.baselines.library import WORST, Cube, UsualUnit
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 _LARGEST_USUAL = 1e20  # COBYQA cuts costs off at 1e30
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.problem import Array
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.problem import Array
 
 SIDE = 10.0
 WORST = 1e100  # in place of infinity, of which a library's arithmetic would make NaN

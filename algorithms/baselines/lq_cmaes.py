@@ -10,9 +10,9 @@ from numpy.random import Generator
 from algorithms.baselines.cmaes import LARGEST_GROWTH, cma, pycma_options
 from algorithms.baselines.finite import FiniteCost, NoValue
 from algorithms.baselines.library import SIDE, Cube, starts
-from rwbs_core.algorithm import PopulationSize, Restarts, Share, always_serial, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Range
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, always_serial, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Range
 
 _MARGIN = 0.1  # of a side: a random start keeps off the walls, which would fold its first samples
 

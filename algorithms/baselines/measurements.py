@@ -7,7 +7,7 @@ import numpy as np
 
 from algorithms.baselines.library import SIDE
 from algorithms.baselines.slopes import forward_differences
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 _ROUNDING = 1e-13 * SIDE
 _MOST_KEPT = 10_000  # several gradients or models of the largest problem that a library is given

@@ -7,10 +7,10 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 
 from algorithms.baselines.library import Cube, UsualUnit, starts
-from rwbs_core.algorithm import Restarts, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Count, NotNegative
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Restarts, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Count, NotNegative
+from rwbs_core.model.problem import Array
 
 _LARGEST_USUAL = 1e25  # the line search fails on larger costs
 _STEP = 2.0**-26  # the square root of the precision, as in SciPy

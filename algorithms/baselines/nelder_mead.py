@@ -10,10 +10,10 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 
 from algorithms.baselines.library import SIDE, Cube, starts
-from rwbs_core.algorithm import Restarts, Share, always_serial, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Range
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Restarts, Share, always_serial, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Array
 
 
 class _NoValue(Exception):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from algorithms.baselines.library import SIDE
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 _STEP = 2.0**-26  # the square root of the precision, as in SciPy
 

@@ -10,10 +10,10 @@ from scipy.optimize import minimize
 from algorithms.baselines.constraints import columns, step_inside
 from algorithms.baselines.library import SIDE, Cube, UsualUnit, bounded, starts
 from algorithms.baselines.measurements import Measurements
-from rwbs_core.algorithm import Restarts, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Count, Positive
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import Restarts, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Count, Positive
+from rwbs_core.model.problem import Array
 
 _LARGEST_USUAL = 1e9  # its first step is the gradient itself, and fails on larger costs
 _SETTLED = 1e-6 * SIDE

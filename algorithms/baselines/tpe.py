@@ -12,10 +12,10 @@ from optuna.distributions import (
 
 from algorithms.baselines.constraints import as_inequalities
 from algorithms.baselines.library import bounded
-from rwbs_core.algorithm import always_serial, wrapper
-from rwbs_core.evaluation.objective import Objective
-from rwbs_core.parameters import Count, Whole
-from rwbs_core.problem import Array
+from rwbs_core.methods.algorithm import always_serial, wrapper
+from rwbs_core.methods.objective import Objective
+from rwbs_core.model.parameters import Count, Whole
+from rwbs_core.model.problem import Array
 
 
 def _distribution(levels: int, unordered: bool) -> BaseDistribution:

@@ -2,8 +2,8 @@
 
 import math
 
-from rwbs_core.compiler import allocation_free
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.model.problem import Array
 
 _SMALLEST_ERROR = 1e-300
 _LARGEST_ERROR = 1.0 - 2.0**-53

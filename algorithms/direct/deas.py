@@ -8,7 +8,11 @@ from numpy.random import Generator
 
 from algorithms.direct.history import new_history, revisits
 from algorithms.direct.sessions import Decoding, cell_of, exhaustive_session, univariate_session
-from rwbs_core.algorithm import (
+from rwbs_core.errors import InputError
+from rwbs_core.evaluation.starts import given_left, take_given
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.jit.compiler import compiled
+from rwbs_core.methods.algorithm import (
     Parameters,
     Restarts,
     always_serial,
@@ -16,13 +20,9 @@ from rwbs_core.algorithm import (
     kernel,
     may_start,
 )
-from rwbs_core.compiler import compiled
-from rwbs_core.errors import InputError
-from rwbs_core.evaluation.starts import given_left, take_given
-from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Range
-from rwbs_core.population import pick
-from rwbs_core.problem import Problem
+from rwbs_core.methods.population import pick
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Problem
 
 Length = Annotated[int, Range(1, 52)]
 

@@ -12,10 +12,10 @@ from algorithms.direct.polling import (
     new_poll,
     set_size,
 )
-from rwbs_core.algorithm import Restarts, Share, kernel, may_start, serial_unless
 from rwbs_core.evaluation.starts import start_point
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import LARGEST_WHOLE, NotNegative, Range
+from rwbs_core.methods.algorithm import Restarts, Share, kernel, may_start, serial_unless
+from rwbs_core.model.parameters import LARGEST_WHOLE, NotNegative, Range
 
 
 @kernel(serial=serial_unless("polling", "complete"))

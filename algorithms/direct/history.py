@@ -5,8 +5,8 @@ The paper joins the rows into one integer, which outgrows 64 bits. Here whole ro
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, compiled
-from rwbs_core.population import Indices
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.methods.population import Indices
 
 _MOST_WORDS = 2**21
 

@@ -17,15 +17,22 @@ from algorithms.direct.polling import (
     step_from,
     try_trials,
 )
-from rwbs_core.algorithm import Restarts, Share, at_most_variables, kernel, may_start, serial_unless
-from rwbs_core.compiler import allocation_free
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.starts import start_point
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Range
-from rwbs_core.population import Indices, pick, shuffle
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.algorithm import (
+    Restarts,
+    Share,
+    at_most_variables,
+    kernel,
+    may_start,
+    serial_unless,
+)
+from rwbs_core.methods.population import Indices, pick, shuffle
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
 
 _LEVELS = 51  # 2^-50 is below the lowest tolerance
 

@@ -4,11 +4,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.batches import evaluate_all, new_batch
 from rwbs_core.evaluation.coordinates import box, clip, copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.model.problem import Array
 
 FINEST_STEP = 1e-12
 

@@ -6,13 +6,13 @@ A row is held as the integer that it spells.
 import math
 from enum import IntEnum
 
-from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.batches import evaluate_all
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices, best_of, worst_of
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.population import Indices, best_of, worst_of
+from rwbs_core.model.problem import Array
 
 # For an exhaustive session: 2^n points, their costs, the steps that led to them, and one matrix.
 Scratch = tuple[Array, Array, Indices, Indices]

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.compiler import allocation_free, compiled, inlined
-from rwbs_core.draws import draw_normal
 from rwbs_core.evaluation.coordinates import clip, copy
-from rwbs_core.matrices import add_scaled, cholesky, dot, fill, solve_lower
-from rwbs_core.population import Indices, rank
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled, inlined
+from rwbs_core.methods.population import Indices, rank
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_normal
+from rwbs_core.numerics.matrices import add_scaled, cholesky, dot, fill, solve_lower
 
 MOST_FULL = 100  # variables for which all of the covariance adapts
 

@@ -11,7 +11,11 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.algorithm import (
+from rwbs_core.evaluation.batches import evaluate_all
+from rwbs_core.evaluation.coordinates import box, clip, copy
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.jit.compiler import allocation_free, inlined
+from rwbs_core.methods.algorithm import (
     Restarts,
     Share,
     at_most_variables,
@@ -19,14 +23,10 @@ from rwbs_core.algorithm import (
     kernel,
     may_start,
 )
-from rwbs_core.compiler import allocation_free, inlined
-from rwbs_core.draws import draw_normal, draw_uniform
-from rwbs_core.evaluation.batches import evaluate_all
-from rwbs_core.evaluation.coordinates import box, clip, copy
-from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count, Range
-from rwbs_core.population import Indices, pick, populate, rank, sort_by
-from rwbs_core.problem import Array
+from rwbs_core.methods.population import Indices, pick, populate, rank, sort_by
+from rwbs_core.model.parameters import Count, Range
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_normal, draw_uniform
 
 _MEMBERS_PER_VARIABLE = 18
 _FINAL_SIZE = 4  # the fewest that the mutation needs

@@ -6,8 +6,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.compiler import allocation_free
-from rwbs_core.population import Indices, pick
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.population import Indices, pick
 
 
 class Crossover(IntEnum):

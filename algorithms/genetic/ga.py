@@ -6,16 +6,23 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.genetic.selection import scale_by_rank, select_stochastic_uniform
-from rwbs_core.algorithm import Parameters, PopulationSize, Restarts, Share, kernel, may_start
-from rwbs_core.compiler import allocation_free, compiled, inlined
-from rwbs_core.draws import draw_normal, draw_uniform
 from rwbs_core.evaluation.batches import evaluate_all
 from rwbs_core.evaluation.coordinates import box, copy, reflect
 from rwbs_core.evaluation.starts import take_members
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count, Fraction, NotNegative, Whole
-from rwbs_core.population import Indices, check_elites, rank
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled, inlined
+from rwbs_core.methods.algorithm import (
+    Parameters,
+    PopulationSize,
+    Restarts,
+    Share,
+    kernel,
+    may_start,
+)
+from rwbs_core.methods.population import Indices, check_elites, rank
+from rwbs_core.model.parameters import Count, Fraction, NotNegative, Whole
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_normal, draw_uniform
 
 Generation = tuple[Array, Array]  # points and costs
 Scratch = tuple[Array, Indices, Indices]

@@ -4,11 +4,11 @@ from numpy.random import Generator
 
 from algorithms.direct.polling import compass_search, new_poll
 from algorithms.genetic.ga import allocate, breed
-from rwbs_core.algorithm import PopulationSize, Restarts, Share, kernel, may_start
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count, Fraction, Whole
-from rwbs_core.population import best_of, check_elites, populate
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, kernel, may_start
+from rwbs_core.methods.population import best_of, check_elites, populate
+from rwbs_core.model.parameters import Count, Fraction, Whole
+from rwbs_core.numerics.draws import draw_uniform
 
 
 @kernel(check_elites)

@@ -4,10 +4,10 @@ import math
 
 from numpy.random import Generator
 
-from rwbs_core.compiler import allocation_free
-from rwbs_core.draws import draw_uniform
-from rwbs_core.population import Indices, pick, shuffle
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.population import Indices, pick, shuffle
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
 
 
 @allocation_free

@@ -2,9 +2,9 @@
 
 import math
 
-from rwbs_core.compiler import allocation_free
-from rwbs_core.population import Indices, sort_by
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.population import Indices, sort_by
+from rwbs_core.model.problem import Array
 
 
 @allocation_free

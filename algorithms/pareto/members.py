@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.compiler import allocation_free, compiled
 from rwbs_core.evaluation.batches import announce
 from rwbs_core.evaluation.coordinates import copy, sample, snap
 from rwbs_core.evaluation.evaluator import evaluate_several
 from rwbs_core.evaluation.starts import given_left, take_given
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled
+from rwbs_core.model.problem import Array
 
 # Three matrices with a row for each member: its point, its costs, and the record of its
 # evaluation, which is that evaluation's number followed by its row of the trace.

@@ -8,14 +8,14 @@ from numpy.random import Generator
 from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.variation import polynomial, simulated_binary
-from rwbs_core.algorithm import PopulationSize, kernel
-from rwbs_core.compiler import allocation_free
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import box, copy, snap
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Fraction, Range
-from rwbs_core.population import Indices, pick, same, sort_by
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.algorithm import PopulationSize, kernel
+from rwbs_core.methods.population import Indices, pick, same, sort_by
+from rwbs_core.model.parameters import Fraction, Range
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_uniform
 
 Index = Annotated[float, Range(0, 1000)]
 

@@ -9,12 +9,12 @@ from numpy.random import Generator
 from algorithms.boosting.weights import boost, combine
 from algorithms.pareto.dominance import sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
-from rwbs_core.algorithm import kernel, within
-from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count, Positive, Range, Whole
-from rwbs_core.population import Indices, best_of, check_elites, worst_of
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.algorithm import kernel, within
+from rwbs_core.methods.population import Indices, best_of, check_elites, worst_of
+from rwbs_core.model.parameters import Count, Positive, Range, Whole
+from rwbs_core.model.problem import Array
 
 Scratch = tuple[Array, Indices, Indices]  # adjusted costs, ranks, and what sorting needs
 

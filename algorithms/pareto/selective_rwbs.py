@@ -14,15 +14,15 @@ from numpy.random import Generator
 from algorithms.boosting.weights import boost, combine
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.thinning import Survival, least_missed, measure_spans
-from rwbs_core.algorithm import Parameters, kernel
-from rwbs_core.compiler import allocation_free
-from rwbs_core.draws import draw_uniform
 from rwbs_core.errors import InputError
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Fraction, Range, Whole
-from rwbs_core.population import Indices, best_of, pick, rank, worst_of
-from rwbs_core.problem import Array, Problem
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.algorithm import Parameters, kernel
+from rwbs_core.methods.population import Indices, best_of, pick, rank, worst_of
+from rwbs_core.model.parameters import Fraction, Range, Whole
+from rwbs_core.model.problem import Array, Problem
+from rwbs_core.numerics.draws import draw_uniform
 
 Size = Annotated[int, Range(2, 2000)]
 Scratch = tuple[Indices, Array, Indices]

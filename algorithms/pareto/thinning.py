@@ -4,9 +4,9 @@ import math
 from enum import IntEnum
 
 from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
-from rwbs_core.compiler import allocation_free
-from rwbs_core.population import Indices, sort_by
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.population import Indices, sort_by
+from rwbs_core.model.problem import Array
 
 
 class Survival(IntEnum):

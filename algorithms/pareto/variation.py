@@ -2,9 +2,9 @@
 
 from numpy.random import Generator
 
-from rwbs_core.compiler import allocation_free
-from rwbs_core.draws import draw_uniform
 from rwbs_core.evaluation.coordinates import clip
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.numerics.draws import draw_uniform
 
 
 @allocation_free

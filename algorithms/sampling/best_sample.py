@@ -7,13 +7,13 @@ from numpy.random import Generator
 
 from algorithms.direct.polling import compass_search, new_poll
 from algorithms.sampling.points import Points, next_points, sobol_table
-from rwbs_core.algorithm import Parameters, Restarts, Share, kernel, may_start
 from rwbs_core.evaluation.batches import evaluate_all, new_batch
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.starts import given_left, take_given
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import LARGEST_WHOLE, Count
-from rwbs_core.population import Indices, best_of
+from rwbs_core.methods.algorithm import Parameters, Restarts, Share, kernel, may_start
+from rwbs_core.methods.population import Indices, best_of
+from rwbs_core.model.parameters import LARGEST_WHOLE, Count
 
 
 def horizon(parameters: Parameters, budget: int, given: int) -> Parameters:

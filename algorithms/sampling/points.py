@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from rwbs_core.algorithm import Parameters
-from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.coordinates import box, sample
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices, pick
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.algorithm import Parameters
+from rwbs_core.methods.population import Indices, pick
+from rwbs_core.model.problem import Array
 
 BITS = 52
 

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.sampling.points import Points, next_points, sobol_table
-from rwbs_core.algorithm import kernel
 from rwbs_core.evaluation.batches import evaluate_all, new_batch
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices
+from rwbs_core.methods.algorithm import kernel
+from rwbs_core.methods.population import Indices
 
 
 @kernel(table=sobol_table, pareto=True)

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.swarm.bests import update_together
-from rwbs_core.algorithm import PopulationSize, Restarts, kernel, may_start, serial_unless
-from rwbs_core.compiler import allocation_free
-from rwbs_core.draws import draw_normal
 from rwbs_core.evaluation.coordinates import box, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Range
-from rwbs_core.population import Indices, best_of, populate
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, kernel, may_start, serial_unless
+from rwbs_core.methods.population import Indices, best_of, populate
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_normal
 
 
 class Spread(IntEnum):

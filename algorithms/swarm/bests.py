@@ -1,11 +1,11 @@
 """Each particle's best position."""
 
-from rwbs_core.compiler import allocation_free
 from rwbs_core.evaluation.batches import evaluate_all
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.population import Indices
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.methods.population import Indices
+from rwbs_core.model.problem import Array
 
 
 @allocation_free

@@ -2,8 +2,8 @@
 
 from enum import IntEnum
 
-from rwbs_core.compiler import allocation_free
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free
+from rwbs_core.model.problem import Array
 
 
 class Neighbourhood(IntEnum):

@@ -7,15 +7,22 @@ from numpy.random import Generator
 
 from algorithms.swarm.bests import update_together
 from algorithms.swarm.neighbourhood import Neighbourhood, ring_leader
-from rwbs_core.algorithm import PopulationSize, Restarts, Share, kernel, may_start, serial_unless
-from rwbs_core.compiler import allocation_free, inlined
-from rwbs_core.draws import draw_block, draw_uniform
 from rwbs_core.evaluation.coordinates import box, clip, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.parameters import Count, Range
-from rwbs_core.population import Indices, best_of, populate
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, inlined
+from rwbs_core.methods.algorithm import (
+    PopulationSize,
+    Restarts,
+    Share,
+    kernel,
+    may_start,
+    serial_unless,
+)
+from rwbs_core.methods.population import Indices, best_of, populate
+from rwbs_core.model.parameters import Count, Range
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.draws import draw_block, draw_uniform
 
 Weight = Annotated[float, Range(0, 100)]
 Swarm = tuple[Array, Array, Array, Array, Array]  # positions, velocities, bests, costs, draws

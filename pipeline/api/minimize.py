@@ -6,14 +6,14 @@ from typing import Any
 
 from scipy.optimize import OptimizeResult
 
-from pipeline.api.callbacks import on_best_for
+from pipeline.api.arguments.callbacks import on_best_for
+from pipeline.api.arguments.setting_up import Paths, checked_seed, configure, live_problem
 from pipeline.api.outcome import STOPPED, result_of
-from pipeline.api.setting_up import Paths, checked_seed, configure, live_problem
-from pipeline.run.single import run_single
+from pipeline.run.local.single import run_single
 from pipeline.store.database import Database, Location
-from rwbs_core.calls.wiring import Calling, Parallel
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import check_value
+from rwbs_core.model.parameters import check_value
+from rwbs_core.running.calls.wiring import Calling, Parallel
 
 
 def minimize(

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from pipeline.api.copied_points import read_copy, rounded_to, same_point
+from pipeline.api.arguments.copied_points import read_copy, rounded_to, same_point
+from pipeline.api.arguments.setting_up import checked_seed, configure, live_problem, plain_points
 from pipeline.api.outcome import UNFINISHED, result_of, users_point
-from pipeline.api.setting_up import checked_seed, configure, live_problem, plain_points
 from pipeline.configuration.spec import Job
-from pipeline.configuration.starting_points import read_point
-from pipeline.reuse.superseded import with_old_runs
-from pipeline.run.told_run import ToldRun
+from pipeline.configuration.x0.starting_points import read_point
+from pipeline.reuse.identity.superseded import with_old_runs
+from pipeline.run.ask_tell.told_run import ToldRun
 from pipeline.store.database import Database, Location
-from rwbs_core.calls.ledger import Call
 from rwbs_core.errors import InputError, ObjectiveError
-from rwbs_core.parameters import Count, check_value
-from rwbs_core.problem import Array
+from rwbs_core.model.parameters import Count, check_value
+from rwbs_core.model.problem import Array
+from rwbs_core.running.calls.ledger import Call
 
 
 class Optimizer:

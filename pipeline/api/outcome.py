@@ -7,12 +7,12 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from pipeline.configuration.spec import Configuration
-from pipeline.run.single import Finished
-from pipeline.store.fronts import unpack_rows
-from pipeline.store.traces import DOUBLE, Layout
+from pipeline.run.local.single import Finished
+from pipeline.store.runs.fronts import unpack_rows
+from pipeline.store.runs.traces import DOUBLE, Layout
 from pipeline.store.writer import Totals
 from problems.custom.objective import keywords_of
-from rwbs_core.problem import Array, Problem
+from rwbs_core.model.problem import Array, Problem
 
 _NOTHING_FOUND = 2, "No feasible point with a finite value was found."
 UNFINISHED = 3, "The run is not finished. This is the best so far."

@@ -8,18 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from sqlalchemy import Row, select, text
 
-from pipeline.analysis import pareto
-from pipeline.analysis.descriptions import caveats, records
-from pipeline.analysis.designs import answers
-from pipeline.analysis.kinds import has_several_objectives
-from pipeline.analysis.points import run_front
-from pipeline.analysis.problem_settings import setting_cells
-from pipeline.analysis.selection import select_from
-from pipeline.configuration.starting_points import given_evaluations
-from pipeline.store.catalogue import stored_configurations
+from pipeline.analysis.designs.best import answers
+from pipeline.analysis.designs.descriptions import caveats, records
+from pipeline.analysis.designs.points import run_front
+from pipeline.analysis.grouping.kinds import has_several_objectives
+from pipeline.analysis.performance import pareto
+from pipeline.analysis.selection.choosing import select_from
+from pipeline.analysis.selection.problem_settings import setting_cells
+from pipeline.configuration.x0.starting_points import given_evaluations
 from pipeline.store.database import DEFAULT_LOCATION, Database, Location
-from pipeline.store.fronts import unpack_rows
-from pipeline.store.models import (
+from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.fronts import unpack_rows
+from pipeline.store.runs.studies import read_studies, read_trials
+from pipeline.store.runs.traces import Layout, read_chunks
+from pipeline.store.schema.models import (
     DONE,
     Failure,
     Improvement,
@@ -28,11 +30,9 @@ from pipeline.store.models import (
     RunFronts,
     StoredConfiguration,
 )
-from pipeline.store.studies import read_studies, read_trials
-from pipeline.store.traces import Layout, read_chunks
 from rwbs_core.errors import InputError
-from rwbs_core.indicators import Measures
-from rwbs_core.parameters import check_value
+from rwbs_core.model.parameters import check_value
+from rwbs_core.numerics.indicators import Measures
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import check_arguments, kind_of, parameters_of, suggestion
+from rwbs_core.model.parameters import check_arguments, kind_of, parameters_of, suggestion
 
 
 class Arguments(NamedTuple):

@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 
 from pipeline.cli.arguments import parse_arguments
-from pipeline.store.reconnecting import reconnecting
+from pipeline.store.backends.reconnecting import reconnecting
 from rwbs_core.errors import InputError
 from rwbs_core.full_disk import NO_ROOM
 from rwbs_core.secrets import hide_passwords
@@ -34,7 +34,7 @@ def _dispatch(words: Sequence[str]) -> int:
         print(f"rwbs-lab {installed.version if installed else '(not installed)'}")
         return 0
     module = COMMANDS[arguments.command] if arguments.command else "sweep"
-    return int(importlib.import_module(f"pipeline.cli.{module}").execute(arguments))
+    return int(importlib.import_module(f"pipeline.cli.commands.{module}").execute(arguments))
 
 
 def _drop_output() -> None:

@@ -10,9 +10,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from rwbs_core.evaluation.callback import Callback
-from rwbs_core.evaluation.runner import Runner
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
+from rwbs_core.running.callback import Callback
+from rwbs_core.running.runner import Runner
 
 
 class _Limit:

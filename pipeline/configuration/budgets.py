@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import Range, check_value
+from rwbs_core.model.parameters import Range, check_value
 
 MOST_EVALUATIONS = 10**12
 BUDGET_KEYS = ("budget", "budget_per_dim")

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from pipeline.configuration.budgets import Budget
 from pipeline.configuration.identity import Settings
-from rwbs_core.parameters import Count, NotNegative, check_arguments
+from rwbs_core.model.parameters import Count, NotNegative, check_arguments
 
 
 class ProblemDefaults(NamedTuple):

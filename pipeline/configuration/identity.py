@@ -11,7 +11,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from rwbs_core.code.source import digest
+from rwbs_core.source import digest
 
 Settings = Mapping[str, Any]
 

@@ -11,15 +11,15 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from problems.custom.builder import custom, space_of
-from rwbs_core.code.source import INSTALL_FOLDER, fingerprint
-from rwbs_core.code.workspace import Workspace
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import Count, Positive, check_arguments, check_value, parameters_of
-from rwbs_core.problem import Problem
-from rwbs_core.space import on_grid
+from rwbs_core.model.parameters import Count, Positive, check_arguments, check_value, parameters_of
+from rwbs_core.model.problem import Problem
+from rwbs_core.model.space import on_grid
+from rwbs_core.source import INSTALL_FOLDER, fingerprint
+from rwbs_core.usercode.workspace import Workspace
 
 if TYPE_CHECKING:  # it loads numba, which reading does not need
-    from rwbs_core.algorithm import Algorithm
+    from rwbs_core.methods.algorithm import Algorithm
 
 CUSTOM = "problems.custom.builder:custom"
 # These are stored only if set, so that older settings stay equal.
@@ -73,9 +73,9 @@ def _sources(reference: str) -> dict[str, str]:
 
 def load_algorithm(reference: str) -> tuple[Algorithm, dict[str, str]]:
     """The algorithm, and a hash for each part of its code."""
-    from rwbs_core.algorithm import Algorithm
+    from rwbs_core.methods.algorithm import Algorithm
 
-    shared = {EVALUATOR: fingerprint("rwbs_core.evaluation.runner")}
+    shared = {EVALUATOR: fingerprint("rwbs_core.running.runner")}
     if is_builtin_algorithm({"function": reference}):
         return _own(reference), _sources(reference) | shared
     with Workspace() as workspace:

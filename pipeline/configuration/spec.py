@@ -26,18 +26,18 @@ from pipeline.configuration.loading import (
     library_version,
     load_algorithm,
 )
-from pipeline.configuration.starting_points import as_settings, read_x0
-from rwbs_core.algorithm import Algorithm
-from rwbs_core.calls.wiring import Calling
-from rwbs_core.code.source import digest
-from rwbs_core.compiler import c_function
+from pipeline.configuration.x0.starting_points import as_settings, read_x0
 from rwbs_core.errors import InputError, Unsuitable
-from rwbs_core.evaluation.given import compile_given
-from rwbs_core.evaluation.runner import KernelRunner, Rules, Runner
 from rwbs_core.evaluation.state import Handling, TraceBuffer
-from rwbs_core.parameters import NotNegative, Positive, Range, check_arguments, check_value
-from rwbs_core.problem import Problem
+from rwbs_core.jit.compiler import c_function
+from rwbs_core.methods.algorithm import Algorithm
+from rwbs_core.model.parameters import NotNegative, Positive, Range, check_arguments, check_value
+from rwbs_core.model.problem import Problem
+from rwbs_core.running.calls.wiring import Calling
+from rwbs_core.running.given import compile_given
+from rwbs_core.running.runner import KernelRunner, Rules, Runner
 from rwbs_core.secrets import Hidden, conceal, masked
+from rwbs_core.source import digest
 
 MOST_POPULATION_CELLS = 20_000_000  # members times variables
 MOST_FRONT_CELLS = 10**8  # every point may be on the front, which is stored as one value

@@ -5,13 +5,13 @@ from collections.abc import Container, Sequence
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from pipeline.analysis.kinds import bbob_function
-from pipeline.analysis.labels import variant_labels
-from pipeline.analysis.versions import objective_versions
-from pipeline.store.catalogue import runs_of
+from pipeline.analysis.grouping.kinds import bbob_function
+from pipeline.analysis.grouping.labels import variant_labels
+from pipeline.analysis.grouping.versions import objective_versions
 from pipeline.store.database import Database
-from pipeline.store.models import Run
-from pipeline.store.traces import stored_improvements
+from pipeline.store.runs.catalogue import runs_of
+from pipeline.store.runs.traces import stored_improvements
+from pipeline.store.schema.models import Run
 
 # The tools pool the runs of one method's name, so these must not split a method.
 _NOT_IN_NAMES = {

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from pipeline.configuration.column_names import OUTPUT_PREFIX, VARIABLE_PREFIX
-from pipeline.store.traces import Layout
+from pipeline.configuration.x0.column_names import OUTPUT_PREFIX, VARIABLE_PREFIX
+from pipeline.store.runs.traces import Layout
 
 VARIABLE, OUTPUT = "variable", "objective"
 

@@ -12,16 +12,16 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import exists, select
 
-from pipeline.analysis.descriptions import exact
-from pipeline.analysis.kinds import has_full_trace
-from pipeline.analysis.points import numbered_rows
-from pipeline.configuration.starting_points import given_evaluations
+from pipeline.analysis.designs.descriptions import exact
+from pipeline.analysis.designs.points import numbered_rows
+from pipeline.analysis.grouping.kinds import has_full_trace
+from pipeline.configuration.x0.starting_points import given_evaluations
 from pipeline.export.columns import OUTPUT, VARIABLE, column_titles
 from pipeline.export.files import spreadsheet_text
-from pipeline.store.catalogue import runs_of
 from pipeline.store.database import Database
-from pipeline.store.models import DONE, Chunk, Run
-from pipeline.store.traces import Layout
+from pipeline.store.runs.catalogue import runs_of
+from pipeline.store.runs.traces import Layout
+from pipeline.store.schema.models import DONE, Chunk, Run
 from rwbs_core.errors import InputError
 from rwbs_core.extras import require
 

@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.export.benchmarks import Series, best_so_far
 from pipeline.export.files import replacing, slug
 from pipeline.store.database import Database
-from pipeline.store.traces import Layout
+from pipeline.store.runs.traces import Layout
 from rwbs_core.errors import InputError
 
 _MOST_INSTANCES = 2**16

@@ -10,7 +10,7 @@ from sqlalchemy import URL
 from sqlalchemy.exc import OperationalError
 
 from pipeline.store.database import Database
-from pipeline.store.studies import Study, read_trials
+from pipeline.store.runs.studies import Study, read_trials
 from pipeline.tune.sampling import frozen
 
 

@@ -7,14 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipeline.analysis.designs import answers
-from pipeline.analysis.fairness import penalised_rivals
-from pipeline.analysis.kinds import is_users
-from pipeline.analysis.selection import Selection
-from pipeline.analysis.tuning import problem_labels
-from pipeline.report import opening, ranks
-from pipeline.report.centre_bias import centre_bias
-from pipeline.report.designs import design_sections
+from pipeline.analysis.designs.best import answers
+from pipeline.analysis.grouping.fairness import penalised_rivals
+from pipeline.analysis.grouping.kinds import is_users
+from pipeline.analysis.selection.choosing import Selection
+from pipeline.analysis.sensitivity.tuning import problem_labels
+from pipeline.report.comparison import ranks
+from pipeline.report.comparison.groups import ProblemRuns, group_by_problem
+from pipeline.report.comparison.names import name_methods
+from pipeline.report.comparison.scores import Scorer
+from pipeline.report.comparison.verdicts import Verdict, tests_frame, verdict, winners_frame
 from pipeline.report.figures import (
     channel,
     convergence,
@@ -24,18 +26,17 @@ from pipeline.report.figures import (
     runtimes,
     tuning,
 )
-from pipeline.report.groups import ProblemRuns, group_by_problem
-from pipeline.report.names import name_methods
-from pipeline.report.page import Note, Page, Part, Section
-from pipeline.report.partial_runs import partial_runs
-from pipeline.report.provenance import launches_of, provenance
-from pipeline.report.scores import Scorer
-from pipeline.report.style import Chart, theme
-from pipeline.report.summaries import summary_tables, targets_table
-from pipeline.report.tables import Table
-from pipeline.report.verdicts import Verdict, tests_frame, verdict, winners_frame
-from pipeline.store.catalogue import stored_configurations
-from pipeline.store.studies import Study, read_trials
+from pipeline.report.render.page import Note, Page, Part, Section
+from pipeline.report.render.style import Chart, theme
+from pipeline.report.render.tables import Table
+from pipeline.report.sections import opening
+from pipeline.report.sections.centre_bias import centre_bias
+from pipeline.report.sections.designs import design_sections
+from pipeline.report.sections.partial_runs import partial_runs
+from pipeline.report.sections.provenance import launches_of, provenance
+from pipeline.report.sections.summaries import summary_tables, targets_table
+from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.studies import Study, read_trials
 from rwbs_core.errors import InputError
 
 _MOST_CURVES = 144  # settings of one problem; BBOB has as many in COCO's six dimensions

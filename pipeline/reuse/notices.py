@@ -11,13 +11,13 @@ from typing import Any
 from pipeline.configuration.identity import REFERENCES, Settings, leaves, value_settings
 from pipeline.configuration.loading import EVALUATOR
 from pipeline.configuration.spec import Configuration
+from pipeline.store.backends.reconnecting import reconnecting
 from pipeline.store.database import Database
-from pipeline.store.identities import Identity, read_data_files
-from pipeline.store.reconnecting import reconnecting
+from pipeline.store.runs.identities import Identity, read_data_files
 from rwbs_core.evaluation.state import Handling
 from rwbs_core.printing import printable
 from rwbs_core.secrets import conceal
-from rwbs_core.surroundings.watch import data_digest
+from rwbs_core.usercode.surroundings.watch import data_digest
 
 _MOST_LINES = 20
 _MOST_NAMED = 4

@@ -3,7 +3,7 @@
 from pipeline.configuration.handlings import is_auto
 from pipeline.configuration.spec import Configuration
 from rwbs_core.evaluation.state import Handling
-from rwbs_core.space import Scale
+from rwbs_core.model.space import Scale
 
 _FEW_VARIABLES = 8  # with more, auto's gradients make it over three times as fast
 _MOST_FOR_KRIGING = 40  # variables; with more, auto's gradients lead in a mixed space too

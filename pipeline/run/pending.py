@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pipeline.configuration.spec import Configuration, Job
-from pipeline.reuse.borrowing import borrow
+from pipeline.reuse.identity.recognition import recognise
 from pipeline.reuse.notices import say
-from pipeline.reuse.recognition import recognise
+from pipeline.reuse.values.borrowing import borrow
 from pipeline.run.batching import why_serial
 from pipeline.run.capacity import check_room
 from pipeline.session.recorder import PARTED
-from pipeline.store.catalogue import register, set_aside, unfinished
+from pipeline.store.backends.reconnecting import reconnecting
 from pipeline.store.database import Database
-from pipeline.store.reconnecting import reconnecting
-from pipeline.store.side_values import clear_side_files
+from pipeline.store.paid.side_values import clear_side_files
+from pipeline.store.runs.catalogue import register, set_aside, unfinished
 
 
 class Pending(NamedTuple):

@@ -8,7 +8,7 @@ from pipeline.scorecard.estimates import STATISTICS
 from pipeline.sweep.composer import plain
 from pipeline.sweep.files import read_yaml
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import Count, NotNegative, check_arguments, suggestion
+from rwbs_core.model.parameters import Count, NotNegative, check_arguments, suggestion
 
 _TESTS = "paper", "paper_above", "below", "above"
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pipeline.report.tables import cell, markdown
+from pipeline.report.render.tables import cell, markdown
 from pipeline.scorecard.claims import Claim, Section
 from pipeline.scorecard.judging import Judged, Reading
 from pipeline.scorecard.verdicts import (

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from pipeline.analysis import statistics
-from pipeline.analysis.samples import Draws, Sample
+from pipeline.analysis.performance import statistics
+from pipeline.analysis.performance.samples import Draws, Sample
 from pipeline.scorecard.evidence import Cells, Evidence, NoData
 from pipeline.scorecard.fronts import OF_FRONTS
 from pipeline.scorecard.surfaces import OF_SURFACES
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 COUNTS = "successes", "segments", "nearest_pieces"
 

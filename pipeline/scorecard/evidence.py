@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
-from pipeline.analysis.labels import flatten
-from pipeline.analysis.samples import Sample
-from pipeline.analysis.selection import Selection
-from pipeline.analysis.sensitivity import Surface
+from pipeline.analysis.grouping.labels import flatten
+from pipeline.analysis.performance.samples import Sample
+from pipeline.analysis.selection.choosing import Selection
+from pipeline.analysis.sensitivity.effects import Surface
 from pipeline.configuration.spec import Configurator
-from pipeline.store.catalogue import stored_configurations
-from pipeline.store.models import ExperimentMember
-from pipeline.store.studies import Study, read_trials
+from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.studies import Study, read_trials
+from pipeline.store.schema.models import ExperimentMember
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import SweepPoint, expand, parse_axes
 from pipeline.tune.plans import plan_tuning

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from pipeline.analysis import pareto
-from pipeline.analysis.samples import Sample
-from pipeline.store.fronts import unpack_true_front
-from rwbs_core.problem import Array, Front
+from pipeline.analysis.performance import pareto
+from pipeline.analysis.performance.samples import Sample
+from pipeline.store.runs.fronts import unpack_true_front
+from rwbs_core.model.problem import Array, Front
 
 
 def _measure(name: str, sample: Sample) -> Array:

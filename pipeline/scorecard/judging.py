@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pipeline.analysis.statistics import interval
+from pipeline.analysis.performance.statistics import interval
 from pipeline.scorecard.claims import Claim
 from pipeline.scorecard.estimates import COUNTS, estimate, ratio
 from pipeline.scorecard.evidence import Evidence, NoData, NotOne

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import stats
 
-from pipeline.analysis.sensitivity import variance_shares
-from rwbs_core.problem import Array
+from pipeline.analysis.sensitivity.effects import variance_shares
+from rwbs_core.model.problem import Array
 
 
 def _best_row(table: Array) -> int:

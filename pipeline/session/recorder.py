@@ -11,17 +11,17 @@ import numpy as np
 import xxhash
 
 from pipeline.configuration.spec import Configuration
-from pipeline.store.front_tracker import FrontTracker
-from pipeline.store.fronts import MOST_BYTES, TOO_LARGE
-from pipeline.store.models import DONE, FAILED, RUNNING
-from pipeline.store.saving_calls import MOST_FAILURES
-from pipeline.store.traces import DOUBLE, Layout
+from pipeline.store.paid.saving_calls import MOST_FAILURES
+from pipeline.store.runs.front_tracker import FrontTracker
+from pipeline.store.runs.fronts import MOST_BYTES, TOO_LARGE
+from pipeline.store.runs.traces import DOUBLE, Layout
+from pipeline.store.schema.models import DONE, FAILED, RUNNING
 from pipeline.store.writer import ClaimedRun, RunUpdate, Totals
-from rwbs_core.calls.ledger import Call, Ledger
 from rwbs_core.evaluation.state import StopReason, TraceBuffer
-from rwbs_core.indicators import hv_ratio
-from rwbs_core.problem import Array
-from rwbs_core.surroundings.watch import DataFiles
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.indicators import hv_ratio
+from rwbs_core.running.calls.ledger import Call, Ledger
+from rwbs_core.usercode.surroundings.watch import DataFiles
 
 FLUSH_SECONDS = 0.3  # with the writer's own delay, a kill loses under a second of work
 PARTED = "Cannot resume: "  # starts the error if a replay asks for other points than stored

@@ -10,12 +10,12 @@ from pipeline.configuration.spec import Configuration
 from pipeline.session.recorder import KnownPoints, Recorder
 from pipeline.store.database import StorageError
 from pipeline.store.writer import ClaimedRun, RunUpdate
-from rwbs_core.calls.ledger import Answers
-from rwbs_core.calls.wiring import Calling
 from rwbs_core.errors import describe_exception
-from rwbs_core.evaluation.runner import Runner
 from rwbs_core.evaluation.state import StopReason, TraceBuffer
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
+from rwbs_core.running.calls.ledger import Answers
+from rwbs_core.running.calls.wiring import Calling
+from rwbs_core.running.runner import Runner
 
 
 class Ended(NamedTuple):

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, Protocol
 from sqlalchemy import Connection, Executable, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-from pipeline.store.postgres import Postgres
-from pipeline.store.reconnecting import ConnectionLost, StorageError, reconnecting
-from pipeline.store.schema import FORMAT, create, migrate, stored_format
-from pipeline.store.side_files import left_behind
-from pipeline.store.sqlite import SqliteFile
-from rwbs_core.code.files import users_path
+from pipeline.store.backends.postgres import Postgres
+from pipeline.store.backends.reconnecting import ConnectionLost, StorageError, reconnecting
+from pipeline.store.backends.side_files import left_behind
+from pipeline.store.backends.sqlite import SqliteFile
+from pipeline.store.schema.formats import FORMAT, create, migrate, stored_format
 from rwbs_core.errors import InputError
-from rwbs_core.surroundings.folder_events import DATABASES
+from rwbs_core.usercode.naming.files import users_path
+from rwbs_core.usercode.surroundings.folder_events import DATABASES
 
 DEFAULT_LOCATION = "results/results.db"
 

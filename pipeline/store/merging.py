@@ -9,9 +9,11 @@ from typing import Any
 from sqlalchemy import Connection, delete, insert, select
 
 from pipeline.configuration.loading import is_builtin_problem
-from pipeline.store.catalogue import add_members, configuration_aside, move_aside, runs_of
 from pipeline.store.database import Database, Transaction
-from pipeline.store.identities import (
+from pipeline.store.paid.joining_calls import RunCopy
+from pipeline.store.paid.saving_calls import runs_with_early_values
+from pipeline.store.runs.catalogue import add_members, configuration_aside, move_aside, runs_of
+from pipeline.store.runs.identities import (
     UNCHECKED,
     Identity,
     note_code,
@@ -21,8 +23,19 @@ from pipeline.store.identities import (
     save_data_files,
     save_identities,
 )
-from pipeline.store.joining_calls import RunCopy
-from pipeline.store.models import (
+from pipeline.store.runs.references import copy_reference
+from pipeline.store.runs.studies import (
+    Study,
+    Trial,
+    enter_study,
+    read_studies,
+    read_trials,
+    save_outcome,
+    save_trials,
+    studies_like,
+)
+from pipeline.store.runs.traces import Layout
+from pipeline.store.schema.models import (
     DONE,
     Base,
     Chunk,
@@ -38,20 +51,7 @@ from pipeline.store.models import (
     StoredConfiguration,
     StoredIdentity,
 )
-from pipeline.store.references import copy_reference
-from pipeline.store.saving_calls import runs_with_early_values
-from pipeline.store.statements import batches, insert_flat, next_id
-from pipeline.store.studies import (
-    Study,
-    Trial,
-    enter_study,
-    read_studies,
-    read_trials,
-    save_outcome,
-    save_trials,
-    studies_like,
-)
-from pipeline.store.traces import Layout
+from pipeline.store.schema.statements import batches, insert_flat, next_id
 
 _RUNS_AT_ONCE = 500
 _PARTS = {  # the rows to copy at once, and the first format that has the table

@@ -11,11 +11,21 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import Connection, delete, func, select, update
 
-from pipeline.store.catalogue import runs_of
-from pipeline.store.fronts import Fronts
-from pipeline.store.identities import save_data_files
-from pipeline.store.launches import beat, is_alive, start_launch
-from pipeline.store.models import (
+from pipeline.store.backends.launches import beat, is_alive, start_launch
+from pipeline.store.paid.reading_calls import HAS_EARLY
+from pipeline.store.paid.saving_calls import (
+    count_paid,
+    drop_overtaken,
+    keep_only_values,
+    runs_with_early_values,
+    save_apart,
+    save_calls,
+)
+from pipeline.store.paid.side_values import take_in
+from pipeline.store.runs.catalogue import runs_of
+from pipeline.store.runs.fronts import Fronts
+from pipeline.store.runs.identities import save_data_files
+from pipeline.store.schema.models import (
     DONE,
     RUNNING,
     Chunk,
@@ -25,20 +35,10 @@ from pipeline.store.models import (
     Run,
     RunFronts,
 )
-from pipeline.store.reading_calls import HAS_EARLY
-from pipeline.store.saving_calls import (
-    count_paid,
-    drop_overtaken,
-    keep_only_values,
-    runs_with_early_values,
-    save_apart,
-    save_calls,
-)
-from pipeline.store.side_values import take_in
-from pipeline.store.statements import batches, insert_flat, next_id, update_by_id
-from rwbs_core.calls.ledger import Call
-from rwbs_core.problem import Array
-from rwbs_core.surroundings.watch import DataFiles
+from pipeline.store.schema.statements import batches, insert_flat, next_id, update_by_id
+from rwbs_core.model.problem import Array
+from rwbs_core.running.calls.ledger import Call
+from rwbs_core.usercode.surroundings.watch import DataFiles
 
 
 class ClaimedRun(NamedTuple):

@@ -29,7 +29,7 @@ from pipeline.sweep.files import LARGEST_FILE, OWN_CONF, PRIMARY, ConfFolder, re
 from pipeline.sweep.interpolation import resolved
 from rwbs_core.errors import InputError
 from rwbs_core.extras import require
-from rwbs_core.parameters import suggestion
+from rwbs_core.model.parameters import suggestion
 
 GROUPS = ("algorithm", "problem", "pair", "tune", "experiment")
 ENVIRONMENT = "hydra.job.env_set"

@@ -23,7 +23,7 @@ from pipeline.sweep.axes import (
 from pipeline.sweep.composer import DELETE, ENVIRONMENT, GROUPS, Composer, plain
 from pipeline.sweep.interpolation import NeedsSeed
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import Whole, check_value
+from rwbs_core.model.parameters import Whole, check_value
 
 Axes = Mapping[str, Axis]
 

@@ -12,8 +12,8 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.configuration.text_files import read_text
-from rwbs_core.code.source import INSTALL_FOLDER
 from rwbs_core.errors import InputError
+from rwbs_core.source import INSTALL_FOLDER
 
 OWN_CONF = INSTALL_FOLDER / "conf"
 PRIMARY = "config"

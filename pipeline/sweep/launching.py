@@ -25,22 +25,22 @@ from hydra.types import HydraContext
 from omegaconf import open_dict, read_write
 
 from pipeline.configuration.spec import Configurator, Job
-from pipeline.run.coordinator import Outcome, run_jobs
+from pipeline.run.cluster.shards import Shards, mark_finished
+from pipeline.run.cluster.submission import Submission
+from pipeline.run.local.coordinator import Outcome, run_jobs
 from pipeline.run.pending import Pending, find_pending
 from pipeline.run.progress import Progress
-from pipeline.run.shards import Shards, mark_finished
-from pipeline.run.submission import Submission
-from pipeline.store.catalogue import count_ended
+from pipeline.store.backends.reconnecting import GIVEN_UP, reconnecting
 from pipeline.store.database import Database
-from pipeline.store.reconnecting import GIVEN_UP, reconnecting
+from pipeline.store.runs.catalogue import count_ended
 from pipeline.sweep.axes import quoted
 from pipeline.sweep.composer import Composer, hydra_errors, plain
 from pipeline.sweep.interpolation import unmasked
 from pipeline.sweep.plan import Options
 from pipeline.sweep.slurm import allow_requeueing, most_jobs
 from pipeline.sweep.waves import waves
-from rwbs_core.calls.wiring import Calling
 from rwbs_core.errors import InputError, describe_exception
+from rwbs_core.running.calls.wiring import Calling
 
 Report = Callable[[Progress], None]
 

@@ -16,9 +16,9 @@ from pipeline.configuration.spec import (
 )
 from pipeline.sweep.composer import GROUPS, Composer
 from pipeline.sweep.expansion import SweepPoint, expand, parse_axes
-from rwbs_core.calls.wiring import Parallel
 from rwbs_core.errors import InputError, Unsuitable
-from rwbs_core.parameters import Count, Range, Whole, check_arguments, check_value, suggestion
+from rwbs_core.model.parameters import Count, Range, Whole, check_arguments, check_value, suggestion
+from rwbs_core.running.calls.wiring import Parallel
 
 MOST_RUNS = 10_000_000
 

@@ -5,19 +5,19 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pipeline.analysis.metrics import Name
+from pipeline.analysis.performance.metrics import Name
 from pipeline.configuration.budgets import BUDGET_KEYS
 from pipeline.configuration.identity import canonical
 from pipeline.configuration.spec import Configuration, Configurator
-from pipeline.store.studies import Study
+from pipeline.store.runs.studies import Study
 from pipeline.sweep.axes import MOST_CONFIGURATIONS
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import SweepPoint, expand, parse_axes
 from pipeline.sweep.plan import MOST_RUNS, Options, validate
 from pipeline.tune.space import distribution_of, levels_of, search_space, variables_of
-from rwbs_core.code.source import digest
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import Range, check_arguments, suggestion
+from rwbs_core.model.parameters import Range, check_arguments, suggestion
+from rwbs_core.source import digest
 
 FIRST_FRESH_SEED = 1_000_000
 

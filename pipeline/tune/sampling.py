@@ -12,7 +12,7 @@ from typing import Any
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
-from pipeline.store.studies import INVALID, Study, Trial
+from pipeline.store.runs.studies import INVALID, Study, Trial
 from pipeline.tune.space import distribution_of, variables_of
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)

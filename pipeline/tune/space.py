@@ -7,9 +7,9 @@ import numpy as np
 from optuna import distributions
 
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import check_value, suggestion
-from rwbs_core.space import Scale, Variable
-from rwbs_core.variables import space_of_variables
+from rwbs_core.model.parameters import check_value, suggestion
+from rwbs_core.model.space import Scale, Variable
+from rwbs_core.model.variables import space_of_variables
 
 MOST_WHOLE_LEVELS = 64  # a grid has every value of a discrete parameter with no more than this
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.analysis.metrics import COUNTS, Metric
-from pipeline.analysis.samples import Draws, everyone
-from pipeline.analysis.statistics import bootstrap, interval
+from pipeline.analysis.performance.metrics import COUNTS, Metric
+from pipeline.analysis.performance.samples import Draws, everyone
+from pipeline.analysis.performance.statistics import bootstrap, interval
 from pipeline.run.progress import Progress
-from pipeline.store.studies import (
+from pipeline.store.runs.studies import (
     COMPLETE,
     INVALID,
     NEVER,
@@ -24,7 +24,7 @@ from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import FIRST_FRESH_SEED, Plan
 from pipeline.tune.sampling import Sampler, importances
 from pipeline.tune.trials import RunFailed, TrialRunner, find_study
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 _log = logging.getLogger(__name__)
 

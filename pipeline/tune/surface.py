@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pipeline.analysis.samples import everyone
-from pipeline.analysis.statistics import bootstrap
-from pipeline.store.studies import (
+from pipeline.analysis.performance.samples import everyone
+from pipeline.analysis.performance.statistics import bootstrap
+from pipeline.store.runs.studies import (
     COMPLETE,
     INVALID,
     NEVER,

@@ -3,22 +3,22 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pipeline.analysis.metrics import Metric
-from pipeline.analysis.pareto import reference_points
-from pipeline.analysis.samples import Sample
+from pipeline.analysis.performance.metrics import Metric
+from pipeline.analysis.performance.pareto import reference_points
+from pipeline.analysis.performance.samples import Sample
 from pipeline.configuration.spec import Job
-from pipeline.reuse.recognition import recognise
-from pipeline.reuse.superseded import with_old_runs
+from pipeline.reuse.identity.recognition import recognise
+from pipeline.reuse.identity.superseded import with_old_runs
 from pipeline.session.recorder import blames_objective
-from pipeline.store.catalogue import runs_of, stored_configurations
 from pipeline.store.database import Database
-from pipeline.store.models import FAILED, Run
-from pipeline.store.studies import Study, Trial, enter_study, read_trials, studies_like
+from pipeline.store.runs.catalogue import runs_of, stored_configurations
+from pipeline.store.runs.studies import Study, Trial, enter_study, read_trials, studies_like
+from pipeline.store.schema.models import FAILED, Run
 from pipeline.sweep.launching import Executor, Report
 from pipeline.sweep.plan import own_reference
 from pipeline.tune.plans import Plan
 from rwbs_core.errors import InputError
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 
 class RunFailed(OSError):

@@ -10,7 +10,7 @@ import yaml
 
 from pipeline.configuration.identity import HIDDEN
 from pipeline.configuration.spec import RUN_KEYS
-from pipeline.store.studies import Study
+from pipeline.store.runs.studies import Study
 from pipeline.sweep.axes import as_override
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import SweepPoint, hydra_overrides

@@ -9,10 +9,10 @@ from sqlalchemy import select
 from pipeline.configuration.spec import Configuration, Configurator
 from pipeline.session.session import Session, with_full_trace
 from pipeline.store.database import Database
-from pipeline.store.fronts import Fronts
-from pipeline.store.identities import Identity
-from pipeline.store.models import RunFronts
-from pipeline.store.traces import Layout, read_chunks, stored_improvements
+from pipeline.store.runs.fronts import Fronts
+from pipeline.store.runs.identities import Identity
+from pipeline.store.runs.traces import Layout, read_chunks, stored_improvements
+from pipeline.store.schema.models import RunFronts
 from pipeline.store.writer import RunUpdate
 from pipeline.sweep.interpolation import unmasked
 from pipeline.verify.integrity import first_difference

@@ -7,12 +7,12 @@ import numpy as np
 import xxhash
 from sqlalchemy import select
 
-from pipeline.analysis.kinds import has_full_trace, is_users
+from pipeline.analysis.grouping.kinds import has_full_trace, is_users
 from pipeline.configuration.identity import canonical, configuration_key
 from pipeline.store.database import Database
-from pipeline.store.models import DONE, Chunk, PaidValues, Run
-from pipeline.store.traces import Layout, read_chunks, stored_improvements
-from rwbs_core.problem import Array
+from pipeline.store.runs.traces import Layout, read_chunks, stored_improvements
+from pipeline.store.schema.models import DONE, Chunk, PaidValues, Run
+from rwbs_core.model.problem import Array
 
 
 def first_difference(ours: Array, theirs: Array) -> int | None:

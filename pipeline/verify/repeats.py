@@ -6,21 +6,21 @@ from typing import Any
 
 from sqlalchemy import select
 
-from pipeline.analysis.comparable import StoredProblem
-from pipeline.analysis.descriptions import records
-from pipeline.analysis.designs import Answer, Design, leading_designs, repeated_designs
-from pipeline.analysis.repeats import METHOD_NAME, seed_of
+from pipeline.analysis.designs.best import Answer, Design, leading_designs, repeated_designs
+from pipeline.analysis.designs.descriptions import records
+from pipeline.analysis.designs.repeats import METHOD_NAME, seed_of
+from pipeline.analysis.grouping.comparable import StoredProblem
 from pipeline.configuration.identity import HIDDEN
 from pipeline.configuration.spec import Configuration, Configurator, Job
-from pipeline.run.coordinator import run_jobs
+from pipeline.run.local.coordinator import run_jobs
 from pipeline.run.progress import Progress
 from pipeline.store.database import Database
-from pipeline.store.identities import read_identities
-from pipeline.store.models import Run
+from pipeline.store.runs.identities import read_identities
+from pipeline.store.schema.models import Run
 from pipeline.sweep.plan import Options
 from pipeline.verify.comparison import configure_stored
-from rwbs_core.calls.wiring import Calling
 from rwbs_core.errors import InputError
+from rwbs_core.running.calls.wiring import Calling
 
 # The points of x0 use up the budget, so this method never gets to draw one.
 _METHOD = {"name": METHOD_NAME, "function": "algorithms.sampling.random_search:random_search"}

@@ -11,12 +11,12 @@ from sqlalchemy import select
 from pipeline.configuration.loading import is_builtin
 from pipeline.configuration.spec import Configurator
 from pipeline.run.progress import Progress
-from pipeline.store.catalogue import stored_configurations
+from pipeline.store.backends.launches import this_platform, versions
 from pipeline.store.database import Database
-from pipeline.store.identities import Identity, read_identities
-from pipeline.store.launches import this_platform, versions
-from pipeline.store.models import DONE, Launch, Run
-from pipeline.store.statements import batches
+from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.identities import Identity, read_identities
+from pipeline.store.schema.models import DONE, Launch, Run
+from pipeline.store.schema.statements import batches
 from pipeline.verify.comparison import Rerun
 from pipeline.verify.integrity import damage, settings_damage
 from rwbs_core.errors import InputError

@@ -3,9 +3,9 @@
 from typing import Annotated
 
 from rwbs_core.extras import require
-from rwbs_core.parameters import Range
-from rwbs_core.problem import Array, Problem
-from rwbs_core.space import box
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Array, Problem
+from rwbs_core.model.space import box
 
 
 def bbob(

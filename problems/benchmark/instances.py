@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import Range
-from rwbs_core.problem import Array, Problem
-from rwbs_core.space import MOST_VARIABLES, box, check_bounds
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Array, Problem
+from rwbs_core.model.space import MOST_VARIABLES, box, check_bounds
 
 Dimension = Annotated[int, Range(1, MOST_VARIABLES)]
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rwbs_core.compiler import inlined
+from rwbs_core.jit.compiler import inlined
 
 # Taylor's series of sin(πr) / r in r²; for |r| <= 1/2, the first term left out is below 1e-17.
 _C = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(11))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from problems.benchmark.instances import Dimension, movable
-from rwbs_core.parameters import Whole
-from rwbs_core.problem import Pointer, Problem
+from rwbs_core.model.parameters import Whole
+from rwbs_core.model.problem import Pointer, Problem
 
 
 def objective(x: Pointer, dim: int, shift: Pointer, out: Pointer) -> None:

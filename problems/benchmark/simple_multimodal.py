@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from problems.benchmark.instances import movable
-from rwbs_core.parameters import Whole
-from rwbs_core.problem import Pointer, Problem
+from rwbs_core.model.parameters import Whole
+from rwbs_core.model.problem import Pointer, Problem
 
 # The root of the gradient. The paper rounds these to (1, -1) and 2.
 SOLUTION = (0.9953145833726684, -0.9906291997303699)

@@ -1,7 +1,7 @@
 """G06 of the CEC 2006 constrained problems. Both inequalities are active at the optimum."""
 
-from rwbs_core.problem import Pointer, Problem
-from rwbs_core.space import box
+from rwbs_core.model.problem import Pointer, Problem
+from rwbs_core.model.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

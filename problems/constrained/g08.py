@@ -2,8 +2,8 @@
 
 import math
 
-from rwbs_core.problem import Pointer, Problem
-from rwbs_core.space import box
+from rwbs_core.model.problem import Pointer, Problem
+from rwbs_core.model.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

@@ -5,8 +5,8 @@ The optimum is that of the exact equality. Its tolerance admits values lower by 
 
 import math
 
-from rwbs_core.problem import Pointer, Problem
-from rwbs_core.space import box
+from rwbs_core.model.problem import Pointer, Problem
+from rwbs_core.model.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

@@ -2,8 +2,8 @@
 
 import math
 
-from rwbs_core.problem import Pointer, Problem
-from rwbs_core.space import Scale, Variable
+from rwbs_core.model.problem import Pointer, Problem
+from rwbs_core.model.space import Scale, Variable
 
 _VOLUME = 1_296_000.0
 

@@ -12,16 +12,16 @@ from problems.custom.objective import Part, python_objective
 from problems.custom.outputs import readers_of
 from problems.custom.private_folder import PrivateFolders
 from problems.custom.program import Program
-from rwbs_core.code import format_1
-from rwbs_core.code.files import input_files, inputs_digests
-from rwbs_core.code.source import digest
-from rwbs_core.code.workspace import Workspace
 from rwbs_core.errors import InputError
-from rwbs_core.parameters import Positive, Range, check_value
-from rwbs_core.problem import Problem, UserCode
-from rwbs_core.space import Space
-from rwbs_core.surroundings.watch import Watch
-from rwbs_core.variables import space_of_bounds, space_of_variables
+from rwbs_core.model.parameters import Positive, Range, check_value
+from rwbs_core.model.problem import Problem, UserCode
+from rwbs_core.model.space import Space
+from rwbs_core.model.variables import space_of_bounds, space_of_variables
+from rwbs_core.source import digest
+from rwbs_core.usercode.naming import format_1
+from rwbs_core.usercode.naming.files import input_files, inputs_digests
+from rwbs_core.usercode.surroundings.watch import Watch
+from rwbs_core.usercode.workspace import Workspace
 
 Direction = Literal["minimize", "maximize"]
 Folder = Literal["shared", "private"]

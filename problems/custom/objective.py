@@ -11,9 +11,9 @@ import numpy as np
 from problems.custom.forks import confined
 from problems.custom.outputs import ROWS_ARE_POINTS, TRANSPOSE, OutputReader
 from rwbs_core.errors import FAILURE, InputError
-from rwbs_core.problem import Array
-from rwbs_core.space import Scale, Space, Variable
-from rwbs_core.surroundings.watch import Watch
+from rwbs_core.model.problem import Array
+from rwbs_core.model.space import Scale, Space, Variable
+from rwbs_core.usercode.surroundings.watch import Watch
 
 Call = Callable[[Array, Any], Any]  # of a point or a matrix of points, and the seed
 

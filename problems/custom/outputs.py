@@ -17,7 +17,7 @@ from problems.custom.values import (
     table_in,
 )
 from rwbs_core.errors import InputError, ObjectiveError
-from rwbs_core.problem import Array, Problem
+from rwbs_core.model.problem import Array, Problem
 
 ROWS_ARE_POINTS = "each row of its argument is a point"
 TRANSPOSE = "If it takes a point in each column, as for SciPy, give lambda x: f(x.T) instead."

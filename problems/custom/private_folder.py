@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rwbs_core.code.files import file_digest, input_files, users_path
 from rwbs_core.errors import FAILURE, InputError, describe_as, describe_exception
-from rwbs_core.surroundings import call_folders
-from rwbs_core.surroundings.watch import Watch
+from rwbs_core.usercode.naming.files import file_digest, input_files, users_path
+from rwbs_core.usercode.surroundings import call_folders
+from rwbs_core.usercode.surroundings.watch import Watch
 
 
 def _place(name: str) -> str:

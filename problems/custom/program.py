@@ -14,11 +14,11 @@ from typing import IO, Any
 
 from problems.custom.private_folder import PrivateFolders
 from problems.custom.values import numbers_on, object_on, stands_for_all
-from rwbs_core.code.files import code_files, file_digest, local_imports
 from rwbs_core.errors import InputError, ObjectiveError, describe_exit, one_line
 from rwbs_core.full_disk import check_room
-from rwbs_core.surroundings.processes import kill_tree
-from rwbs_core.surroundings.watch import is_interpreter
+from rwbs_core.usercode.naming.files import code_files, file_digest, local_imports
+from rwbs_core.usercode.surroundings.processes import kill_tree
+from rwbs_core.usercode.surroundings.watch import is_interpreter
 
 # Another argument that names a file may well be an output, which must not rename the run.
 _SCRIPTS = {

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 # Fortran writes D or Q for the exponent's E, and no letter at all before three digits.
 # Julia writes f in single precision.

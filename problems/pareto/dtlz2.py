@@ -6,9 +6,9 @@ from typing import Annotated
 
 import numpy as np
 
-from rwbs_core.parameters import Range
-from rwbs_core.problem import REFERENCE, Front, Pointer, Problem
-from rwbs_core.space import MOST_VARIABLES, box
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import REFERENCE, Front, Pointer, Problem
+from rwbs_core.model.space import MOST_VARIABLES, box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

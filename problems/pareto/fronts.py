@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rwbs_core.problem import REFERENCE, Array, Front
+from rwbs_core.model.problem import REFERENCE, Array, Front
 
 _SAMPLE = 1000
 _GAP = 0.02  # between two pieces of a scaled front

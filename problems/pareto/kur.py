@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from problems.pareto.fronts import front_of, non_dominated
-from rwbs_core.problem import Array, Front, Pointer, Problem
-from rwbs_core.space import box
+from rwbs_core.model.problem import Array, Front, Pointer, Problem
+from rwbs_core.model.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

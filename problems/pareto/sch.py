@@ -3,8 +3,8 @@
 from functools import cache
 
 from problems.pareto.fronts import dense, front_of
-from rwbs_core.problem import Front, Pointer, Problem
-from rwbs_core.space import box
+from rwbs_core.model.problem import Front, Pointer, Problem
+from rwbs_core.model.space import box
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

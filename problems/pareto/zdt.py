@@ -8,9 +8,9 @@ from typing import Annotated
 import numpy as np
 
 from problems.pareto.fronts import dense, front_of
-from rwbs_core.parameters import Range
-from rwbs_core.problem import Front, Pointer, Problem
-from rwbs_core.space import MOST_VARIABLES, box
+from rwbs_core.model.parameters import Range
+from rwbs_core.model.problem import Front, Pointer, Problem
+from rwbs_core.model.space import MOST_VARIABLES, box
 
 Dimension = Annotated[int, Range(2, MOST_VARIABLES)]
 

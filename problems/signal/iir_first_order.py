@@ -4,8 +4,8 @@ For white input, the mean square error is the energy of the difference between t
 responses, which has a closed form. It is divided by the system's energy.
 """
 
-from rwbs_core.problem import Pointer, Problem
-from rwbs_core.space import Variable
+from rwbs_core.model.problem import Pointer, Problem
+from rwbs_core.model.space import Variable
 
 _B0, _B1, _A1, _A2 = 0.05, -0.4, -1.1314, 0.25  # Eq. 7
 _ENERGY = ((_B0**2 + _B1**2) * (1 + _A2) - 2 * _B0 * _B1 * _A1) / (

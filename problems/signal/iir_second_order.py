@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
-from rwbs_core.parameters import Range, Whole
-from rwbs_core.problem import Array, Pointer, Problem
-from rwbs_core.space import Variable
+from rwbs_core.model.parameters import Range, Whole
+from rwbs_core.model.problem import Array, Pointer, Problem
+from rwbs_core.model.space import Variable
 
 NUMERATOR, DENOMINATOR = (-0.3, 0.4, -0.5), (1.0, -1.2, 0.5, -0.1)  # Eq. 8
 NOISE_FREE_SOLUTION = (-0.15899, 0.00492, -0.95011, 0.65611)

@@ -9,10 +9,10 @@ from typing import Annotated
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, call_compiled
-from rwbs_core.parameters import Range, Whole
-from rwbs_core.problem import Array, Pointer, Problem
-from rwbs_core.space import Variable
+from rwbs_core.jit.compiler import allocation_free, call_compiled
+from rwbs_core.model.parameters import Range, Whole
+from rwbs_core.model.problem import Array, Pointer, Problem
+from rwbs_core.model.space import Variable
 
 CHANNEL = np.array(  # Table 1
     [

@@ -1,1 +1,1 @@
-"""The evaluator: it alone counts, records, snaps to the space and ends a run."""
+"""The evaluator, as compiled code: it alone counts, records, snaps to the space and ends a run."""

@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from rwbs_core.compiler import allocation_free, compiled, inlined
 from rwbs_core.evaluation.coordinates import box, clip, decode
 from rwbs_core.evaluation.evaluator import count_plain, evaluate, plain_room, violation_of
-from rwbs_core.evaluation.pointers import call, doubles
 from rwbs_core.evaluation.state import Evaluator, Handling
-from rwbs_core.lanes import WIDTH
-from rwbs_core.problem import Array
+from rwbs_core.jit.compiler import allocation_free, compiled, inlined
+from rwbs_core.jit.lanes import WIDTH
+from rwbs_core.jit.pointers import call, doubles
+from rwbs_core.model.problem import Array
 
 _BLOCK = 4 * WIDTH  # points that are laid out in lanes before any is evaluated
 _MOST_ROWS = 256

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from rwbs_core.compiler import allocation_free, inlined
-from rwbs_core.draws import draw_uniform
-from rwbs_core.evaluation.pointers import doubles, doubles_at
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.problem import Array, Pointer
-from rwbs_core.space import Scale, Space
+from rwbs_core.jit.compiler import allocation_free, inlined
+from rwbs_core.jit.pointers import doubles, doubles_at
+from rwbs_core.model.problem import Array, Pointer
+from rwbs_core.model.space import Scale, Space
+from rwbs_core.numerics.draws import draw_uniform
 
 # A variable's row in the table that ``tabulate`` makes.
 _SCALE, _LOW, _HIGH, _STEP, _LAST, _UNIT, _FIRST_LISTED, _LOG_LOW, _LOG_HIGH, _COLUMNS = range(10)

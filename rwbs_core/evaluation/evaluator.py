@@ -2,11 +2,11 @@
 
 import math
 
-from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.evaluation.coordinates import box, clip, decode
-from rwbs_core.evaluation.pointers import call, doubles, publish
 from rwbs_core.evaluation.state import Evaluator, Handling, StopReason
-from rwbs_core.problem import Array, Pointer
+from rwbs_core.jit.compiler import allocation_free, inlined
+from rwbs_core.jit.pointers import call, doubles, publish
+from rwbs_core.model.problem import Array, Pointer
 
 
 @allocation_free

@@ -2,12 +2,12 @@
 
 from numpy.random import Generator
 
-from rwbs_core.compiler import allocation_free, inlined
 from rwbs_core.evaluation.coordinates import sample
 from rwbs_core.evaluation.evaluator import evaluate
-from rwbs_core.evaluation.pointers import doubles
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.problem import Array, Pointer
+from rwbs_core.jit.compiler import allocation_free, inlined
+from rwbs_core.jit.pointers import doubles
+from rwbs_core.model.problem import Array, Pointer
 
 
 @inlined

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import xxhash
 
-from pipeline.reuse import format_1
+from pipeline.reuse.legacy import format_1
 from tests.harness import PARETO_ALGORITHMS, budget_for, configuration, names, trace_of
 
 CHECKSUMS = json.loads(Path(__file__).with_name("checksums.json").read_text())

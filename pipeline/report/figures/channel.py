@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pipeline.analysis.kinds import has_full_trace, is_simo
+from pipeline.analysis.grouping.kinds import has_full_trace, is_simo
+from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.figures.convergence import distribution_panels, draw_distributions, log_grid
-from pipeline.report.groups import MethodRuns, ProblemRuns, runs_in
-from pipeline.report.style import Chart, add_legend, line_looks, literal, panels
-from pipeline.store.statements import batches
-from pipeline.store.traces import Layout, read_chunks
+from pipeline.report.render.style import Chart, add_legend, line_looks, literal, panels
+from pipeline.store.runs.traces import Layout, read_chunks
+from pipeline.store.schema.statements import batches
 from problems.signal.simo import tap_error
-from rwbs_core.problem import Array
+from rwbs_core.model.problem import Array
 
 _MOST_TRACES = 50
 

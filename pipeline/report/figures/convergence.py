@@ -9,9 +9,9 @@ import seaborn
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipeline.analysis.samples import Sample
-from pipeline.report.groups import ProblemRuns, runs_in
-from pipeline.report.style import (
+from pipeline.analysis.performance.samples import Sample
+from pipeline.report.comparison.groups import ProblemRuns, runs_in
+from pipeline.report.render.style import (
     ROW_LABEL,
     Chart,
     add_legend,
@@ -21,8 +21,8 @@ from pipeline.report.style import (
     panels,
     rows_height,
 )
-from pipeline.store.statements import batches
-from rwbs_core.problem import Array
+from pipeline.store.schema.statements import batches
+from rwbs_core.model.problem import Array
 
 FLOOR = 1e-16  # of a distance to the optimum, on a logarithmic axis
 MOST_BANDS = 8

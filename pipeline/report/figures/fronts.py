@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from sqlalchemy import select
 
-from pipeline.analysis.outputs import outputs_of
-from pipeline.analysis.pareto import front_costs, fronts_of, hypervolume_curve
+from pipeline.analysis.grouping.outputs import outputs_of
+from pipeline.analysis.performance.pareto import front_costs, fronts_of, hypervolume_curve
+from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.figures.convergence import MOST_BANDS, draw_band
 from pipeline.report.figures.landscapes import even_levels, grid_of, name_axes
-from pipeline.report.groups import MethodRuns, ProblemRuns, runs_in
-from pipeline.report.style import (
+from pipeline.report.render.style import (
     FAINT,
     Chart,
     add_legend,
@@ -25,10 +25,10 @@ from pipeline.report.style import (
     panels,
     tilt,
 )
-from pipeline.store.fronts import costs_of, unpack_rows, unpack_true_front
-from pipeline.store.models import RunFronts
-from pipeline.store.traces import Layout, read_chunks
-from rwbs_core.problem import Array
+from pipeline.store.runs.fronts import costs_of, unpack_rows, unpack_true_front
+from pipeline.store.runs.traces import Layout, read_chunks
+from pipeline.store.schema.models import RunFronts
+from rwbs_core.model.problem import Array
 
 _CLOUD = 20_000
 _MOST_RUNS = 100  # behind an attainment surface or a curve

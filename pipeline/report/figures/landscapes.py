@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from pipeline.analysis.outputs import outputs_of
-from pipeline.report.groups import ProblemRuns, runs_in
-from pipeline.report.style import Chart, add_legend, line_looks, literal, panels
-from rwbs_core.problem import Array, Problem
+from pipeline.analysis.grouping.outputs import outputs_of
+from pipeline.report.comparison.groups import ProblemRuns, runs_in
+from pipeline.report.render.style import Chart, add_legend, line_looks, literal, panels
+from rwbs_core.model.problem import Array, Problem
 
 _SIDE = 150  # points of a contour plot
 _MOST_POINTS = 500

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pipeline.report.groups import MOST_ENTRIES, runs_in
-from pipeline.report.opening import listed
-from pipeline.report.ranks import Block, Ranking
-from pipeline.report.style import (
+from pipeline.report.comparison.groups import MOST_ENTRIES, runs_in
+from pipeline.report.comparison.ranks import Block, Ranking
+from pipeline.report.render.style import (
     ROW_LABEL,
     Chart,
     colour_of,
@@ -17,6 +16,7 @@ from pipeline.report.style import (
     panels,
     rows_height,
 )
+from pipeline.report.sections.opening import listed
 
 _MOST_BIASES = 6
 

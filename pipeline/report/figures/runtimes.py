@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pipeline.analysis import best_2009, runtimes
-from pipeline.analysis.samples import COCO_PRECISIONS
-from pipeline.report.groups import MethodRuns, ProblemRuns, runs_in
-from pipeline.report.ranks import Block
-from pipeline.report.style import Chart, add_legend, line_looks, literal, panels
-from pipeline.report.summaries import BEST_2009, PRECISIONS, early_stops
-from pipeline.store.statements import batches
-from rwbs_core.problem import Array
+from pipeline.analysis.performance import best_2009, runtimes
+from pipeline.analysis.performance.samples import COCO_PRECISIONS
+from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
+from pipeline.report.comparison.ranks import Block
+from pipeline.report.render.style import Chart, add_legend, line_looks, literal, panels
+from pipeline.report.sections.summaries import BEST_2009, PRECISIONS, early_stops
+from pipeline.store.schema.statements import batches
+from rwbs_core.model.problem import Array
 
 _BEYOND = 100  # restarts are simulated up to this many budgets
 _MOST_FUNCTIONS = 48

@@ -8,11 +8,11 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pipeline.analysis.metrics import COUNTS, TITLES
-from pipeline.analysis.sensitivity import Surface
-from pipeline.analysis.tuning import VERDICTS
-from pipeline.report.style import WIDTH, Chart, add_legend, colour_of, literal, panels, tilt
-from pipeline.store.studies import COMPLETE, INVALID, NEVER, Study, Trial
+from pipeline.analysis.performance.metrics import COUNTS, TITLES
+from pipeline.analysis.sensitivity.effects import Surface
+from pipeline.analysis.sensitivity.tuning import VERDICTS
+from pipeline.report.render.style import WIDTH, Chart, add_legend, colour_of, literal, panels, tilt
+from pipeline.store.runs.studies import COMPLETE, INVALID, NEVER, Study, Trial
 
 _MARKS: dict[str, dict[str, Any]] = {
     "best cell": {"marker": "*", "color": "white", "markeredgecolor": "black", "markersize": 12},

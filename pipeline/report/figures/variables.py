@@ -8,13 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pipeline.analysis import points
-from pipeline.analysis.descriptions import exact, sense, spread_over
-from pipeline.analysis.designs import Answer, numbered
-from pipeline.analysis.importance import Importance
-from pipeline.analysis.ranges import VariableRange
-from pipeline.report.style import ROW_LABEL, WIDTH, Chart, add_legend, literal, panels, rows_height
-from rwbs_core.problem import Array
+from pipeline.analysis.designs import points
+from pipeline.analysis.designs.best import Answer, numbered
+from pipeline.analysis.designs.descriptions import exact, sense, spread_over
+from pipeline.analysis.designs.ranges import VariableRange
+from pipeline.analysis.sensitivity.importance import Importance
+from pipeline.report.render.style import (
+    ROW_LABEL,
+    WIDTH,
+    Chart,
+    add_legend,
+    literal,
+    panels,
+    rows_height,
+)
+from rwbs_core.model.problem import Array
 
 MOST_PANELS = 24
 

@@ -6,8 +6,8 @@ from scipy import stats
 
 from algorithms.annealing.asa import clock_at, generate, reanneal, temperature_at, tick
 from algorithms.annealing.thermal import accepts, cooled
-from rwbs_core.problem import Problem
-from rwbs_core.space import box
+from rwbs_core.model.problem import Problem
+from rwbs_core.model.space import box
 from tests.harness import trace, with_evaluator
 
 

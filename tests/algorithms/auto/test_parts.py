@@ -8,7 +8,7 @@ from scipy import optimize
 
 from algorithms.auto import kriging
 from algorithms.auto.quadratic_program import solve_step
-from rwbs_core import matrices
+from rwbs_core.numerics import matrices
 
 SEEDS, SIZES = st.integers(0, 2**32), st.integers(1, 11)
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from algorithms.direct.history import new_history, revisits
 from algorithms.direct.mads import draw_basis, poll_direction
 from algorithms.direct.sessions import Decoding, decode_row, exhaustive_session, univariate_session
-from rwbs_core.problem import Problem
-from rwbs_core.space import box
+from rwbs_core.model.problem import Problem
+from rwbs_core.model.space import box
 from tests.harness import configuration, trace, trace_of, with_evaluator
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from algorithms.genetic.ga import cross_scattered
 from algorithms.genetic.selection import scale_by_rank, select_stochastic_uniform
 from rwbs_core.evaluation.coordinates import reflect
-from rwbs_core.population import rank
+from rwbs_core.methods.population import rank
 from tests.harness import configuration, trace
 
 

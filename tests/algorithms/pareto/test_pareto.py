@@ -14,7 +14,7 @@ from algorithms.pareto.dominance import crowd, sort_into_fronts
 from algorithms.pareto.thinning import contribute
 from algorithms.pareto.variation import polynomial, simulated_binary
 from pipeline import minimize
-from pipeline.run.single import run_single
+from pipeline.run.local.single import run_single
 from tests.harness import PARETO_ALGORITHMS, configuration, outputs_at, trace_of
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from pipeline import Results
 from pipeline.export.columns import column_titles
-from pipeline.store.traces import Layout
+from pipeline.store.runs.traces import Layout
 
 
 def test_a_failed_run_is_exported_as_far_as_it_got(command, write):

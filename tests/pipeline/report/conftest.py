@@ -1,10 +1,10 @@
 import pytest
 
-from pipeline.report.groups import group_by_problem
-from pipeline.report.names import name_methods
-from pipeline.report.provenance import launches_of
-from pipeline.store.catalogue import stored_configurations
+from pipeline.report.comparison.groups import group_by_problem
+from pipeline.report.comparison.names import name_methods
+from pipeline.report.sections.provenance import launches_of
 from pipeline.store.database import Database
+from pipeline.store.runs.catalogue import stored_configurations
 from tests.harness import DB, sql
 
 

@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 from pipeline import Results
-from pipeline.analysis import statistics
-from pipeline.analysis.samples import Sample
+from pipeline.analysis.performance import statistics
+from pipeline.analysis.performance.samples import Sample
 from pipeline.report.figures.fronts import attainment_surface
 from pipeline.report.figures.landscapes import landscapes
-from pipeline.store.catalogue import stored_configurations
 from pipeline.store.database import Database
+from pipeline.store.runs.catalogue import stored_configurations
 from tests.harness import DB, sql
 
 

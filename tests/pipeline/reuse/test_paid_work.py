@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 from pipeline import Results, minimize
 from pipeline.configuration import loading, spec
-from pipeline.reuse import borrowing
-from rwbs_core.code.files import _python_digest
+from pipeline.reuse.values import borrowing
+from rwbs_core.usercode.naming.files import _python_digest
 from tests.harness import DB, ROOT, contents, load_dump, paid, sql
 
 pytestmark = pytest.mark.slow

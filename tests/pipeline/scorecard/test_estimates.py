@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pipeline.analysis.statistics import interval
+from pipeline.analysis.performance.statistics import interval
 from pipeline.scorecard.estimates import Estimate, ratio, resample, successes
 from pipeline.scorecard.fronts import by_piece, spread_in_pieces
 from pipeline.scorecard.surfaces import OF_SURFACES
-from rwbs_core.problem import Front
+from rwbs_core.model.problem import Front
 
 SIZES, BOOSTS = np.arange(3, 51), np.arange(3, 31)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from pipeline import Results, minimize
-from pipeline.store.side_values import append_lines
+from pipeline.store.paid.side_values import append_lines
 from tests.harness import contents, sql, start, wait_until
 from tests.paid_calls_model import try_histories
 

@@ -9,8 +9,8 @@ from sqlalchemy import NullPool, create_engine
 
 from pipeline import InputError, Results
 from pipeline.store.database import Database
-from pipeline.store.models import Base
-from pipeline.store.schema import FORMAT, migrate
+from pipeline.store.schema.formats import FORMAT, migrate
+from pipeline.store.schema.models import Base
 from tests.harness import DB, sql
 
 

@@ -11,7 +11,7 @@ from contextlib import closing
 import pytest
 
 from pipeline.session import recorder
-from pipeline.store import fronts
+from pipeline.store.runs import fronts
 from tests.harness import sql, start
 
 pytestmark = pytest.mark.slow

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from pipeline import Results
-from pipeline.run.single import run_single
+from pipeline.run.local.single import run_single
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from pipeline.tune.plans import plan_tuning

@@ -3,7 +3,7 @@ import pytest
 from moocore import hypervolume
 from pymoo.problems import get_problem
 
-from rwbs_core.indicators import hv_ratio, measure, spread
+from rwbs_core.numerics.indicators import hv_ratio, measure, spread
 from tests.harness import configuration, trace
 
 

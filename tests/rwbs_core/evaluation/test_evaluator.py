@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rwbs_core.evaluation.evaluator import evaluate
-from rwbs_core.evaluation.runner import Rules
 from rwbs_core.evaluation.state import Handling
-from rwbs_core.problem import Problem
-from rwbs_core.space import box
-from rwbs_core.variables import space_of_variables
+from rwbs_core.model.problem import Problem
+from rwbs_core.model.space import box
+from rwbs_core.model.variables import space_of_variables
+from rwbs_core.running.runner import Rules
 from tests.harness import configuration, record, trace
 
 

@@ -1,0 +1,1 @@
+"""Which stored configurations are the same problem or method, and what to call each."""

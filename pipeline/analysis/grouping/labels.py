@@ -1,0 +1,80 @@
+"""Tells configurations apart by the settings in which they differ."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+from pipeline.analysis.grouping.versions import Version
+from pipeline.configuration.identity import leaves
+from rwbs_core.source import digest
+
+_LONGEST_VALUE = 40
+_MOST_NAMED = 3
+
+Flat = Mapping[str, str]
+
+
+def flatten(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for key, value in leaves(settings):
+        text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        yield key, text.removesuffix(".0") if isinstance(value, float) else text
+
+
+def differences(flats: Sequence[Flat]) -> list[str]:
+    """For each of some flat settings, the pairs that set it apart from the others."""
+    keys = dict.fromkeys(key for flat in flats for key in flat)
+    values = {key: {flat.get(key) for flat in flats} for key in keys}
+
+    def kinds(chosen: Collection[str]) -> int:
+        return len({tuple(flat.get(key) for key in chosen) for flat in flats})
+
+    # A key that only some have usually follows from another, so it is named only if it must be.
+    differing = [key for key in keys if len(values[key] - {None}) > 1]
+    if kinds(differing) < kinds(keys):
+        differing = [key for key in keys if len(values[key]) > 1]
+    usual = {}
+    if len(differing) > _MOST_NAMED:  # as in an ablation: name only departures from the majority
+        for key in (each for each in differing if None not in values[each]):
+            ((value, count),) = Counter(flat[key] for flat in flats).most_common(1)
+            usual[key] = value if 2 * count > len(flats) else None
+    return [
+        " ".join(_short(key, flat[key]) for key in differing if flat.get(key) != usual.get(key))
+        for flat in flats
+    ]
+
+
+def variant_labels(
+    configurations: Sequence[Any],
+    ignored: Collection[str] = (),
+    versions: Mapping[int, Version] | None = None,
+) -> list[str]:
+    """For each stored configuration, what sets it apart from others of its algorithm and problem.
+
+    The code is named only where the settings alone would not tell two apart, or where
+    ``versions`` says that their problem's objective has several.
+    """
+    families = defaultdict(list)
+    for each in configurations:
+        families[each.algorithm, each.problem].append(each)
+    labels = {}
+    for family in families.values():
+        flats = [dict(flatten(json.loads(each.settings))) for each in family]
+        texts = differences([{k: v for k, v in flat.items() if k not in ignored} for flat in flats])
+        if versions:
+            texts = [f"{t} {versions[e.id].label}" for e, t in zip(family, texts, strict=True)]
+        codes = defaultdict(set)
+        for each, text in zip(family, texts, strict=True):
+            codes[text].add(each.code_hash)
+        for each, text in zip(family, texts, strict=True):
+            code = f" code={each.code_hash[:8]}" if len(codes[text]) > 1 else ""
+            labels[each.key] = (text.strip() + code).strip()
+    return [labels[each.key] for each in configurations]
+
+
+def _short(key: str, value: str) -> str:
+    if len(value) > _LONGEST_VALUE:
+        value = f"{value[: _LONGEST_VALUE - 10]}…{digest([value])[:6]}"
+    name = re.sub(r"^(algorithm|problem|constraints)\.", "", key)
+    return f"{name}={value}"

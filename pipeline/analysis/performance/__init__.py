@@ -1,0 +1,1 @@
+"""How well methods did: statistics of finished runs."""

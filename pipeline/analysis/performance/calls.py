@@ -1,0 +1,84 @@
+"""What a user's objective was paid for: calls that a stored value saved, or could have saved."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import func, select
+
+from pipeline.configuration.x0.starting_points import given_evaluations
+from pipeline.store.database import Database
+from pipeline.store.paid.reading_calls import failure_messages, trace_blocks
+from pipeline.store.paid.saving_calls import MOST_FAILURES
+from pipeline.store.runs.catalogue import runs_of
+from pipeline.store.runs.traces import Layout
+from pipeline.store.schema.models import DONE, Failure, PaidCalls, Run, StoredConfiguration
+from pipeline.store.schema.statements import batches
+
+_MOST_RUNS, _MOST_EVALUATIONS = 20, 50_000  # that are searched for repeats
+
+
+class Calls(NamedTuple):
+    paid: int
+    reused: int
+    given: int
+
+
+def count_calls(database: Database, configuration: Any, seeds: Sequence[int] | None) -> Calls:
+    """For the runs of a deterministic objective."""
+    first = Layout.parse(configuration.layout).outputs[0]
+    numbers = given_evaluations(json.loads(configuration.settings), first)
+    with database.reading() as connection:
+        runs = list(runs_of(connection, [Run.id, Run.evaluations], configuration.id, seeds))
+        total = select(func.coalesce(func.sum(PaidCalls.calls), 0))
+        paid = sum(
+            int(connection.execute(total.where(PaidCalls.run_id.in_(ids))).scalar_one())
+            for ids in batches(run.id for run in runs)
+        )
+    given = sum(number <= run.evaluations for run in runs for number in numbers)
+    # A call that was under way when its run stopped is paid for, and is no evaluation.
+    return Calls(paid, max(sum(run.evaluations for run in runs) - given - paid, 0), given)
+
+
+def never_succeeded(
+    database: Database, configuration: Any, seeds: Sequence[int]
+) -> Iterator[tuple[int, str]]:
+    """The seed and the first message of each finished run all of whose calls failed."""
+    settings, layout = json.loads(configuration.settings), Layout.parse(configuration.layout)
+    given = given_evaluations(settings, layout.outputs[0])
+    columns = [Run.id, Run.seed, Run.status, Run.evaluations, Run.non_finite]
+    with database.reading() as connection:
+        runs = list(runs_of(connection, columns, configuration.id, seeds))
+    for run in runs:
+        if run.status != DONE or not run.non_finite >= (calls := run.evaluations - len(given)) > 0:
+            continue
+        blocks = trace_blocks(database, [run.id], layout)
+        if not all(np.isnan(b.outputs[~np.isin(b.numbers, given), 0]).all() for b in blocks):
+            continue
+        # A call that gave NaN has no message. A point that was not called again has it elsewhere.
+        messages, least = (
+            list(failure_messages(database, run.id).values()),
+            min(calls, MOST_FAILURES),
+        )
+        if settings["problem"].get("deterministic"):
+            elsewhere = select(Failure.message).join(Run).join(StoredConfiguration)
+            elsewhere = elsewhere.where(StoredConfiguration.problem == configuration.problem)
+            messages, least = messages or [row[0] for row in database.rows(elsewhere.limit(1))], 1
+        if len(messages) >= least:
+            yield run.seed, messages[0]
+
+
+def repeated_share(database: Database, configuration: Any, seeds: Sequence[int] | None) -> float:
+    """The share of calls that repeated a point of their run; 0 if any such got another value."""
+    with database.reading() as connection:
+        ids = [run.id for run in runs_of(connection, [Run.id], configuration.id, seeds)]
+    seen: dict[tuple[int, int], bytes] = {}
+    count = 0
+    for block in trace_blocks(database, ids[:_MOST_RUNS], Layout.parse(configuration.layout)):
+        for _, key, outputs in block.each():
+            if seen.setdefault((block.run_id, key), outputs) != outputs:
+                return 0.0
+        if (count := count + len(block.hashes)) > _MOST_EVALUATIONS:
+            break
+    return 1 - len(seen) / count if count else 0.0

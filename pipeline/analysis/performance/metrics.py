@@ -1,0 +1,122 @@
+"""What tuning optimises, and how scores on several problems are made comparable."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from pipeline.analysis.performance import statistics
+from pipeline.analysis.performance.pareto import front_costs, fronts_of
+from pipeline.analysis.performance.samples import Draws, Sample, everyone
+from rwbs_core.model.problem import Array
+from rwbs_core.numerics.indicators import hypervolume
+
+Name = Literal["ert", "crossing", "final", "ecdf", "hypervolume"]
+
+TITLES = {
+    "ert": "ERT",
+    "crossing": "mean crossing",
+    "final": "median best value",
+    "ecdf": "area under the ECDF",
+    "hypervolume": "median hypervolume",
+}
+COUNTS = ("ert", "crossing")  # these count evaluations, and are analysed as logarithms
+
+_FLOOR = 1e-12  # differences from the optimum below this are all the same
+_HUGE = 1e300
+
+
+def _squashed(gap: Array) -> Array:
+    """Rises from 0 to 1 over all positive numbers, and tells apart those of any size."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(0.5 + np.arctan(np.log10(np.maximum(gap, 0))) / math.pi)
+
+
+class Metric:
+    """One metric on one sample."""
+
+    def __init__(self, name: str, sample: Sample, reference: Array | None = None) -> None:
+        self.name, self.sample = name, sample
+        self.sign = {"final": sample.configuration.sign, "ecdf": -1, "hypervolume": -1}.get(name, 1)
+        self._each = sample.costs  # what each run contributes
+        self._gaps = sample.costs - (sample.target or 0.0)  # how far each run is from success
+        if name == "ecdf":
+            self._each = statistics.ecdf_areas(sample)
+        elif name == "hypervolume":
+            assert reference is not None
+            found = dict(fronts_of(sample.database, sample.configuration, sample.seeds, "final"))
+            fronts = [
+                front_costs(sample.configuration, found[each]) for each in sample.ids.tolist()
+            ]
+            self._each = np.array([hypervolume(front, reference) for front in fronts])
+            self._gaps = np.array([(f - reference).max(axis=1).min(initial=np.inf) for f in fronts])
+
+    def values(self, draws: Draws) -> Array:
+        """The metric itself, in the user's own sign."""
+        if self.name == "ert":
+            return statistics.ert(self.sample, draws)
+        if self.name == "crossing":
+            return statistics.crossing(self.sample, draws)
+        if self.name == "ecdf":
+            return np.asarray(self._each[draws].mean(axis=1))
+        median = np.median(self._each[draws], axis=1)
+        return np.asarray(self.sign * median if self.name == "final" else median)
+
+    @property
+    def value(self) -> float:
+        return float(self.values(everyone(self.sample))[0])
+
+    def _missed(self, values: Array) -> Array:
+        return np.asarray(values == 0 if self.name in ("ecdf", "hypervolume") else np.isinf(values))
+
+    @property
+    def never_succeeds(self) -> bool:
+        return bool(self._missed(np.array(self.value)))
+
+    @property
+    def ceiling(self) -> float:
+        """The highest value that a count can have if at least one run succeeds."""
+        return float(
+            self.sample.configuration.budget * (len(self.sample) if self.name == "ert" else 1)
+        )
+
+    def losses(self, draws: Draws) -> Array:
+        """The metric as finite losses. Misses come after all successes, by how near they were."""
+        values = self.values(draws)
+        gaps = self._gaps[draws]
+        distance = _squashed(
+            gaps.mean(axis=1) if self.name == "crossing" else np.median(gaps, axis=1)
+        )
+        distance = (distance + np.isinf(gaps).mean(axis=1)) / 2  # and by runs with no point at all
+        if self.name in COUNTS:
+            distance = self.ceiling * (2 + distance)
+        elif self.name == "final":
+            distance = _HUGE * distance
+        return np.asarray(np.where(self._missed(values), distance, self.sign * values))
+
+    def relative_losses(self, draws: Draws, default: "Metric") -> Array:
+        """The losses on a scale that all problems share, on which the defaults score 0."""
+        losses, base = self.losses(draws), default.losses(everyone(default.sample))[0]
+        if self.name in COUNTS:
+            return np.asarray(np.log(losses / base))
+        if self.name == "ecdf":
+            return np.asarray(losses - base)
+        if self.name == "hypervolume":
+            return np.asarray(np.arcsinh((losses - base) / abs(base or 1.0)))
+        if self.sample.optimum is not None:
+            gaps = np.maximum(np.append(losses, base) - self.sample.optimum, _FLOOR)
+            return np.asarray(np.log(gaps[:-1]) - np.log(gaps[-1]))
+        finite = default.sample.costs[np.isfinite(default.sample.costs)]
+        unit = float(np.ptp(finite)) if len(finite) else 0.0
+        return np.asarray(
+            np.arcsinh(np.clip((losses - base) / (unit or abs(base) or 1), -_HUGE, _HUGE))
+        )
+
+    def analysed(self, draws: Draws) -> Array:
+        """Losses on the scale of a surface's statistics. A count that misses is at its ceiling."""
+        values = self.values(draws)
+        if self.name in COUNTS:
+            return np.asarray(np.log(np.minimum(values, self.ceiling)))
+        if self.name == "final" and self.sample.optimum is not None:
+            return np.asarray(np.log(np.maximum(self.sign * values - self.sample.optimum, _FLOOR)))
+        return np.asarray(self.sign * values)

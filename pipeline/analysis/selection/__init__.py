@@ -1,0 +1,1 @@
+"""Which databases are read, and which of their configurations pass the user's filters."""

@@ -1,0 +1,69 @@
+"""Picks the stored configurations and studies that pass the user's filters."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import exists, select
+
+from pipeline.analysis.selection.filters import Filters, Wanted
+from pipeline.store.database import Database
+from pipeline.store.runs.studies import Study, read_studies
+from pipeline.store.schema.models import ExperimentMember, Run, StoredConfiguration, TrialMember
+
+
+class Selection(NamedTuple):
+    database: Database
+    configuration_ids: list[int]  # of sweeps; those of trials alone are left to their studies
+    studies: list[Study]
+    trial_ids: Sequence[int] = ()  # the configurations of those studies' trials that pass
+
+
+def select_from(databases: Sequence[Database], **given: Wanted) -> list[Selection]:
+    """``given`` holds the ``Filters``. One that fits nothing in any database is refused."""
+    filters = Filters(given)
+    selections = [passing(database, filters) for database in databases]
+    filters.check()
+    return selections
+
+
+def passing(database: Database, filters: Filters) -> Selection:
+    """A study passes if one of its problems does."""
+    stored = StoredConfiguration
+    columns = select(stored.id, stored.algorithm, stored.problem, stored.dim, stored.instance)
+    if filters.has_settings:
+        columns = columns.add_columns(stored.settings)
+    of_sweeps = (
+        columns.add_columns(ExperimentMember.name)
+        .join(ExperimentMember, ExperimentMember.configuration_id == stored.id)
+        .where(exists().where(Run.configuration_id == stored.id))
+        .order_by(stored.problem, stored.algorithm, stored.id)
+    )
+    of_trials = columns.join(TrialMember, TrialMember.configuration_id == stored.id)
+    # Both tests are always made, since each notes what is stored.
+    with database.reading() as connection:
+        ids = [
+            row.id
+            for row in connection.execute(of_sweeps)
+            if filters.pass_settings(row)
+            & filters.pass_names(
+                algorithm=[row.algorithm], problem=[row.problem], experiment=[row.name]
+            )
+        ]
+    studies, trial_ids = [], []
+    for study in read_studies(database):
+        query = of_trials.where(TrialMember.study_id == study.id)
+        with database.reading() as connection:
+            own = [
+                row.id
+                for row in connection.execute(query.order_by(TrialMember.number, stored.id))
+                if filters.pass_settings(row) & filters.pass_names(problem=[row.problem])
+            ]
+        named = filters.pass_names(
+            algorithm=[study.algorithm],
+            problem=study.settings["problems"],
+            experiment=[study.experiment],
+        )
+        if named and (own or not filters.has_settings):
+            studies.append(study)
+            trial_ids += own
+    return Selection(database, list(dict.fromkeys(ids)), studies, list(dict.fromkeys(trial_ids)))

@@ -1,0 +1,1 @@
+"""Which variables of a problem, or parameters of a method, matter."""

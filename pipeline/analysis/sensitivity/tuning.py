@@ -1,0 +1,27 @@
+"""Words for a study's outcome."""
+
+from sqlalchemy import select
+
+from pipeline.analysis.grouping.labels import variant_labels
+from pipeline.store.database import Database
+from pipeline.store.runs.studies import Study
+from pipeline.store.schema.models import StoredConfiguration
+
+VERDICTS = {
+    "better": "The gain is significant at the 5% level.",
+    "unclear": "The gain is not significant at the 5% level: the defaults may be as good.",
+    "worse": "No significant gain: on fresh seeds the winner is worse. Keep the defaults.",
+    "defaults": "No trial beat the defaults, so there is no significant gain.",
+}
+
+
+def problem_labels(database: Database, study: Study) -> list[str]:
+    """A name for each of the problems of its outcome."""
+    assert study.outcome
+    with database.reading() as connection:
+        rows = [
+            connection.execute(select(StoredConfiguration).filter_by(key=each["key"])).one()
+            for each in study.outcome["problems"]
+        ]
+    labels = zip(rows, variant_labels(rows), strict=True)
+    return [f"{row.problem} {label}".strip() for row, label in labels]

@@ -1,0 +1,1 @@
+"""Reads what ``minimize`` and ``Optimizer`` are given, much of it as SciPy writes it."""

@@ -1,0 +1,1 @@
+"""One module for each command. Its ``execute`` returns the exit code."""

@@ -1,0 +1,41 @@
+"""``show``: what a database holds."""
+
+from pipeline.analysis.designs.best import answers
+from pipeline.analysis.grouping.kinds import is_users
+from pipeline.analysis.selection.choosing import select_from
+from pipeline.cli.arguments import Arguments, command_keys
+from pipeline.cli.output.designs import print_briefly
+from pipeline.cli.output.studies import print_study, print_surface
+from pipeline.cli.output.summaries import print_summaries
+from pipeline.store.database import DEFAULT_LOCATION, Database
+from pipeline.store.runs.studies import read_trials
+from rwbs_core.printing import printable
+
+
+def _keys(
+    db: str = DEFAULT_LOCATION,
+    algorithm: str = "",
+    problem: str = "",
+    experiment: str = "",
+    reference: list[float] | None = None,
+) -> None: ...
+
+
+def execute(arguments: Arguments) -> int:
+    keys = command_keys(arguments, _keys)
+    database, reference = Database(keys.pop("db")), keys.pop("reference")
+    (chosen,) = select_from([database], **keys)
+    summaries = print_summaries(database, dict.fromkeys(chosen.configuration_ids), reference)
+    users = [each.configuration for each in summaries if is_users(each.configuration)]
+    print_briefly(answers(database, users))
+    for study in chosen.studies:
+        if study.outcome:
+            print_study(database, study)
+        elif study.kind == "surface" and read_trials(database, study):
+            print_surface(database, study)
+        else:
+            print(printable(f"The {study.kind} {study.name} is unfinished."))
+        print()
+    print(f"Finished runs of sweeps: {sum(each.runs for each in summaries)}.")
+    print(f"Database: {database.name}")
+    return 0

@@ -1,0 +1,1 @@
+"""Which runs a report may compare, and which method comes out ahead."""

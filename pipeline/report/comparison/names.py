@@ -1,0 +1,72 @@
+"""Gives each method one name on all problems, so that it can be ranked across them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+from pipeline.analysis.grouping.labels import differences, flatten
+from pipeline.configuration.identity import REFERENCES, canonical
+from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
+from rwbs_core.source import digest
+
+Launches = Mapping[int, set[int]]  # the commands that made runs, by configuration id
+
+_IGNORED = {f"problem.{key}" for key in REFERENCES}
+
+
+def name_methods(groups: Sequence[ProblemRuns], launches: Launches) -> None:
+    """Sets each entry's ``variant``."""
+    rivals: dict[str, dict[ProblemRuns, list[MethodRuns]]] = defaultdict(lambda: defaultdict(list))
+    for group in groups:
+        for entry in group.everything:
+            rivals[entry.algorithm][group].append(entry)
+    for by_problem in rivals.values():
+        _name_variants(list(by_problem.values()), launches)
+
+
+def _flats(entries: Sequence[MethodRuns]) -> list[dict[str, str]]:
+    """The settings of one algorithm's variants on one problem; the code where those are equal."""
+    flats = [{k: v for k, v in flatten(e.settings) if k not in _IGNORED} for e in entries]
+    twins = defaultdict(list)
+    for entry, flat in zip(entries, flats, strict=True):
+        twins[canonical(flat)].append((entry, flat))
+    for alike in (each for each in twins.values() if len(each) > 1):
+        # The hash of the method's own source is the same on every problem, so it comes first.
+        codes = [digest([canonical(e.identity and e.identity.sources.method)]) for e, _ in alike]
+        if len(set(codes)) < len(alike):
+            codes = [entry.configuration.code_hash for entry, _ in alike]
+        for (_, flat), code in zip(alike, codes, strict=True):
+            flat["code"] = code[:8]
+    return flats
+
+
+def _name_variants(problems: Sequence[Sequence[MethodRuns]], launches: Launches) -> None:
+    flats = {e: flat for own in problems for e, flat in zip(own, _flats(own), strict=True)}
+    # Settings that differ only between problems, as the papers' do, make no variant.
+    keys = dict.fromkeys(
+        key
+        for own in problems
+        for key in dict.fromkeys(key for entry in own for key in flats[entry])
+        if len({flats[entry].get(key) for entry in own}) > 1
+    )
+    marks = {e: tuple((k, flat[k]) for k in keys if k in flat) for e, flat in flats.items()}
+    alone = [own[0] for own in problems if len(own) == 1]
+    mostly_alone = 2 * len(alone) >= len(problems)
+    named = [e for own in problems if len(own) > 1 or not mostly_alone for e in own]
+    kinds = list(dict.fromkeys(marks[entry] for entry in named))
+    texts = dict(zip(kinds, differences([dict(kind) for kind in kinds]), strict=True))
+    for entry in named:
+        entry.variant = texts[marks[entry]]
+    if not mostly_alone:
+        return
+    usual = Counter(marks[entry] for entry in alone)
+    for own in (each for each in problems if len(each) > 1 and all(e.variant for e in each)):
+        likest = max(own, key=lambda entry: usual[marks[entry]])
+        if plain := likest if usual[marks[likest]] else _first_alone(own, launches):
+            plain.variant = ""
+
+
+def _first_alone(entries: Sequence[MethodRuns], launches: Launches) -> MethodRuns | None:
+    """The variant that the others were added to, unless one sweep made several."""
+    first, *later = sorted(entries, key=lambda entry: entry.configuration.id)
+    made = launches[first.configuration.id]
+    return None if any(made & launches[each.configuration.id] for each in later) else first

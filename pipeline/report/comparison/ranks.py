@@ -1,0 +1,93 @@
+"""Ranks of methods over functions, as in Demšar, "Statistical comparisons of classifiers"."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pipeline.report.comparison.groups import ProblemRuns
+from pipeline.report.comparison.scores import Scorer
+
+_MOST_SETS = 100  # of methods, whose overlaps are tried
+
+
+class Block(NamedTuple):
+    """Functions that each count once, and the methods that ran on them all."""
+
+    kind: str  # such as "in 5-D"
+    groups: list[ProblemRuns]
+    methods: list[str]
+    left_out: list[str]  # methods and problems
+
+    @property
+    def title(self) -> str:
+        return f"{len(self.groups)} problems {self.kind}".strip()
+
+
+class Ranking(NamedTuple):
+    means: pd.Series
+    critical: float  # Nemenyi's difference at 5%
+    p: float  # Friedman's
+
+
+def blocks(groups: Sequence[ProblemRuns]) -> list[Block]:
+    """A function's dimensions are not independent, nor are its centred and its moved optimum."""
+    dims, places = defaultdict(set), defaultdict(set)
+    for group in groups:
+        dims[group.function].add(group.dim)
+        places[group.function].add(group.moved)
+    by_dim, by_place = (any(len(each) > 1 for each in kind.values()) for kind in (dims, places))
+    kinds = defaultdict(list)
+    for group in groups:
+        words = [] if group.scalar else ["with several objectives"]
+        words += [f"in {group.dim}-D"] if by_dim else []
+        if by_place and group.scalar:
+            words.append("on moved instances" if group.moved else "at instance 0")
+        kinds[" ".join(words)].append(group)
+    return [block for kind, own in kinds.items() for block in _complete(kind, own)]
+
+
+def _complete(kind: str, groups: Sequence[ProblemRuns]) -> Iterator[Block]:
+    """The largest table of methods and problems with no gap, and then that of the rest."""
+    rest = {group: frozenset(entry.label for entry in group.shown) for group in groups}
+    while rest:
+        sets = list(dict.fromkeys(rest.values()))[:_MOST_SETS]
+        tried = [*sets, frozenset.intersection(*sets)]
+        tried += [a & b for a, b in itertools.combinations(sets, 2)]
+        tables = {
+            methods: own
+            for methods in dict.fromkeys(tried)
+            if len(own := [g for g, labels in rest.items() if methods <= labels]) > 1 < len(methods)
+        }
+        if not tables:
+            return
+        methods, own = max(tables.items(), key=lambda t: (len(t[0]) * len(t[1]), len(t[1])))
+        labels = list(dict.fromkeys(entry.label for group in own for entry in group.entries))
+        left_out = [label for label in labels if label not in methods]
+        left_out += [group.title for group in groups if group not in own]
+        yield Block(kind, own, [label for label in labels if label in methods], left_out)
+        rest = {group: labels for group, labels in rest.items() if group not in own}
+
+
+def ranking(block: Block, scorers: Mapping[ProblemRuns, Scorer]) -> Ranking:
+    """On each problem, methods are in the order of the mean rank of their runs."""
+    rows = []
+    for group in block.groups:
+        entries = [entry for entry in group.shown if entry.label in block.methods]
+        scored = scorers[group](entries)
+        scores = [scored.of[entry] for entry in entries]
+        places = np.split(stats.rankdata(np.concatenate(scores)), np.cumsum([*map(len, scores)]))
+        order = stats.rankdata([each.mean() for each in places[:-1]])
+        rows.append(dict(zip((entry.label for entry in entries), order, strict=True)))
+    ranks = pd.DataFrame(rows)
+    problems, methods = ranks.shape
+    unit = np.sqrt(methods * (methods + 1) / (6 * problems))
+    critical = stats.studentized_range.ppf(0.95, methods, np.inf) / np.sqrt(2) * unit
+    centred = ranks.to_numpy() - (methods + 1) / 2
+    statistic = (methods - 1) * np.sum(centred.sum(axis=0) ** 2) / (np.sum(centred**2) or 1.0)
+    p = float(stats.chi2.sf(statistic, methods - 1))
+    return Ranking(ranks.mean().sort_values(), float(critical), p)

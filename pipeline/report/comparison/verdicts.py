@@ -1,0 +1,135 @@
+"""Which method is better on each problem, by rank-sum tests."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pipeline.analysis.performance.statistics import holm
+from pipeline.report.comparison.groups import ProblemRuns
+from pipeline.report.comparison.scores import Scorer
+from rwbs_core.model.problem import Array
+
+_LEVEL = 0.05
+
+
+class Pair(NamedTuple):
+    a: str
+    b: str
+    basis: str
+    a12: float
+    p: float
+    holm_p: float
+    better: str  # empty for a tie
+    enough: bool  # False if no outcome of so few runs would be significant
+
+
+class Verdict(NamedTuple):
+    group: ProblemRuns
+    pairs: list[Pair]
+
+    @property
+    def deciding(self) -> list[Pair]:
+        """The pairs in which each method has its largest budget."""
+        longest = {entry.label for entry in self.group.longest}
+        return [pair for pair in self.pairs if {pair.a, pair.b} <= longest]
+
+    @property
+    def enough(self) -> bool:
+        return any(pair.enough for pair in self.deciding)
+
+    @property
+    def differs(self) -> bool:
+        return any(pair.better for pair in self.deciding)
+
+    @property
+    def leaders(self) -> list[str]:
+        """Those that beat some method, and lose to none."""
+        decided = [pair for pair in self.deciding if pair.better]
+        beaten = {pair.b if pair.better == pair.a else pair.a for pair in decided}
+        return list(dict.fromkeys(pair.better for pair in decided if pair.better not in beaten))
+
+    @property
+    def winner(self) -> str:
+        """The one that beats every other, if there is one."""
+        longest, wins = self.group.longest, Counter(pair.better for pair in self.deciding)
+        for entry in longest:
+            if wins[entry.label] == sum(not entry.is_method_of(other) for other in longest) > 0:
+                return entry.label
+        return ""
+
+
+def _test(a: Array, b: Array) -> Any:
+    return stats.mannwhitneyu(a, b, method="asymptotic" if len(a) + len(b) > 16 else "auto")
+
+
+@cache
+def _least_p(first: int, second: int) -> float:
+    return float(_test(np.arange(0.0, first), np.arange(0.0, second) + first).pvalue)
+
+
+def verdict(scorer: Scorer) -> Verdict:
+    rows: list[Any] = []
+    for first, second in scorer.group.meetings:
+        basis, scores = scorer([first, second])
+        a, b = scores[first], scores[second]
+        if min(len(a), len(b)) > 1:
+            test = _test(a, b)
+            effect, p = 1 - test.statistic / (len(a) * len(b)), np.nan_to_num(test.pvalue, nan=1.0)
+            rows.append((first.label, second.label, basis, effect, p, _least_p(len(a), len(b))))
+    pairs = []
+    for (*row, least), p in zip(rows, holm(np.array([row[4] for row in rows])), strict=True):
+        better = "" if p >= _LEVEL else row[0] if row[3] > 0.5 else row[1]
+        enough = bool(better) or least * len(rows) < _LEVEL
+        pairs.append(Pair._make([*row, p, better, enough]))
+    return Verdict(scorer.group, pairs)
+
+
+def tests_frame(verdicts: Sequence[Verdict]) -> pd.DataFrame:
+    rows = [(each.group.title, *pair[:-1]) for each in verdicts for pair in each.pairs]
+    names = ["problem", "A", "B", "compared on", "A12", "p", "Holm p", "better"]
+    return pd.DataFrame(rows, columns=names)
+
+
+def winners_frame(verdicts: Sequence[Verdict]) -> pd.DataFrame:
+    rows = []
+    for each in verdicts:
+        if each.winner:
+            outcome = "beats every other method"
+        elif each.leaders:
+            outcome = "unbeaten, and ahead of some"
+        elif each.differs:
+            outcome = "every method that wins also loses"
+        else:
+            outcome = "no difference shown" if each.enough else "too few runs to test"
+        rows.append((each.group.title, ", ".join(each.leaders), outcome))
+    return pd.DataFrame(rows, columns=["problem", "leading", "verdict"])
+
+
+def standings(verdicts: Sequence[Verdict]) -> pd.DataFrame:
+    """A row for each method, the best first."""
+    names = ["problems", "wins", "ties", "losses", "untested", "leads on", "failed runs"]
+    counts: dict[str, Counter[str]] = {}
+    for each in verdicts:
+        for entry in each.group.everything:
+            if entry in each.group.shown or entry.sample.failed:
+                own = counts.setdefault(entry.label, Counter())
+                own["failed runs"] += entry.sample.failed
+        for entry in each.group.shown:
+            counts[entry.label].update(problems=1, untested=each.group.rivals_of(entry))
+        for pair in (pair for pair in each.pairs if pair.enough):
+            for name in (pair.a, pair.b):
+                outcome = "wins" if pair.better == name else "losses" if pair.better else "ties"
+                counts[name].update({outcome: 1, "untested": -1})
+        for name in each.leaders:
+            counts[name]["leads on"] += 1
+    rows = [[method, *(own[name] for name in names)] for method, own in counts.items()]
+    frame = pd.DataFrame(rows, columns=["method", *names])
+    lead = (frame.wins - frame.losses) / (frame.wins + frame.ties + frame.losses)
+    # A method that met no other has NaN, and so comes last.
+    frame = frame.loc[lead.sort_values(ascending=False, kind="stable").index]
+    return frame.drop(columns=[] if frame.untested.any() else "untested")

@@ -1,0 +1,1 @@
+"""Turns figures and tables into files: images, CSV, LaTeX and the page."""

@@ -1,0 +1,1 @@
+"""The sentences and tables of each part of the page."""

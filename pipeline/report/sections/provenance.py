@@ -1,0 +1,117 @@
+"""What a reader needs to repeat the runs: the methods' parameters, the targets, the versions."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+from sqlalchemy import select
+
+from pipeline.analysis.designs.descriptions import counted
+from pipeline.analysis.grouping.labels import flatten
+from pipeline.analysis.performance.pools import spans
+from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
+from pipeline.report.comparison.names import Launches
+from pipeline.report.render.page import Listing, Part
+from pipeline.report.render.tables import Table
+from pipeline.report.sections.commands import commands
+from pipeline.report.sections.opening import listed
+from pipeline.store.backends.launches import versions
+from pipeline.store.database import Database
+from pipeline.store.schema.models import Launch, Run
+
+
+def launches_of(database: Database) -> Launches:
+    found = defaultdict(set)
+    with database.reading() as connection:
+        query = select(Run.configuration_id, Run.launch_id).distinct()
+        for configuration, launch in connection.execute(query):
+            found[configuration].add(launch)
+    return found
+
+
+def provenance(
+    database: Database, groups: Sequence[ProblemRuns], launches: Launches
+) -> Iterator[Part]:
+    if not groups:
+        return
+    yield _methods(groups)
+    yield _problems(groups)
+    yield _versions(database, groups, launches)
+    yield Listing(
+        "commands",
+        "These repeat the runs, and give every parameter, so that later defaults cannot change "
+        "them. Your own problems and algorithms need their files, as they were then. Add "
+        "db=NEW.db, or the stored runs will be used.",
+        commands(database, [entry for group in groups for entry in group.everything]),
+    )
+
+
+def _parameters(entry: MethodRuns) -> str:
+    settings = entry.settings
+    own = {k: v for k, v in settings["algorithm"].items() if k not in ("name", "function")}
+    pairs = flatten(own | {"constraints": settings["constraints"] or {}})
+    words = [f"{key}={value}" for key, value in pairs]
+    words += [f"from {counted(len(settings['x0']), 'given point')}"] if "x0" in settings else []
+    return " ".join(words)
+
+
+def _methods(groups: Sequence[ProblemRuns]) -> Table:
+    places = defaultdict(list)
+    for group in groups:
+        for entry in group.everything:
+            places[entry.label, _parameters(entry)].append(group.title)
+    rows = [
+        (label, "all" if len(titles) == len(groups) > 1 else listed(titles, 6), parameters)
+        for (label, parameters), titles in sorted(places.items())
+    ]
+    frame = pd.DataFrame(rows, columns=["method", "problems", "parameters"])
+    return Table("methods", "Each method's parameters, on the problems where it had them.", frame)
+
+
+def _target(entry: MethodRuns) -> str:
+    if entry.sample.tolerance is not None:
+        text = f"within {entry.sample.tolerance:g} of the optimum"
+    elif entry.configuration.target is not None:
+        text = f"{entry.configuration.target:.10g}"
+    else:
+        return "none"
+    return text + (", where runs stop" if entry.sample.stops_at_target else "")
+
+
+def _problems(groups: Sequence[ProblemRuns]) -> Table:
+    rows = []
+    for group in groups:
+        optimum = group.first.configuration.optimum
+        known = "by instance" if group.first.relative else f"{optimum or 0:.10g}"
+        budgets = sorted({entry.configuration.budget for entry in group.everything})
+        rows.append(
+            {
+                "problem": group.title,
+                "dim": group.dim,
+                "instances": spans(group.instances),
+                "optimum": "unknown" if optimum is None else known,
+                "target": listed(map(_target, group.everything)),
+                "budget": listed(map(str, budgets)),
+            }
+        )
+    return Table("problems", "A run succeeds if it reaches the target.", pd.DataFrame(rows))
+
+
+def _versions(database: Database, groups: Sequence[ProblemRuns], launches: Launches) -> Table:
+    entries = [entry for group in groups for entry in group.everything]
+    used = {n for e in entries for part in e.sample.parts for n in launches[part.configuration.id]}
+    found: dict[str, dict[str, None]] = defaultdict(dict)
+    with database.reading() as connection:
+        for launch in connection.execute(select(Launch).order_by(Launch.id)):
+            if launch.id in used:
+                parts = json.loads(launch.versions) | {"platform": launch.platform}
+                for name, text in parts.items():
+                    found[name][text] = None
+    recorded = set(found)
+    for identity in filter(None, (entry.identity for entry in entries)):
+        for name in identity.sources.libraries.keys() - recorded:
+            found[name][identity.sources.libraries[name]] = None
+    rows = [(name, ", ".join(texts)) for name, texts in sorted(found.items())]
+    caption = f"What made the runs. This report is by rwbs-lab {versions().get('rwbs-lab', '')}."
+    return Table("versions", caption, pd.DataFrame(rows, columns=["part", "versions"]))

@@ -1,0 +1,1 @@
+"""Finds the stored configuration that today's settings and code stand for."""

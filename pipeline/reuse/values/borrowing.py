@@ -1,0 +1,172 @@
+"""Starts a new run of a user's objective with the values that related runs have paid for."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import select
+
+from pipeline.configuration.identity import canonical
+from pipeline.configuration.spec import Configuration, Job
+from pipeline.reuse.notices import budget_advice, changed_data_files, listed, say, what_changed
+from pipeline.reuse.values.paid_calls import RUNS, PaidCalls
+from pipeline.session.session import Session
+from pipeline.store.database import Database
+from pipeline.store.paid.reading_calls import HAS_EARLY
+from pipeline.store.runs.identities import Identity, read_identities
+from pipeline.store.schema.models import DONE, RUNNING, Run, StoredConfiguration
+from pipeline.store.schema.statements import batches
+from pipeline.store.writer import RunUpdate, Writer
+
+_MOST_ALIKE = 16  # of the newest configurations with the same parameters, but other rules
+_MOST_UNLIKE = 3  # and with other parameters, which seldom share more than a first population
+
+
+class _Relative(NamedTuple):
+    """A stored configuration of the same algorithm's and problem's names."""
+
+    row: Any
+    identity: Identity | None
+
+
+class Borrowed(NamedTuple):
+    finished: int  # new runs that needed no call
+    lenders: dict[int, tuple[int, ...]]  # by a configuration's id, those whose calls it may use
+
+
+def _course(settings: Mapping[str, Any]) -> str:
+    """Tells apart runs with the same parameters. Of ``x0``, a longer run may have more points."""
+    return canonical([settings["constraints"], settings["weights"], settings.get("x0", [])[:1]])
+
+
+class _Borrower:
+    def __init__(self, database: Database, jobs: Sequence[Job], ids: Sequence[int]) -> None:
+        self._database, self._sweep = database, set(ids)
+        self._writer: Writer | None = None
+        self.finished = self.reused = 0  # runs that needed no call, and evaluations in all
+        names = {job.configuration.settings["problem"]["name"] for job in jobs}
+        stored = StoredConfiguration
+        runs = select(Run.id).filter_by(configuration_id=stored.id)
+        query = select(stored.id, stored.algorithm, stored.problem, stored.params, stored.settings)
+        query = query.add_columns(runs.where(HAS_EARLY).exists().label("has_early"))
+        rows = database.rows(query.where(runs.exists(), stored.problem.in_(names)))
+        identities = read_identities(database, [row.id for row in rows])
+        self._index: dict[tuple[Any, ...], list[_Relative]] = defaultdict(list)
+        self._with_early: dict[str, list[_Relative]] = defaultdict(list)  # by a problem's key
+        for row in sorted(rows, key=lambda row: -row.id):
+            identity, course = identities.get(row.id), _course(json.loads(row.settings))
+            if identity and row.has_early:
+                self._with_early[identity.problem_key].append(_Relative(row, identity))
+            for problem in {row.problem, identity.problem_key if identity else row.problem}:
+                for params in ((row.params, course), row.params, None):
+                    self._index[problem, row.algorithm, params].append(_Relative(row, identity))
+
+    def _relatives(self, job: Job, number: int) -> dict[int, _Relative]:
+        """By their ids, the closest first. A trial has only those with its own parameters."""
+        configuration, key = job.configuration, job.configuration.problem_key
+        problem, method = (configuration.settings[g]["name"] for g in ("problem", "algorithm"))
+        own, course = canonical(configuration.stored_parameters), _course(configuration.settings)
+        found = list(self._index[key, method, (own, course)])
+        limits: dict[Any, int] = {(own, course): _MOST_ALIKE, own: _MOST_ALIKE}
+        limits |= {None: _MOST_UNLIKE} if job.experiments else {}
+        for params, most in limits.items():
+            for name in (key, problem):
+                found += self._index[name, method, params][:most]
+        found += self._with_early[key][:_MOST_ALIKE]
+        return {each.row.id: each for each in found if each.row.id != number}
+
+    def lend_to(self, job: Job, number: int) -> tuple[int, ...]:
+        """Store the start of each run that has none yet, and say what will be paid for again.
+
+        Returns the configurations that may have calls for later parts of the runs.
+        """
+        configuration, relatives = job.configuration, self._relatives(job, number)
+        lenders = {
+            other
+            for other, (_, identity) in relatives.items()
+            if identity and identity.problem_key == configuration.problem_key
+        }
+        if lenders and changed_data_files(self._database, configuration):
+            lenders = set()
+        if not relatives:
+            return ()
+        session, paid = Session(configuration, pays=False), PaidCalls(self._database, configuration)
+        useful: set[int] = set()
+        for seed, runs in self._runs_by_seed([number, *relatives], job.seeds):
+            others = [run for run in runs if run.configuration_id != number]
+            lending = [run for run in others if run.configuration_id in lenders]
+            useful.update(run.configuration_id for run in lending)
+            if any(run.evaluations for run in runs if run.configuration_id == number):
+                continue
+            updates: list[RunUpdate] = []
+            if lending:
+                last = session.replay(seed, updates.append, paid.in_order(lending))
+                if last.status != DONE:  # if the method raised, the run itself will show that
+                    last = last._replace(status=RUNNING, error=None)
+                updates.append(last)
+            totals = updates[-1].totals if updates else None
+            if reused := totals.evaluations if totals else 0:
+                self._store(number, seed, updates, reused)
+            if not (updates and updates[-1].status == DONE):
+                earlier = [(relatives[run.configuration_id], run) for run in others]
+                self._explain(configuration, earlier, reused)
+        return tuple(sorted(useful))
+
+    def _runs_by_seed(
+        self, ids: Sequence[int], seeds: Sequence[int]
+    ) -> Iterator[tuple[int, list[Any]]]:
+        """The runs of these configurations that hold any call."""
+        for some in batches(seeds):
+            found = defaultdict(list)
+            for batch in batches(ids):
+                query = RUNS.where(Run.configuration_id.in_(batch), Run.seed.in_(some))
+                for run in self._database.rows(query):
+                    if run.evaluations or run.has_early:
+                        found[run.seed].append(run)
+            yield from sorted(found.items())
+
+    def _store(self, number: int, seed: int, updates: list[RunUpdate], evaluations: int) -> None:
+        with self._database.writing() as connection:
+            self._writer = writer = self._writer or Writer(connection, self._database.path)
+            for claim in writer.claim(connection, number, [seed]).claims:
+                if not claim.stored:  # or another command has begun it meanwhile
+                    own = [each._replace(run_id=claim.run_id) for each in updates]
+                    writer.save(connection, own)
+                    self.finished += own[-1].status == DONE
+                    self.reused += evaluations
+            writer.close(connection, [])
+
+    def _explain(
+        self, configuration: Configuration, runs: Iterable[tuple[_Relative, Any]], reused: int
+    ) -> None:
+        """Nothing is said of a run that only goes further than the earlier ones."""
+        method, problem = (configuration.settings[g]["name"] for g in ("algorithm", "problem"))
+        earlier = [
+            (relative, run)
+            for relative, run in runs
+            if relative.row.id not in self._sweep and relative.row.algorithm == method
+        ]
+        if not earlier:
+            return
+        files = [f"{name} changed" for name in changed_data_files(self._database, configuration)]
+        changes, relative, run = min(
+            ((what_changed(*relative, configuration), relative, run) for relative, run in earlier),
+            key=lambda each: (len(each[0]), -each[2].evaluations),
+        )
+        if run.evaluations > reused and (changes := files + changes):
+            line = f"Paying again for {method} on {problem}: {listed(changes)}."
+            if changes == ["budget differs"]:
+                line += budget_advice(relative.row, configuration)
+            say(self._database, line)
+
+
+def borrow(database: Database, pending: Sequence[tuple[Job, int]], ids: Sequence[int]) -> Borrowed:
+    """``pending`` has the unfinished seeds of each id, and ``ids`` are all of the sweep's."""
+    if not (paid := [(job, n) for job, n in pending if job.configuration.problem.code]):
+        return Borrowed(0, {})
+    borrower = _Borrower(database, [job for job, _ in paid], ids)
+    lenders = {number: borrower.lend_to(job, number) for job, number in paid}
+    if borrower.reused:
+        say(database, f"Reused {borrower.reused:,} evaluations that earlier runs paid for.")
+    return Borrowed(borrower.finished, lenders)

@@ -1,0 +1,1 @@
+"""A run whose values come from outside, one at a time."""

@@ -1,0 +1,1 @@
+"""Stored configurations, their runs' traces and fronts, and the studies made of them."""

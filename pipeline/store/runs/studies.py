@@ -1,0 +1,113 @@
+"""Studies and their trials, as they are stored. A trial's runs are ordinary runs."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import insert, select, update
+
+from pipeline.store.database import Database
+from pipeline.store.schema.models import StoredStudy, StoredTrial, TrialMember
+from pipeline.store.schema.statements import next_id
+
+COMPLETE, NEVER, INVALID = "complete", "never", "invalid"
+
+
+class Study(NamedTuple):
+    key: str  # a hash of all that decides its trials, but not of their number
+    name: str
+    kind: str  # study or surface
+    algorithm: str
+    experiment: str
+    metric: str
+    sign: int  # -1 where higher values are better
+    seeds: int  # each trial has the runs of seeds 0, 1, ... below this
+    settings: dict[str, Any]
+    outcome: dict[str, Any] | None = None
+    id: int = 0
+
+
+class Trial(NamedTuple):
+    number: int
+    params: dict[str, Any]
+    state: str
+    value: float | None = None
+    loss: float | None = None  # lower is better
+    error: float | None = None  # the standard error of a surface's loss
+    configuration_ids: tuple[int, ...] = ()  # one for each problem
+
+
+def _study(row: Any) -> Study:
+    outcome = json.loads(row.outcome) if row.outcome else None
+    return Study(**row._asdict() | {"settings": json.loads(row.settings), "outcome": outcome})
+
+
+def enter_study(database: Database, study: Study) -> Study:
+    """The stored study of that key, which is made if it is new."""
+    query = select(StoredStudy).where(StoredStudy.key == study.key)
+    with database.writing() as connection:
+        if connection.execute(query).first() is None:
+            fields = {
+                "id": next_id(connection, StoredStudy.id),
+                "settings": json.dumps(study.settings),
+                "outcome": study.outcome and json.dumps(study.outcome),
+            }
+            connection.execute(insert(StoredStudy), study._asdict() | fields)
+        return _study(connection.execute(query).one())
+
+
+def save_outcome(database: Database, study: Study, outcome: dict[str, Any]) -> None:
+    if json.dumps(outcome) != json.dumps(study.outcome):
+        with database.writing() as connection:
+            chosen = update(StoredStudy).where(StoredStudy.id == study.id)
+            connection.execute(chosen.values(outcome=json.dumps(outcome)))
+
+
+def save_trials(database: Database, study: Study, trials: Sequence[Trial]) -> None:
+    """Store those that are new. Another command may have stored some meanwhile."""
+    with database.writing() as connection:
+        known = set(connection.scalars(select(StoredTrial.number).filter_by(study_id=study.id)))
+        rows: list[dict[str, Any]] = []
+        members: list[dict[str, Any]] = []
+        for trial in (each for each in trials if each.number not in known):
+            row = trial._asdict() | {"study_id": study.id, "params": json.dumps(trial.params)}
+            del row["configuration_ids"]
+            rows.append(row)
+            members += [
+                {"study_id": study.id, "number": trial.number, "configuration_id": each}
+                for each in trial.configuration_ids
+            ]
+        for model, new in ((StoredTrial, rows), (TrialMember, members)):
+            if new:
+                connection.execute(insert(model), new)
+
+
+def read_studies(database: Database) -> list[Study]:
+    with database.reading() as connection:
+        return [
+            _study(row) for row in connection.execute(select(StoredStudy).order_by(StoredStudy.id))
+        ]
+
+
+def studies_like(database: Database, study: Study) -> list[Study]:
+    """Those that may differ from it only in their problems' settings and in code, newest first."""
+
+    def plan(each: Study) -> str:
+        return json.dumps([each.kind, each.algorithm, each.metric, each.seeds, each.settings])
+
+    return [each for each in reversed(read_studies(database)) if plan(each) == plan(study)]
+
+
+def read_trials(database: Database, study: Study) -> list[Trial]:
+    with database.reading() as connection:
+        members: dict[int, list[int]] = {}
+        for row in connection.execute(select(TrialMember).filter_by(study_id=study.id)):
+            members.setdefault(row.number, []).append(row.configuration_id)
+        query = select(StoredTrial).filter_by(study_id=study.id).order_by(StoredTrial.number)
+        return [
+            Trial(
+                *(row.number, json.loads(row.params), row.state, row.value, row.loss, row.error),
+                tuple(members.get(row.number, ())),
+            )
+            for row in connection.execute(query)
+        ]

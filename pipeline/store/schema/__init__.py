@@ -1,0 +1,1 @@
+"""The tables, the formats that they have had, and statements over many rows."""

@@ -1,1 +1,0 @@
-"""Loads a user's code, and names code by its content."""

@@ -1,0 +1,1 @@
+"""How our code is compiled and cached. All use of numba's private parts is here."""

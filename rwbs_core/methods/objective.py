@@ -1,0 +1,177 @@
+"""The evaluator as an algorithm in plain Python sees it."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rwbs_core.evaluation.batches import announce
+from rwbs_core.evaluation.coordinates import kinds_of
+from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.state import STATE, Evaluator, Handling
+from rwbs_core.jit.compiler import entry_point
+from rwbs_core.jit.pointers import doubles, doubles_at
+from rwbs_core.model.problem import Array
+
+
+class RunOver(BaseException):
+    """Unwinds a search. It is no ``Exception``, so that a library's handlers let it pass."""
+
+
+def _evaluate(evaluator: Evaluator, x: Array) -> tuple[float, bool]:
+    was_over = bool(evaluator.over)
+    return evaluate(evaluator, x), was_over
+
+
+@cache
+def compile_evaluator() -> Callable[..., Any]:
+    return entry_point(_evaluate, (numba.from_dtype(STATE), numba.float64[::1]))
+
+
+def _evaluate_all(evaluator: Evaluator, points: Array, results: Array) -> bool:
+    """A row of ``results`` gets the cost, and then as many constraints as it has room for.
+
+    Returns whether the run was over before the last of the points.
+    """
+    constraints = doubles(evaluator.current + 8 * (evaluator.dim + evaluator.objectives))
+    for i in range(len(points)):
+        if evaluator.over:
+            return True
+        announce(evaluator, points, i)
+        results[i, 0] = evaluate(evaluator, points[i])
+        for j in range(1, results.shape[1]):
+            results[i, j] = constraints[j - 1]
+    return False
+
+
+@cache  # numba takes longer to make the types than a batch takes
+def compile_batches() -> Callable[..., Any]:
+    types = numba.from_dtype(STATE), numba.float64[:, ::1], numba.float64[:, ::1]
+    return entry_point(_evaluate_all, types)
+
+
+def _vector(address: int, length: int) -> Array:
+    return np.array(doubles_at(address, length))
+
+
+class Constraints(NamedTuple):
+    """Those that a method is told. It is told none unless the handling is native."""
+
+    inequalities: int = 0  # met at or below zero
+    equalities: int = 0  # met within the tolerance of zero
+    tolerance: float = 0.0
+
+    @property
+    def total(self) -> int:
+        return self.inequalities + self.equalities
+
+
+def _constraints_of(evaluator: Evaluator) -> Constraints:
+    if evaluator["handling"] != Handling.NATIVE:
+        return Constraints()
+    counts = int(evaluator["inequalities"]), int(evaluator["equalities"])
+    return Constraints(*counts, float(evaluator["equality_tolerance"]))
+
+
+class Objective:
+    """Call it with a point of the box from ``low`` to ``high``; it returns a cost to minimise.
+
+    A call after the run is over does not return, so a search may loop for ever.
+    """
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self._evaluate = compile_evaluator()
+        self.dim = int(evaluator["dim"])
+        self.budget = int(evaluator["budget"])
+        self.low = _vector(int(evaluator["low"]), self.dim)
+        self.high = _vector(int(evaluator["high"]), self.dim)
+        self.levels, self.unordered = kinds_of(evaluator)
+        self.constraints = _constraints_of(evaluator)
+        self.x0 = np.empty((0, self.dim))  # the user's points, best first
+        self._known: dict[bytes, list[Array]] = {}  # the results of those not yet asked for
+        if given := int(evaluator["given"]):
+            size = self.dim + 1 + int(evaluator["width"])
+            table = _vector(int(evaluator["starts"]), given * size).reshape(given, -1)
+            self.x0 = table[:, : self.dim].copy()
+            # After its point, a row has the cost, and then the values and outputs of the trace.
+            first = 2 * self.dim + 1 + int(evaluator["objectives"])
+            results = table[:, [self.dim, *range(first, first + self.constraints.total)]]
+            for point, result in zip(self.x0, results, strict=True):
+                self._known.setdefault(self._cell(point), []).append(result)
+
+    def _cell(self, point: Array) -> bytes:
+        """Equal for points that differ only as a library's change of scale would round them."""
+        sides = np.maximum(self.high - self.low, 1e-300)
+        with np.errstate(over="ignore"):
+            return bytes((np.rint((point - self.low) / sides * 2.0**36) + 0.0).tobytes())
+
+    def _recall(self, point: Array) -> Array | None:
+        """The result of a point of ``x0``, the first time that it is asked for."""
+        if not (results := self._known.get(cell := self._cell(point))):
+            return None
+        if len(results) == 1:
+            del self._known[cell]
+        return results.pop(0)
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._evaluator["count"])
+
+    @property
+    def over(self) -> bool:
+        return bool(self._evaluator["over"])
+
+    def __call__(self, x: ArrayLike) -> float:
+        point = np.array(x, dtype=np.float64, ndmin=1)
+        if point.shape != self.low.shape:
+            raise ValueError(
+                f"the algorithm proposed a point of shape {point.shape}, not ({self.dim},)"
+            )
+        if self._known and (known := self._recall(point)) is not None:
+            return float(known[0])
+        cost, was_over = self._evaluate(self._evaluator, point)
+        if was_over:
+            raise RunOver
+        return float(cost)
+
+    def batch(self, points: ArrayLike) -> Array:
+        """The cost of each row, as calls in turn would give it. They may run side by side."""
+        return np.ascontiguousarray(self.measure(points)[:, 0])
+
+    def measure(self, points: ArrayLike) -> Array:
+        """``batch``, with a row for each point: its cost, and then each of ``constraints``.
+
+        None is NaN. A constraint without a value is ``inf``, and then so is the cost.
+        """
+        rows = np.array(points, dtype=np.float64, ndmin=2, order="C")
+        if rows.shape[1:] != self.low.shape:
+            raise ValueError(
+                f"the algorithm proposed a batch of shape {rows.shape}, not (n, {self.dim})"
+            )
+        results = self._recalled_or_new(rows) if self._known else self._results_of(rows)
+        if self.constraints.total:
+            equalities = results[:, 1 + self.constraints.inequalities :]
+            equalities[np.isinf(equalities)] = np.inf
+            results[np.isnan(results)] = np.inf
+            results[(results == np.inf).any(axis=1), 0] = np.inf
+        return results
+
+    def _recalled_or_new(self, rows: Array) -> Array:
+        results, new = np.empty((len(rows), 1 + self.constraints.total)), []
+        for i, row in enumerate(rows):
+            if (known := self._recall(row)) is None:
+                new.append(i)
+            else:
+                results[i] = known
+        results[new] = self._results_of(rows[new])
+        return results
+
+    def _results_of(self, rows: Array) -> Array:
+        results = np.empty((len(rows), 1 + self.constraints.total))
+        if compile_batches()(self._evaluator, rows, results):
+            raise RunOver
+        return results

@@ -1,0 +1,1 @@
+"""Random numbers, linear algebra and Pareto indicators, which know nothing of runs."""

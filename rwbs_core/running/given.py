@@ -1,0 +1,103 @@
+"""Makes the user's points (``x0``) the first evaluations of a run, before its method begins."""
+
+import itertools
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from rwbs_core.evaluation.batches import announce
+from rwbs_core.evaluation.evaluator import evaluate, evaluate_several
+from rwbs_core.evaluation.state import STATE, Evaluator, Handling, TraceBuffer
+from rwbs_core.jit.compiler import entry_point
+from rwbs_core.jit.pointers import doubles, doubles_at
+from rwbs_core.model.problem import Array, Problem
+from rwbs_core.model.space import Variable
+from rwbs_core.numerics.indicators import pareto_ranks
+from rwbs_core.running.callback import Callback
+
+_MATRIX = numba.float64[:, ::1]
+
+
+class GivenPoint(NamedTuple):
+    values: tuple[float, ...]  # as a trace holds them
+    outputs: tuple[float, ...] | None = None  # if the user knows them, no call is made
+
+
+def _assess(evaluator: Evaluator, points: Array, results: Array) -> None:
+    """A row of ``results`` is what ``take_given`` returns."""
+    split = 1 + evaluator.objectives
+    for i in range(len(points)):
+        announce(evaluator, points, i)
+        if evaluator.scalar:
+            results[i, 0] = evaluate(evaluator, points[i])
+            for j in range(evaluator.width):
+                results[i, 1 + j] = doubles(evaluator.current)[j]
+        else:
+            evaluate_several(evaluator, points[i], results[i, :split], results[i, split:])
+
+
+@cache
+def compile_given() -> Callable[..., None]:
+    return entry_point(_assess, (numba.from_dtype(STATE), _MATRIX, _MATRIX))
+
+
+def evaluate_given(
+    given: tuple[GivenPoint, ...],
+    problem: Problem,
+    buffer: TraceBuffer,
+    errors: list[BaseException],
+) -> Array:
+    """Returns the table that ``take_given`` reads, which must be kept until the run ends."""
+    state, dim, assess = buffer.state, problem.dim, compile_given()
+    points = np.array([each.values for each in given])
+    width = problem.width + (1 if state["scalar"] else 2 + problem.objectives)
+    results = np.zeros((len(given), width))
+
+    def answer() -> None:
+        outputs = given[state["count"]].outputs
+        assert outputs
+        buffer.current[dim : dim + len(outputs)] = outputs
+
+    # The evaluator is set to take values as they are: exp(log(v)) is not always v. Repair waits,
+    # since it would put evaluations of its own among these.
+    everywhere, known = np.repeat([[-np.inf], [np.inf]], dim, 1), Callback(buffer, errors, answer)
+    exact = {"linear": True, "low": everywhere[0].ctypes.data, "high": everywhere[1].ctypes.data}
+    exact["in_lanes"] = 0
+    exact |= {"handling": Handling.STATIC} if state["handling"] == Handling.REPAIR else {}
+    usual = {name: int(state[name]) for name in (*exact, "objective", "batches")}
+    done = 0
+    for has_value, group in itertools.groupby(given, lambda each: each.outputs is not None):
+        rows = slice(done, done := done + len(list(group)))
+        _set(
+            state, usual | exact | ({"objective": known.address, "batches": 0} if has_value else {})
+        )
+        assess(state, points[rows], results[rows])
+    _set(state, usual)
+
+    places = np.array(
+        [list(map(Variable.coordinate, problem.space, each.values)) for each in given]
+    )
+    if state["anchored"]:
+        anchor = doubles_at(state["anchor"], dim + 1)
+        anchor[:dim] = places[int(anchor[dim]) - 1]
+    order = _best_first(results, 1 if state["scalar"] else problem.objectives)
+    if state["handling"] == Handling.NATIVE:  # the costs then say nothing of the violations
+        order = np.lexsort((results[:, 0], results[:, -1], np.isinf(results[:, 0])))
+    table: Array = np.hstack([places, results])[order]
+    _set(state, {"starts": table.ctypes.data, "given": len(table)})
+    return table
+
+
+def _set(state: Evaluator, fields: Mapping[str, Any]) -> None:
+    for name, value in fields.items():
+        state[name] = value
+
+
+def _best_first(results: Array, objectives: int) -> Any:
+    if objectives == 1:
+        return np.argsort(results[:, 0], kind="stable")
+    costs = np.minimum(results[:, 1 : 1 + objectives], np.finfo(float).max)
+    return np.lexsort((pareto_ranks(costs), results[:, 0]))

@@ -1,0 +1,113 @@
+"""Names code by its content: a file, and every file that it imports from given folders."""
+
+import ast
+import hashlib
+import re
+import sysconfig
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+
+INSTALL_FOLDER = Path(__file__).resolve().parents[1]
+OWN_PACKAGES = ("rwbs_core", "problems", "algorithms", "pipeline")
+
+_BLOCKS = "body", "orelse", "finalbody", "handlers", "cases"
+_OWN_IMPORT = re.compile(
+    rf"^ *((?:from|import) (?:{'|'.join(OWN_PACKAGES)})\b[^(\n]*(?:\([^)]*\))?)".encode(),
+    re.MULTILINE,
+)
+_LIBRARIES = [Path(sysconfig.get_path("stdlib")).resolve()]
+_LIBRARIES += [INSTALL_FOLDER / name for name in OWN_PACKAGES]
+
+
+def digest(parts: Iterable[str | bytes]) -> str:
+    whole = hashlib.sha256()
+    for part in parts:
+        whole.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
+    return whole.hexdigest()
+
+
+def source_of(file: Path) -> bytes:
+    """The same bytes from a Windows checkout as from any other."""
+    return file.read_bytes().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+
+
+@lru_cache(maxsize=1024)
+def imports_in(source: bytes) -> tuple[tuple[int, str], ...]:
+    """The level and dotted name of all that the source may import, in functions too."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return ()  # the error is reported when the file is imported
+    found: list[tuple[int, str]] = []
+    nodes: list[ast.AST] = [tree]
+    for node in nodes:  # statements alone: walking expressions too would slow every command
+        nodes += [each for part in _BLOCKS for each in getattr(node, part, ())]
+        if isinstance(node, ast.Import):
+            found += [(0, alias.name) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            parent = f"{node.module}." if node.module else ""
+            found += [(node.level, parent + alias.name) for alias in node.names]
+    return tuple(found)
+
+
+def files_of(module: str, folder: Path) -> Iterator[Path]:
+    """The files under ``folder`` that importing the dotted name would run."""
+    for part in module.split("."):
+        folder = folder / part
+        for file in (folder / "__init__.py", folder.with_name(f"{part}.py")):
+            if file.is_file():
+                yield file
+                break
+
+
+def is_library(path: Path) -> bool:
+    """Whether the path is part of Python, of an installed package, or of this project."""
+    path = path.resolve()
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return installed or any(path.is_relative_to(folder) for folder in _LIBRARIES)
+
+
+def _reached(start: Iterable[Path], imports_of: Callable[[Path], Iterable[Path]]) -> list[Path]:
+    """The code alone fixes the order."""
+    files = list(seen := dict.fromkeys(start))
+    for file in files:
+        files += (new := [each for each in dict.fromkeys(imports_of(file)) if each not in seen])
+        seen |= dict.fromkeys(new)
+    return files
+
+
+def imported_files(start: Iterable[Path], folders: Sequence[Path]) -> list[Path]:
+    """A user's files, and those of theirs that they import from ``folders``."""
+
+    def imports_of(file: Path) -> Iterator[Path]:
+        for level, module in imports_in(source_of(file)):
+            for folder in file.parents[level - 1 : level] if level else folders:
+                yield from (each for each in files_of(module, folder) if not is_library(each))
+
+    return _reached(start, imports_of)
+
+
+@cache
+def _own_files_of(module: str) -> tuple[Path, ...]:
+    parent, dot, _ = module.rpartition(".")
+    if dot and _own_files_of(parent)[-1].name != "__init__.py":  # it is a name within a module
+        return _own_files_of(parent)
+    return tuple(files_of(module, INSTALL_FOLDER))
+
+
+@cache
+def _own_imports(file: Path) -> list[Path]:
+    """Only the lines that import are parsed, since every command waits for this."""
+    lines = b"\n".join(_OWN_IMPORT.findall(source_of(file)))
+    return [each for _, module in imports_in(lines) for each in _own_files_of(module)]
+
+
+def own_files(module: str) -> list[Path]:
+    """The file of one of our modules, and of all our modules that it imports."""
+    return _reached(_own_files_of(module), _own_imports)
+
+
+@cache
+def fingerprint(module: str) -> str:
+    return digest(source_of(file) for file in own_files(module))
