@@ -6,21 +6,20 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sqlalchemy import Row, select, text
+from sqlalchemy import select, text
 
 from pipeline.analysis.designs.best import answers
 from pipeline.analysis.designs.descriptions import caveats, records
 from pipeline.analysis.designs.points import run_front
-from pipeline.analysis.grouping.kinds import has_several_objectives
 from pipeline.analysis.performance import pareto
 from pipeline.analysis.selection.choosing import select_from
 from pipeline.analysis.selection.problem_settings import setting_cells
-from pipeline.configuration.x0.starting_points import given_evaluations
 from pipeline.store.database import DEFAULT_LOCATION, Database, Location
 from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.fronts import unpack_rows
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.studies import read_studies, read_trials
-from pipeline.store.runs.traces import Layout, read_chunks
+from pipeline.store.runs.traces import read_chunks
 from pipeline.store.schema.models import (
     DONE,
     Failure,
@@ -47,7 +46,7 @@ def _frame(*arguments: Any, **options: Any) -> "DataFrame":
     return DataFrame(*arguments, **options)
 
 
-def _settings_frame(configurations: Sequence[Any]) -> "DataFrame":
+def _settings_frame(configurations: Sequence[ConfigurationRow]) -> "DataFrame":
     """A row for each configuration, under its id."""
     rows = [setting_cells(each) for each in configurations]
     frame = _frame(index=[each.id for each in configurations])
@@ -149,8 +148,8 @@ class Results:
         >>> list(Results("my.db").trace(1).columns)
         ['evaluation', 'x0', 'f0']
         """
-        run = self._run(run_id)
-        layout = Layout.parse(run.layout)
+        run, configuration = self._run(run_id)
+        layout = configuration.parsed_layout
         rows = layout.unpack(b"".join(read_chunks(self._database, run.id)))
         if run.evaluations and not len(rows):
             raise InputError(
@@ -160,7 +159,7 @@ class Results:
         if run.status == DONE and len(rows) != run.evaluations:
             raise InputError(f"Run {run.id} is damaged: part of its trace is missing.")
         columns = {"evaluation": np.arange(1, len(rows) + 1), **layout.decode(rows)}
-        if given := given_evaluations(json.loads(run.settings), layout.outputs[0]):
+        if given := configuration.given_evaluations:
             title = "value_given" if "given" in columns else "given"
             columns[title] = np.isin(columns["evaluation"], given)
         return _frame(columns)
@@ -181,7 +180,7 @@ class Results:
         0
         """
         query = select(Failure.evaluation, Failure.message).order_by(Failure.evaluation)
-        query = query.where(Failure.run_id == self._run(run_id).id)
+        query = query.where(Failure.run_id == self._run(run_id)[0].id)
         with self._database.reading() as connection:
             rows = connection.execute(query).all() if self._database.format >= 3 else []
         return _frame(rows, columns=["evaluation", "message"])
@@ -200,7 +199,7 @@ class Results:
         True
         """
         query = select(Improvement.evaluation, Improvement.value).order_by(Improvement.evaluation)
-        query = query.where(Improvement.run_id == self._run(run_id).id)
+        query = query.where(Improvement.run_id == self._run(run_id)[0].id)
         with self._database.reading() as connection:
             return _frame(connection.execute(query).all(), columns=["evaluation", "value"])
 
@@ -222,8 +221,8 @@ class Results:
         >>> len(Results("my.db").front(2, overall=True)) > 100
         True
         """
-        run = self._run(run_id)
-        layout = Layout.parse(run.layout)
+        run, configuration = self._run(run_id)
+        layout = configuration.parsed_layout
         if len(layout.signs) == 1:
             raise InputError(f"Run {run.id} has one objective, so it has no front.")
         rows = run_front(self._database, run.id, layout, "overall" if overall else "final")
@@ -255,7 +254,7 @@ class Results:
         configurations, references = self._references(reference)
         rows = [
             (run.run_id, kind, *getattr(run, kind))
-            for each in configurations.values()
+            for each in configurations
             for run in pareto.measure_runs(self._database, each, None, references[each.id])
             for kind in ("final", "overall")
         ]
@@ -278,11 +277,10 @@ class Results:
         >>> list(Results("my.db").hypervolumes(2).columns)
         ['evaluation', 'hypervolume']
         """
-        run = self._run(run_id)
+        run, configuration = self._run(run_id)
         history = self._history(run)
-        configurations, references = self._references(reference, run.problem)
-        chosen = configurations[run.configuration_id]
-        curve = pareto.hypervolume_curve(chosen, history, run.evaluations, references[chosen.id])
+        point = self._references(reference, configuration.problem)[1][configuration.id]
+        curve = pareto.hypervolume_curve(configuration, history, run.evaluations, point)
         return _frame(dict(zip(("evaluation", "hypervolume"), curve, strict=True)))
 
     def _history(self, run: Any) -> bytes:
@@ -296,14 +294,13 @@ class Results:
 
     def _references(
         self, given: Sequence[float] | None, problem: str | None = None
-    ) -> tuple[dict[int, Any], dict[int, Any]]:
-        with self._database.reading() as connection:
-            chosen = {
-                each.id: each
-                for each in connection.execute(select(StoredConfiguration))
-                if has_several_objectives(each) and problem in (None, each.problem)
-            }
-        return chosen, pareto.reference_points(self._database, list(chosen.values()), {}, given)
+    ) -> tuple[list[ConfigurationRow], dict[int, Any]]:
+        """The configurations with several objectives, and their reference points by their ids."""
+        query = select(StoredConfiguration.id).order_by(StoredConfiguration.id)
+        rows = self._database.rows(query if problem is None else query.filter_by(problem=problem))
+        stored = stored_configurations(self._database, [row.id for row in rows])
+        chosen = [each for each in stored if each.has_several_objectives]
+        return chosen, pareto.reference_points(self._database, chosen, {}, given)
 
     def trials(self) -> "DataFrame":
         """A DataFrame with a row for each trial of ``tune``.
@@ -342,30 +339,27 @@ class Results:
         >>> Results("my.db").details(1)["settings"]["budget"]
         50
         """
-        run = self._run(run_id)
+        run, configuration = self._run(run_id)
         best = None
         if run.best_row:
-            layout = Layout.parse(run.layout)
+            layout = configuration.parsed_layout
             columns = layout.decode(layout.unpack(run.best_row))
             best = {name: column.tolist()[0] for name, column in columns.items()}
-        plain = ("seed", "code_hash", "platform", "started_at", "duration", "checksum")
+        plain = ("platform", "started_at", "duration", "checksum")
         return {
-            "settings": json.loads(run.settings),
+            "settings": configuration.parsed_settings,
             "versions": json.loads(run.versions),
             "best": best,
+            "seed": run.seed,
+            "code_hash": configuration.code_hash,
         } | {name: getattr(run, name) for name in plain}
 
-    def _run(self, run_id: int) -> Row[Any]:
-        stored = StoredConfiguration
-        query = (
-            select(Run, stored.problem, stored.layout, stored.settings, stored.code_hash)
-            .add_columns(Launch.versions, Launch.platform, Launch.started_at)
-            .join(stored, stored.id == Run.configuration_id)
-            .join(Launch, Launch.id == Run.launch_id)
-        )
+    def _run(self, run_id: int) -> tuple[Any, ConfigurationRow]:
+        query = select(Run, Launch.versions, Launch.platform, Launch.started_at)
+        query = query.join(Launch, Launch.id == Run.launch_id)
         number = check_value("run_id", run_id, int)  # a row of a DataFrame may make it a float
         with self._database.reading() as connection:
             run = connection.execute(query.where(Run.id == number)).one_or_none()
         if run is None:
             raise InputError(f"{self._database.name} has no run {run_id}. See Results.runs().")
-        return run
+        return run, stored_configurations(self._database, [run.configuration_id])[0]

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Container, Sequence
-from types import SimpleNamespace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from pipeline.analysis.grouping.kinds import bbob_function
 from pipeline.analysis.grouping.labels import variant_labels
 from pipeline.analysis.grouping.versions import objective_versions
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import stored_improvements
 from pipeline.store.schema.models import Run
 
@@ -24,7 +24,7 @@ _COLUMNS = [Run.id, Run.seed, Run.evaluations, Run.best_at, Run.best_value, Run.
 class Series(NamedTuple):
     """The runs to write of one configuration."""
 
-    configuration: Any
+    configuration: ConfigurationRow
     method: str
     function: str
     bbob: int | None  # the function's number there
@@ -32,7 +32,7 @@ class Series(NamedTuple):
 
     def gap(self, value: float) -> float:
         """Readers of BBOB's data expect f - f_opt. Rounding must not make that negative."""
-        return max(value - self.configuration.optimum, 0.0) if self.bbob else value
+        return max(value - (self.configuration.optimum or 0.0), 0.0) if self.bbob else value
 
 
 class Benchmark(NamedTuple):
@@ -41,7 +41,7 @@ class Benchmark(NamedTuple):
 
 
 def benchmark_of(
-    database: Database, configurations: Sequence[Any], finished: Container[int]
+    database: Database, configurations: Sequence[ConfigurationRow], finished: Container[int]
 ) -> Benchmark:
     """The ``finished`` runs that have a best point. The configurations must have one cost.
 
@@ -50,12 +50,11 @@ def benchmark_of(
     versions = objective_versions(database, configurations)
     # A user's files may give BBOB's functions other names, which the tools never see.
     named = [
-        SimpleNamespace(**each._asdict() | {"problem": "bbob"}) if bbob_function(each) else each
-        for each in configurations
+        replace(each, problem="bbob") if each.bbob_function else each for each in configurations
     ]
     series = []
     for each, label in zip(configurations, variant_labels(named, _NOT_IN_NAMES), strict=True):
-        number = bbob_function(each)
+        number = each.bbob_function
         function = f"f{number}" if number else f"{each.problem} {versions[each.id].label}".strip()
         series.append(Series(each, f"{each.algorithm} {label}".strip(), function, number, []))
     seen, repeats = set(), 0

@@ -1,6 +1,5 @@
 """Streams one row for each evaluation to CSV, Parquet or a plain SQLite table."""
 
-import json
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,12 +13,11 @@ from sqlalchemy import exists, select
 
 from pipeline.analysis.designs.descriptions import exact
 from pipeline.analysis.designs.points import numbered_rows
-from pipeline.analysis.grouping.kinds import has_full_trace
-from pipeline.configuration.x0.starting_points import given_evaluations
 from pipeline.export.columns import OUTPUT, VARIABLE, column_titles
 from pipeline.export.files import spreadsheet_text
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout
 from pipeline.store.schema.models import DONE, Chunk, Run
 from rwbs_core.errors import InputError
@@ -41,7 +39,10 @@ class Evaluations:
     """
 
     def __init__(
-        self, database: Database, configurations: Sequence[Any], counts: Mapping[int, int]
+        self,
+        database: Database,
+        configurations: Sequence[ConfigurationRow],
+        counts: Mapping[int, int],
     ) -> None:
         self._database, self._counts = database, counts
         # Until it is finished, a run of a Python objective has chunks under any ``trace``.
@@ -50,16 +51,10 @@ class Evaluations:
         )
         with database.reading() as connection:
             begun = set(connection.scalars(traced))
-        self.configurations = [c for c in configurations if c.id in begun or has_full_trace(c)]
+        self.configurations = [c for c in configurations if c.id in begun or c.has_full_trace]
         self.written: Counter[int] = Counter()  # rows, by the id of their run
-        layouts = [
-            Layout.parse(each) for each in dict.fromkeys(c.layout for c in self.configurations)
-        ]
-        self._given = {
-            c.id: given_evaluations(json.loads(c.settings), Layout.parse(c.layout).outputs[0])
-            for c in self.configurations
-        }
-        self._has_given = any(self._given.values())
+        layouts = list({c.layout: c.parsed_layout for c in self.configurations}.values())
+        self._has_given = any(c.given_evaluations for c in self.configurations)
         self.types: Types = _LEADING | ({"given": int} if self._has_given else {})
         self.titles = column_titles(layouts, self.types)
         for layout in layouts:
@@ -75,7 +70,7 @@ class Evaluations:
         """Each has only the columns of one configuration."""
         most = max(_CELLS_AT_ONCE // len(self.types), 1)
         for configuration in self.configurations:
-            layout = Layout.parse(configuration.layout)
+            layout = configuration.parsed_layout
             with self._database.reading() as connection:
                 runs = list(runs_of(connection, [Run.id, Run.seed], configuration.id, None))
             for run in runs:
@@ -87,7 +82,7 @@ class Evaluations:
                         leading = run.id, configuration.algorithm, configuration.problem, run.seed
                         columns = dict(zip(_LEADING, (*leading, numbers), strict=True))
                         if self._has_given:
-                            given = np.isin(numbers, self._given[configuration.id])
+                            given = np.isin(numbers, configuration.given_evaluations)
                             columns["given"] = given.astype(np.int64)
                         self.written[run.id] += len(part)
                         yield pd.DataFrame(columns | self._columns(layout, part[:, 1:]))

@@ -8,7 +8,6 @@ from typing import Any
 from pipeline.export.benchmarks import Series, best_so_far
 from pipeline.export.files import replacing, slug
 from pipeline.store.database import Database
-from pipeline.store.runs.traces import Layout
 from rwbs_core.errors import InputError
 
 _MOST_INSTANCES = 2**16
@@ -50,7 +49,7 @@ def write_ioh(database: Database, series: Sequence[Series], out: Path) -> None:
 
 def _described(series: Series) -> list[dict[str, Any]]:
     configuration = series.configuration
-    layout = Layout.parse(configuration.layout)
+    layout = configuration.parsed_layout
     return [
         {
             "instance": configuration.instance,

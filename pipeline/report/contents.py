@@ -9,7 +9,6 @@ import pandas as pd
 
 from pipeline.analysis.designs.best import answers
 from pipeline.analysis.grouping.fairness import penalised_rivals
-from pipeline.analysis.grouping.kinds import is_users
 from pipeline.analysis.selection.choosing import Selection
 from pipeline.analysis.sensitivity.tuning import problem_labels
 from pipeline.report.comparison import ranks
@@ -88,7 +87,7 @@ def _sections(
     compared = {group.name for group in groups}
     found = answers(
         database,
-        [each for each in configurations if is_users(each) or each.problem not in compared],
+        [each for each in configurations if each.is_users or each.problem not in compared],
     )
     found.sort(key=lambda answer: not answer.problem.users)
     studies = [

@@ -149,7 +149,7 @@ def estimate(
     if not statistic.runs:
         raise NoData
     found = resample(*statistic, paper_runs)._replace(doubt=doubt)
-    return found._replace(value=statistics.exact_crossing(sample)) if name == "crossing" else found
+    return found._replace(value=sample.exact_crossing()) if name == "crossing" else found
 
 
 def ratio(first: Estimate, others: Sequence[Estimate]) -> Estimate:

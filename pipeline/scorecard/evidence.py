@@ -13,6 +13,7 @@ from pipeline.analysis.selection.choosing import Selection
 from pipeline.analysis.sensitivity.effects import Surface
 from pipeline.configuration.spec import Configurator
 from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.studies import Study, read_trials
 from pipeline.store.schema.models import ExperimentMember
 from pipeline.sweep.composer import Composer
@@ -86,12 +87,12 @@ class Evidence:
         axes = parse_axes([f"experiment={experiment}"], self._composer)
         return list(expand(self._composer, axes, multirun=True))
 
-    def _read_members(self, experiment: str) -> list[tuple[Any, Flat]]:
+    def _read_members(self, experiment: str) -> list[tuple[ConfigurationRow, Flat]]:
         with self._chosen.database.reading() as connection:
             query = select(ExperimentMember.configuration_id).filter_by(name=experiment)
             ids = connection.scalars(query).all()
         stored = stored_configurations(self._chosen.database, sorted(ids))
-        return [(each, _flat(json.loads(each.settings))) for each in stored]
+        return [(each, _flat(each.parsed_settings)) for each in stored]
 
     def _declared(self, experiment: str, wanted: Flat) -> Flat:
         names = {key: text for key, text in wanted.items() if key.endswith(".name")}
@@ -144,7 +145,7 @@ class Evidence:
                 cell = next(each for each in trials if each.configuration_ids)
                 (stored,) = stored_configurations(database, cell.configuration_ids)
                 (declared,) = plans[0].configurations(cell.params)
-                keys = _departures(_flat(json.loads(stored.settings)), _flat(declared.settings))
+                keys = _departures(_flat(stored.parsed_settings), _flat(declared.settings))
             departures.append(keys)
         number, doubt = _only(departures)
         study, trials = candidates[number]

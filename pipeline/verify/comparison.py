@@ -10,7 +10,7 @@ from pipeline.configuration.spec import Configuration, Configurator
 from pipeline.session.session import Session, with_full_trace
 from pipeline.store.database import Database
 from pipeline.store.runs.fronts import Fronts
-from pipeline.store.runs.identities import Identity
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout, read_chunks, stored_improvements
 from pipeline.store.schema.models import RunFronts
 from pipeline.store.writer import RunUpdate
@@ -18,22 +18,20 @@ from pipeline.sweep.interpolation import unmasked
 from pipeline.verify.integrity import first_difference
 
 
-def configure_stored(
-    stored: Any, identity: Identity | None, configure: Configurator
-) -> Configuration:
+def configure_stored(stored: ConfigurationRow, configure: Configurator) -> Configuration:
     """A stored configuration, made again. It imports whatever code its settings name."""
-    settings = json.loads((identity and identity.moved_settings) or stored.settings)
-    return configure(unmasked(settings))
+    moved = stored.identity and stored.identity.moved_settings
+    return configure(unmasked(json.loads(moved or stored.settings)))
 
 
 class Rerun:
     """For the runs of one stored configuration."""
 
     def __init__(
-        self, database: Database, stored: Any, identity: Identity | None, configure: Configurator
+        self, database: Database, stored: ConfigurationRow, configure: Configurator
     ) -> None:
-        self._database, self._layout = database, Layout.parse(stored.layout)
-        configuration = configure_stored(stored, identity, configure)
+        self._database, self._layout = database, stored.parsed_layout
+        configuration, identity = configure_stored(stored, configure), stored.identity
         self.libraries = configuration.sources.libraries
         self.same_code = identity is not None and (
             (identity.problem_key, identity.sources.method)

@@ -1,16 +1,15 @@
 """Checks a run against itself. No code that the database names is run."""
 
-import json
 from typing import Any
 
 import numpy as np
 import xxhash
 from sqlalchemy import select
 
-from pipeline.analysis.grouping.kinds import has_full_trace, is_users
 from pipeline.configuration.identity import canonical, configuration_key
 from pipeline.store.database import Database
-from pipeline.store.runs.traces import Layout, read_chunks, stored_improvements
+from pipeline.store.runs.stored_configuration import ConfigurationRow
+from pipeline.store.runs.traces import read_chunks, stored_improvements
 from pipeline.store.schema.models import DONE, Chunk, PaidValues, Run
 from rwbs_core.model.problem import Array
 
@@ -24,10 +23,9 @@ def first_difference(ours: Array, theirs: Array) -> int | None:
     return min(candidates, default=None)
 
 
-def settings_damage(configuration: Any) -> str | None:
+def settings_damage(configuration: ConfigurationRow) -> str | None:
     try:
-        settings = json.loads(configuration.settings)
-        Layout.parse(configuration.layout)
+        settings, _ = configuration.parsed_settings, configuration.parsed_layout
         algorithm = dict(settings["algorithm"])
         names = algorithm.pop("name"), settings["problem"]["name"], settings["budget"]
         del algorithm["function"]
@@ -41,14 +39,14 @@ def settings_damage(configuration: Any) -> str | None:
     return None
 
 
-def damage(database: Database, configuration: Any, run: Any) -> str | None:
+def damage(database: Database, configuration: ConfigurationRow, run: Any) -> str | None:
     """What is wrong with the run, if anything is."""
     if run.status != DONE:
         return _hole(database, configuration, run) or _changed_start(database, configuration, run)
-    if not has_full_trace(configuration) and (hole := _hole(database, configuration, run)):
+    if not configuration.has_full_trace and (hole := _hole(database, configuration, run)):
         return hole
     improvements = stored_improvements(database, run.id)
-    traced = has_full_trace(configuration)
+    traced = configuration.has_full_trace
     if traced and (fault := _trace_damage(database, configuration, run, improvements)):
         return fault
     best = tuple(improvements[-1]) if len(improvements) else (None, None)
@@ -63,7 +61,7 @@ def damage(database: Database, configuration: Any, run: Any) -> str | None:
     return None
 
 
-def _hole(database: Database, configuration: Any, run: Any) -> str | None:
+def _hole(database: Database, configuration: ConfigurationRow, run: Any) -> str | None:
     """The run may be under way, so its count and its pieces are read in one view."""
     with database.reading() as connection:
         status, evaluations = connection.execute(
@@ -81,18 +79,18 @@ def _hole(database: Database, configuration: Any, run: Any) -> str | None:
         if first != count + 1:
             return f"its stored evaluations have a hole after number {count}"
         count += size
-    keeps_all = has_full_trace(configuration) or (is_users(configuration) and status != DONE)
+    keeps_all = configuration.has_full_trace or (configuration.is_users and status != DONE)
     if count != evaluations and (pieces or keeps_all):
         return f"its trace has {count} of its {evaluations} evaluations"
     return None
 
 
-def _changed_start(database: Database, configuration: Any, run: Any) -> str | None:
+def _changed_start(database: Database, configuration: ConfigurationRow, run: Any) -> str | None:
     """Whether an unfinished run's trace, as far as it was when it was read, has its checksum."""
-    if not (run.evaluations and has_full_trace(configuration)):
+    if not (run.evaluations and configuration.has_full_trace):
         return None
     checksum = xxhash.xxh3_128()
-    left = 8 * len(Layout.parse(configuration.layout).columns) * run.evaluations
+    left = 8 * len(configuration.parsed_layout.columns) * run.evaluations
     for chunk in read_chunks(database, run.id):
         checksum.update(chunk[: max(left, 0)])
         left -= len(chunk)
@@ -100,10 +98,10 @@ def _changed_start(database: Database, configuration: Any, run: Any) -> str | No
 
 
 def _trace_damage(
-    database: Database, configuration: Any, run: Any, improvements: Array
+    database: Database, configuration: ConfigurationRow, run: Any, improvements: Array
 ) -> str | None:
-    layout = Layout.parse(configuration.layout)
-    weights = json.loads(configuration.settings)["weights"] or [1.0]
+    layout = configuration.parsed_layout
+    weights = configuration.parsed_settings["weights"] or [1.0]
     checksum, count, best, found = xxhash.xxh3_128(), 0, np.inf, [np.empty((0, 2))]
     for chunk in read_chunks(database, run.id):
         if not isinstance(chunk, bytes) or len(chunk) % (8 * len(layout.columns)):

@@ -1,6 +1,5 @@
 """Calls a noisy problem's leading designs again, since the lowest of many values is partly luck."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +14,6 @@ from pipeline.configuration.spec import Configuration, Configurator, Job
 from pipeline.run.local.coordinator import run_jobs
 from pipeline.run.progress import Progress
 from pipeline.store.database import Database
-from pipeline.store.runs.identities import read_identities
 from pipeline.store.schema.models import Run
 from pipeline.sweep.plan import Options
 from pipeline.verify.comparison import configure_stored
@@ -26,17 +24,16 @@ from rwbs_core.running.calls.wiring import Calling
 _METHOD = {"name": METHOD_NAME, "function": "algorithms.sampling.random_search:random_search"}
 
 
-def _stored_configuration(database: Database, problem: StoredProblem) -> Configuration:
+def _stored_configuration(problem: StoredProblem) -> Configuration:
     """The problem as it was run, if it can still be called."""
     if not problem.users:
         raise InputError("a built-in problem has no noise")
     if not problem.scalar:
         raise InputError("it has a front, and no leading design")
     stored = max(problem.configurations, key=lambda each: each.id)
-    if json.loads(stored.settings)["problem"]["builder"] is None:
+    if stored.is_from_python:
         raise InputError("minimize() made its runs, and their function is in no file")
-    identity = read_identities(database, [stored.id]).get(stored.id)
-    configuration = configure_stored(stored, identity, Configurator())
+    configuration, identity = configure_stored(stored, Configurator()), stored.identity
     if identity is None or identity.problem_key != configuration.problem_key:
         raise InputError("its objective may have changed since; run the sweep again first")
     if configuration.problem.deterministic:
@@ -49,7 +46,7 @@ class Repeater:
 
     def __init__(self, database: Database, answer: Answer, designs: int, repeats: int) -> None:
         self._database, self._answer = database, answer
-        original = _stored_configuration(database, answer.problem)
+        original = _stored_configuration(answer.problem)
         self._designs = leading_designs(database, answer.problem, designs)
         if not self._designs:
             raise InputError("it has no feasible design")

@@ -14,7 +14,8 @@ from pipeline.run.progress import Progress
 from pipeline.store.backends.launches import this_platform, versions
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import stored_configurations
-from pipeline.store.runs.identities import Identity, read_identities
+from pipeline.store.runs.identities import Identity
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import DONE, Launch, Run
 from pipeline.store.schema.statements import batches
 from pipeline.verify.comparison import Rerun
@@ -24,7 +25,7 @@ from rwbs_core.errors import InputError
 
 class Mismatch(NamedTuple):
     run: Any
-    configuration: Any
+    configuration: ConfigurationRow
     cause: str
     detail: str
 
@@ -33,7 +34,7 @@ class Verifier:
     def __init__(self, database: Database, user_code: bool) -> None:
         self._database, self._user_code = database, user_code
         self._configure = Configurator()
-        self._configuration: Any = None
+        self._configuration: ConfigurationRow | None = None
         self.counts: Counter[str] = Counter()
         self.skipped: Counter[str] = Counter()  # runs that were not replayed, by the reason
 
@@ -60,14 +61,13 @@ class Verifier:
     def _check(self, run: Any, replay: bool) -> Mismatch | None:
         if self._configuration is None or self._configuration.id != run.configuration_id:
             (self._configuration,) = stored_configurations(self._database, [run.configuration_id])
-            number = run.configuration_id
-            self._identity = read_identities(self._database, [number]).get(number)
             self._fault = settings_damage(self._configuration)
             self._rerun: Rerun | str | None = None
+        stored = self._configuration
         if self._fault:
-            return Mismatch(run, self._configuration, "damaged", self._fault)
-        fault = damage(self._database, self._configuration, run)
-        rerun = self._prepared() if run.status == DONE and (replay or fault) else None
+            return Mismatch(run, stored, "damaged", self._fault)
+        fault = damage(self._database, stored, run)
+        rerun = self._prepared(stored) if run.status == DONE and (replay or fault) else None
         difference = None
         if isinstance(rerun, Rerun):
             difference = rerun.difference(run)
@@ -76,25 +76,20 @@ class Verifier:
         elif rerun:
             self.skipped[rerun] += 1
         if fault:
-            return Mismatch(
-                run, self._configuration, "damaged", "; ".join(filter(None, (fault, difference)))
-            )
+            return Mismatch(run, stored, "damaged", "; ".join(filter(None, (fault, difference))))
         if difference and isinstance(rerun, Rerun):
-            cause, also = _cause(run, rerun, self._identity)
-            return Mismatch(run, self._configuration, cause, difference + also)
+            cause, also = _cause(run, rerun, stored.identity)
+            return Mismatch(run, stored, cause, difference + also)
         return None
 
-    def _prepared(self) -> Rerun | str:
+    def _prepared(self, stored: ConfigurationRow) -> Rerun | str:
         """A rerun, or why there is none."""
         if self._rerun is None:
-            settings = json.loads(self._configuration.settings)
             try:
-                if settings["problem"]["builder"] is None:
+                if stored.is_from_python:
                     self._rerun = "minimize() made them, and their function is in no file"
-                elif self._user_code or is_builtin(settings):
-                    self._rerun = Rerun(
-                        self._database, self._configuration, self._identity, self._configure
-                    )
+                elif self._user_code or is_builtin(stored.parsed_settings):
+                    self._rerun = Rerun(self._database, stored, self._configure)
                 else:
                     self._rerun = "they name a user's code; if you trust it, add user_code=true"
             except InputError as error:

@@ -16,6 +16,7 @@ from pipeline.analysis.grouping.comparable import StoredProblem, split_by_proble
 from pipeline.store.database import Database
 from pipeline.store.paid.reading_calls import early_blocks
 from pipeline.store.runs.fronts import least_violating
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import DONE, Launch, Run
 from pipeline.store.schema.statements import batches
 from rwbs_core.model.problem import Array
@@ -27,7 +28,7 @@ _FRONTS_AT_ONCE = 64
 class Design(NamedTuple):
     """One stored evaluation."""
 
-    configuration: Any  # its run's row of ``configurations``
+    configuration: ConfigurationRow
     run_id: int
     seed: int
     status: str  # of its run
@@ -64,7 +65,7 @@ class Answer:
         return self.feasible and not self.problem.scalar
 
 
-def answers(database: Database, configurations: Sequence[Any]) -> list[Answer]:
+def answers(database: Database, configurations: Sequence[ConfigurationRow]) -> list[Answer]:
     """One for each version and setting of each problem. Of one name, the newest comes first."""
     problems = split_by_problem(database, configurations)
     runs_of_each = [points.problem_runs(database, problem) for problem in problems]

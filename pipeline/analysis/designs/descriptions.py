@@ -11,7 +11,6 @@ import numpy as np
 from pipeline.analysis.designs import points
 from pipeline.analysis.designs.best import Answer, Design, numbered
 from pipeline.analysis.designs.repeats import Repeats
-from pipeline.analysis.grouping.kinds import has_full_trace
 from pipeline.store.schema.models import DONE, FAILED, RUNNING
 from rwbs_core.printing import printable
 
@@ -175,7 +174,7 @@ def finding(answer: Answer) -> str:
     elif evaluations:
         kind = "feasible point" if problem.constraints else "point"
         text = f"No design: no {kind} with a finite value is stored from {source}."
-        if not all(map(has_full_trace, problem.configurations)):
+        if not all(each.has_full_trace for each in problem.configurations):
             text += " trace=full would keep every point."
     else:
         text = f"No design yet: {source}."

@@ -1,9 +1,8 @@
 """The means of the designs that ``best repeats=N`` has called again."""
 
-import json
 import math
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import select
@@ -13,6 +12,8 @@ from pipeline.analysis.designs import points
 from pipeline.analysis.grouping.comparable import StoredProblem, split_by_problem
 from pipeline.configuration.identity import canonical
 from pipeline.store.database import Database
+from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import ExperimentMember, Run, StoredConfiguration, TrialMember
 from rwbs_core.model.problem import Array
 
@@ -53,7 +54,7 @@ def stored_repeats(database: Database, problem: StoredProblem) -> StoredRepeats:
     """Those of this version and setting of the problem. None of the user's code is run."""
     by_design = defaultdict(list)
     for each in _configurations(database, problem):
-        by_design[canonical(json.loads(each.settings)["x0"][0])].append(each)
+        by_design[canonical(each.parsed_settings["x0"][0])].append(each)
     found, awaited = [], 0
     for configurations in by_design.values():
         # A larger N begins with the calls of a smaller one, so the longest run holds them all.
@@ -75,17 +76,19 @@ def stored_repeats(database: Database, problem: StoredProblem) -> StoredRepeats:
     return StoredRepeats(sorted(found, key=rank), awaited)
 
 
-def repeating_configurations(database: Database, **wanted: str) -> list[Any]:
+def repeating_configurations(database: Database, **wanted: str) -> list[ConfigurationRow]:
     """A user's own method of the same name would be in an experiment or in a study."""
     stored = StoredConfiguration
-    query = select(stored).filter_by(algorithm=METHOD_NAME, **wanted)
+    query = select(stored.id).filter_by(algorithm=METHOD_NAME, **wanted)
     for members in (ExperimentMember, TrialMember):
         query = query.where(stored.id.not_in(select(members.configuration_id)))
-    rows = database.rows(query.order_by(stored.id))
-    return [each for each in rows if "x0" in json.loads(each.settings)]
+    rows = stored_configurations(
+        database, [row.id for row in database.rows(query.order_by(stored.id))]
+    )
+    return [each for each in rows if "x0" in each.parsed_settings]
 
 
-def _configurations(database: Database, problem: StoredProblem) -> list[Any]:
+def _configurations(database: Database, problem: StoredProblem) -> list[ConfigurationRow]:
     if not (problem.users and problem.scalar):
         return []
     if not (repeating := repeating_configurations(database, problem=problem.name)):

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from pipeline.analysis.grouping.kinds import is_scalar, is_users
 from pipeline.analysis.grouping.labels import differences, flatten, variant_labels
 from pipeline.analysis.grouping.versions import objective_versions, problem_of
 from pipeline.configuration.identity import REFERENCES, canonical
 from pipeline.store.database import Database
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout
 
 
@@ -23,7 +23,7 @@ class StoredProblem:
     setting: str  # what sets it apart from others of its name, besides the code
     version: str  # empty if its objective has no other version
     settings: dict[str, Any]
-    configurations: list[Any]
+    configurations: list[ConfigurationRow]
     one_version: bool  # False if the database cannot show that
 
     @property
@@ -36,19 +36,19 @@ class StoredProblem:
 
     @property
     def users(self) -> bool:
-        return is_users(self.configurations[0])
+        return self.configurations[0].is_users
 
     @property
     def scalar(self) -> bool:
-        return is_scalar(self.configurations[0])
+        return self.configurations[0].is_scalar
 
     @property
     def sign(self) -> int:
-        return int(self.configurations[0].sign)
+        return self.configurations[0].sign
 
-    @cached_property
+    @property
     def layout(self) -> Layout:
-        return Layout.parse(self.configurations[0].layout)
+        return self.configurations[0].parsed_layout
 
     @property
     def objectives(self) -> list[str]:
@@ -79,10 +79,12 @@ class StoredProblem:
         return {each.id: label for each, label in zip(self.configurations, labels, strict=True)}
 
 
-def split_by_problem(database: Database, configurations: Sequence[Any]) -> list[StoredProblem]:
+def split_by_problem(
+    database: Database, configurations: Sequence[ConfigurationRow]
+) -> list[StoredProblem]:
     """Keeps the order of the configurations, with the problems of one name together."""
     versions = objective_versions(database, configurations)
-    by_name: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    by_name: dict[str, dict[str, list[ConfigurationRow]]] = defaultdict(lambda: defaultdict(list))
     for each in configurations:
         key = canonical([problem_of(each, versions[each.id]), _meaning(each)])
         by_name[each.problem][key].append(each)
@@ -90,7 +92,7 @@ def split_by_problem(database: Database, configurations: Sequence[Any]) -> list[
     problems = []
     for name, grouped in by_name.items():
         firsts = [members[0] for members in grouped.values()]
-        settings = [json.loads(canonical(json.loads(e.settings)["problem"])) for e in firsts]
+        settings = [json.loads(canonical(e.parsed_settings["problem"])) for e in firsts]
         flats = [dict(flatten(s | _meaning(e))) for s, e in zip(settings, firsts, strict=True)]
         for members, own, label in zip(grouped.values(), settings, differences(flats), strict=True):
             version = next(filter(None, (versions[each.id].label for each in members)), "")
@@ -99,8 +101,8 @@ def split_by_problem(database: Database, configurations: Sequence[Any]) -> list[
     return problems
 
 
-def _meaning(configuration: Any) -> dict[str, Any]:
+def _meaning(configuration: ConfigurationRow) -> dict[str, Any]:
     """These settings decide what a value means, so they belong to the problem."""
-    settings = json.loads(configuration.settings)
+    settings = configuration.parsed_settings
     tolerance = (settings["constraints"] or {}).get("equality_tolerance")
     return {"equality_tolerance": tolerance, "weights": settings["weights"]}

@@ -1,19 +1,18 @@
 """Says when a comparison favours ``auto``, which reads constraints that its rivals are not told."""
 
-import json
 from collections.abc import Sequence
-from typing import Any
 
 from pipeline.analysis.grouping.comparable import split_by_problem
 from pipeline.configuration.handlings import PENALTIES, TAKE_CONSTRAINTS, is_auto
 from pipeline.store.database import Database
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 
 _MOST_NAMED = 6
 
 
-def penalised_rivals(database: Database, configurations: Sequence[Any]) -> str | None:
+def penalised_rivals(database: Database, configurations: Sequence[ConfigurationRow]) -> str | None:
     """The warning and its cure, if one of these configurations is such a rival of another."""
-    settings = {each.id: json.loads(each.settings) for each in configurations}
+    settings = {each.id: each.parsed_settings for each in configurations}
     handling = {n: (each["constraints"] or {}).get("handling") for n, each in settings.items()}
     autos = {number for number, each in settings.items() if is_auto(each["algorithm"])}
     informed = {number for number in autos if handling[number] in PENALTIES}
@@ -25,10 +24,10 @@ def penalised_rivals(database: Database, configurations: Sequence[Any]) -> str |
         if any(each.id in informed for each in problem.configurations)
         for each in problem.configurations
         if each.id not in autos
-        and not any(  # the rival itself, or its twin, may be told the constraints
-            handling[twin.id] == "native"
-            and settings[twin.id]["algorithm"] == settings[each.id]["algorithm"]
-            for twin in problem.configurations
+        and not any(  # the same method may also have run with the constraints told to it
+            handling[other.id] == "native"
+            and settings[other.id]["algorithm"] == settings[each.id]["algorithm"]
+            for other in problem.configurations
         )
     ]
     if not rivals:

@@ -6,8 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from pipeline.analysis.grouping.methods import code_labels, split_by_code
 from pipeline.analysis.grouping.versions import Version
 from pipeline.configuration.identity import leaves
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from rwbs_core.source import digest
 
 _LONGEST_VALUE = 40
@@ -46,7 +48,7 @@ def differences(flats: Sequence[Flat]) -> list[str]:
 
 
 def variant_labels(
-    configurations: Sequence[Any],
+    configurations: Sequence[ConfigurationRow],
     ignored: Collection[str] = (),
     versions: Mapping[int, Version] | None = None,
 ) -> list[str]:
@@ -55,22 +57,21 @@ def variant_labels(
     The code is named only where the settings alone would not tell two apart, or where
     ``versions`` says that their problem's objective has several.
     """
-    families = defaultdict(list)
+    variants = defaultdict(list)
     for each in configurations:
-        families[each.algorithm, each.problem].append(each)
-    labels = {}
-    for family in families.values():
-        flats = [dict(flatten(json.loads(each.settings))) for each in family]
-        texts = differences([{k: v for k, v in flat.items() if k not in ignored} for flat in flats])
-        if versions:
-            texts = [f"{t} {versions[e.id].label}" for e, t in zip(family, texts, strict=True)]
-        codes = defaultdict(set)
-        for each, text in zip(family, texts, strict=True):
-            codes[text].add(each.code_hash)
-        for each, text in zip(family, texts, strict=True):
-            code = f" code={each.code_hash[:8]}" if len(codes[text]) > 1 else ""
-            labels[each.key] = (text.strip() + code).strip()
-    return [labels[each.key] for each in configurations]
+        variants[each.algorithm, each.problem].append(each)
+    labels: dict[ConfigurationRow, str] = {}
+    for own in variants.values():
+        flats = [{k: v for k, v in flatten(e.parsed_settings) if k not in ignored} for e in own]
+        alike = defaultdict(list)
+        for each, text in zip(own, differences(flats), strict=True):
+            alike[f"{text} {versions[each.id].label if versions else ''}".strip()].append(each)
+        for text, members in alike.items():
+            methods = split_by_code(members)
+            for method, code in zip(methods, code_labels([m[0] for m in methods]), strict=True):
+                label = f"{text} code={code}".strip() if len(methods) > 1 else text
+                labels |= dict.fromkeys(method, label)
+    return [labels[each] for each in configurations]
 
 
 def _short(key: str, value: str) -> str:

@@ -12,7 +12,7 @@ from pipeline.analysis.grouping.outputs import outputs_of
 from pipeline.configuration.identity import MANNER, REFERENCES, canonical, value_settings
 from pipeline.configuration.loading import build_problem, is_builtin_problem
 from pipeline.store.database import Database
-from pipeline.store.runs.identities import Identity, read_identities
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout, read_chunks
 from pipeline.store.schema.models import Run
 from rwbs_core.errors import InputError
@@ -25,37 +25,40 @@ class Version(NamedTuple):
     certain: bool = True
 
 
-def objective_versions(database: Database, configurations: Sequence[Any]) -> dict[int, Version]:
+def objective_versions(
+    database: Database, configurations: Sequence[ConfigurationRow]
+) -> dict[int, Version]:
     """The version of each configuration's objective, by the configuration's id."""
-    identities = read_identities(database, [each.id for each in configurations])
     problems = defaultdict(list)
     for each in configurations:
-        problems[canonical(value_settings(json.loads(each.settings)["problem"]))].append(each)
+        problems[canonical(value_settings(each.parsed_settings["problem"]))].append(each)
     versions = {}
     for settings, rows in problems.items():
         certain = True
         if is_builtin_problem({"builder": None} | json.loads(settings)):
-            keys = _builtin_versions(database, rows, identities)
+            keys = _builtin_versions(database, rows)
         else:
-            keys = {row.id: identities[row.id].problem_key for row in rows if row.id in identities}
-            unknown = [row for row in rows if row.id not in identities]
+            keys = {row.id: row.identity.problem_key for row in rows if row.identity}
+            unknown = [row for row in rows if not row.identity]
             old, certain = _format_1_versions(database, unknown)
             keys |= {number: digest([settings, key]) for number, key in old.items()}
         several = len(set(keys.values())) > 1
-        for number, key in keys.items():
-            label = f"code={digest([key])[:8]}" if several else ""
-            versions[number] = Version(key, label, certain or number in identities)
+        for row in rows:
+            label = f"code={digest([keys[row.id]])[:8]}" if several else ""
+            versions[row.id] = Version(keys[row.id], label, certain or bool(row.identity))
     return versions
 
 
-def problem_of(configuration: Any, version: Version) -> str:
+def problem_of(configuration: ConfigurationRow, version: Version) -> str:
     """Equal for configurations whose values may be compared, wherever their files lay."""
-    problem = json.loads(configuration.settings)["problem"]
+    problem = configuration.parsed_settings["problem"]
     kept = {key: value for key, value in problem.items() if key not in REFERENCES + MANNER}
     return canonical([kept, version.key])
 
 
-def _format_1_versions(database: Database, rows: Sequence[Any]) -> tuple[dict[int, str], bool]:
+def _format_1_versions(
+    database: Database, rows: Sequence[ConfigurationRow]
+) -> tuple[dict[int, str], bool]:
     """Its one hash mixed the objective's code with the method's. Also, whether this is certain.
 
     Runs of one command share a version, as do those of one hash. The groups that this gives are
@@ -66,7 +69,7 @@ def _format_1_versions(database: Database, rows: Sequence[Any]) -> tuple[dict[in
     hashes = defaultdict(set)
     with database.reading() as connection:
         for row in rows:
-            hashes[json.loads(row.settings)["algorithm"]["function"]].add(row.code_hash)
+            hashes[row.parsed_settings["algorithm"]["function"]].add(row.code_hash)
             launches = select(Run.launch_id).filter_by(configuration_id=row.id).distinct()
             for link in (row.code_hash, *connection.scalars(launches)):
                 joined = group[links.setdefault(link, row.id)]
@@ -79,13 +82,10 @@ def _format_1_versions(database: Database, rows: Sequence[Any]) -> tuple[dict[in
     return dict.fromkeys(keys, ""), len(set(keys.values())) < 2
 
 
-def _builtin_versions(
-    database: Database, rows: Sequence[Any], identities: dict[int, Identity]
-) -> dict[int, str]:
+def _builtin_versions(database: Database, rows: Sequence[ConfigurationRow]) -> dict[int, str]:
     """Most edits of our source change no value. Each state of it is tried on a stored point."""
     sources = {
-        row.id: canonical(identities[row.id].sources.objective) if row.id in identities else "{}"
-        for row in rows
+        row.id: canonical(row.identity.sources.objective) if row.identity else "{}" for row in rows
     }
     if len(set(sources.values())) < 2:
         return dict.fromkeys(sources, "")
@@ -93,16 +93,16 @@ def _builtin_versions(
     return {number: source if source in edited else "" for number, source in sources.items()}
 
 
-def _gives_its_values(database: Database, row: Any) -> bool:
+def _gives_its_values(database: Database, row: ConfigurationRow) -> bool:
     query = select(Run.id, Run.best_row).filter_by(configuration_id=row.id).limit(1)
     with database.reading() as connection:
         run = connection.execute(query).first()
     if run is None:
         return True
-    layout = Layout.parse(row.layout)
+    layout = row.parsed_layout
     points = layout.unpack((run.best_row or b"") + next(read_chunks(database, run.id), b""))[:5]
     try:
-        problem = build_problem(json.loads(row.settings)["problem"]).problem
+        problem = build_problem(row.parsed_settings["problem"]).problem
     except InputError:  # its extra is missing, so nothing shows an edit
         return True
     if Layout.of(problem).columns != layout.columns:

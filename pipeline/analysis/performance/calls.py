@@ -1,18 +1,16 @@
 """What a user's objective was paid for: calls that a stored value saved, or could have saved."""
 
-import json
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import func, select
 
-from pipeline.configuration.x0.starting_points import given_evaluations
 from pipeline.store.database import Database
 from pipeline.store.paid.reading_calls import failure_messages, trace_blocks
 from pipeline.store.paid.saving_calls import MOST_FAILURES
 from pipeline.store.runs.catalogue import runs_of
-from pipeline.store.runs.traces import Layout
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import DONE, Failure, PaidCalls, Run, StoredConfiguration
 from pipeline.store.schema.statements import batches
 
@@ -25,10 +23,10 @@ class Calls(NamedTuple):
     given: int
 
 
-def count_calls(database: Database, configuration: Any, seeds: Sequence[int] | None) -> Calls:
+def count_calls(
+    database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None
+) -> Calls:
     """For the runs of a deterministic objective."""
-    first = Layout.parse(configuration.layout).outputs[0]
-    numbers = given_evaluations(json.loads(configuration.settings), first)
     with database.reading() as connection:
         runs = list(runs_of(connection, [Run.id, Run.evaluations], configuration.id, seeds))
         total = select(func.coalesce(func.sum(PaidCalls.calls), 0))
@@ -36,17 +34,18 @@ def count_calls(database: Database, configuration: Any, seeds: Sequence[int] | N
             int(connection.execute(total.where(PaidCalls.run_id.in_(ids))).scalar_one())
             for ids in batches(run.id for run in runs)
         )
-    given = sum(number <= run.evaluations for run in runs for number in numbers)
+    given = sum(
+        number <= run.evaluations for run in runs for number in configuration.given_evaluations
+    )
     # A call that was under way when its run stopped is paid for, and is no evaluation.
     return Calls(paid, max(sum(run.evaluations for run in runs) - given - paid, 0), given)
 
 
 def never_succeeded(
-    database: Database, configuration: Any, seeds: Sequence[int]
+    database: Database, configuration: ConfigurationRow, seeds: Sequence[int]
 ) -> Iterator[tuple[int, str]]:
     """The seed and the first message of each finished run all of whose calls failed."""
-    settings, layout = json.loads(configuration.settings), Layout.parse(configuration.layout)
-    given = given_evaluations(settings, layout.outputs[0])
+    layout, given = configuration.parsed_layout, configuration.given_evaluations
     columns = [Run.id, Run.seed, Run.status, Run.evaluations, Run.non_finite]
     with database.reading() as connection:
         runs = list(runs_of(connection, columns, configuration.id, seeds))
@@ -61,7 +60,7 @@ def never_succeeded(
             list(failure_messages(database, run.id).values()),
             min(calls, MOST_FAILURES),
         )
-        if settings["problem"].get("deterministic"):
+        if configuration.parsed_settings["problem"].get("deterministic"):
             elsewhere = select(Failure.message).join(Run).join(StoredConfiguration)
             elsewhere = elsewhere.where(StoredConfiguration.problem == configuration.problem)
             messages, least = messages or [row[0] for row in database.rows(elsewhere.limit(1))], 1
@@ -69,13 +68,15 @@ def never_succeeded(
             yield run.seed, messages[0]
 
 
-def repeated_share(database: Database, configuration: Any, seeds: Sequence[int] | None) -> float:
+def repeated_share(
+    database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None
+) -> float:
     """The share of calls that repeated a point of their run; 0 if any such got another value."""
     with database.reading() as connection:
         ids = [run.id for run in runs_of(connection, [Run.id], configuration.id, seeds)]
     seen: dict[tuple[int, int], bytes] = {}
     count = 0
-    for block in trace_blocks(database, ids[:_MOST_RUNS], Layout.parse(configuration.layout)):
+    for block in trace_blocks(database, ids[:_MOST_RUNS], configuration.parsed_layout):
         for _, key, outputs in block.each():
             if seen.setdefault((block.run_id, key), outputs) != outputs:
                 return 0.0

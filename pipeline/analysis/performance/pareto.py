@@ -13,7 +13,8 @@ from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of
 from pipeline.store.runs.fronts import checkpoints, costs_of, unpack_rows, unpack_true_front
 from pipeline.store.runs.references import read_references
-from pipeline.store.runs.traces import DOUBLE, Layout
+from pipeline.store.runs.stored_configuration import ConfigurationRow
+from pipeline.store.runs.traces import DOUBLE
 from pipeline.store.schema.models import DONE, Run, RunFronts
 from pipeline.store.schema.statements import batches
 from rwbs_core.errors import InputError
@@ -28,7 +29,7 @@ class Measured(NamedTuple):
 
 
 def fronts_of(
-    database: Database, configuration: Any, seeds: Sequence[int] | None, *kinds: str
+    database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None, *kinds: str
 ) -> Iterator[tuple[Any, ...]]:
     """For each finished run, its id and the packed fronts of the given kinds."""
     with database.reading() as connection:
@@ -41,13 +42,16 @@ def fronts_of(
         yield from map(tuple, rows)
 
 
-def front_costs(configuration: Any, packed: bytes) -> Array:
-    layout = Layout.parse(configuration.layout)
+def front_costs(configuration: ConfigurationRow, packed: bytes) -> Array:
+    layout = configuration.parsed_layout
     return costs_of(unpack_rows(packed, layout), layout)
 
 
 def reference_points(
-    database: Database, configurations: Sequence[Any], seeds: Seeds, given: Sequence[float] | None
+    database: Database,
+    configurations: Sequence[ConfigurationRow],
+    seeds: Seeds,
+    given: Sequence[float] | None,
 ) -> dict[int, Array]:
     """For each configuration id, in costs: the point given, or else the problem's own, the true
     front's, or a shared one.
@@ -61,7 +65,7 @@ def reference_points(
     # By problem, so that runs of format 1 which no sweep has recognised are measured alike.
     own = {problems[c.id]: stored[c.id] for c in configurations if c.id in stored}
     for each in configurations:
-        signs = Layout.parse(each.layout).signs
+        signs = each.parsed_layout.signs
         if given is not None:
             if len(given) != len(signs):
                 raise InputError(f"reference must list {len(signs)} numbers for {each.problem}.")
@@ -76,13 +80,16 @@ def reference_points(
                     corners[problems[each.id]] += [costs.min(axis=0), costs.max(axis=0)]
     for each in configurations:
         if each.id not in points:
-            nowhere = [np.zeros(len(Layout.parse(each.layout).signs))]
+            nowhere = [np.zeros(len(each.parsed_layout.signs))]
             points[each.id] = reference_for(np.array(corners[problems[each.id]] or nowhere))
     return points
 
 
 def measure_runs(
-    database: Database, configuration: Any, seeds: Sequence[int] | None, reference: Array
+    database: Database,
+    configuration: ConfigurationRow,
+    seeds: Sequence[int] | None,
+    reference: Array,
 ) -> list[Measured]:
     front = unpack_true_front(configuration)
     return [
@@ -101,15 +108,17 @@ def medians(measures: Sequence[Measures]) -> Measures:
     return Measures._make(float(np.median(column)) if column else None for column in columns)
 
 
-def hypervolume_at(configuration: Any, history: bytes, checkpoint: int, reference: Array) -> float:
+def hypervolume_at(
+    configuration: ConfigurationRow, history: bytes, checkpoint: int, reference: Array
+) -> float:
     """The hypervolume of all points up to one of the run's checkpoints."""
-    signs = Layout.parse(configuration.layout).signs
+    signs = configuration.parsed_layout.signs
     rows = np.frombuffer(history, DOUBLE).reshape(-1, 1 + len(signs))
     return hypervolume(rows[rows[:, 0] <= checkpoint, 1:] * signs, reference)
 
 
 def hypervolume_curve(
-    configuration: Any, history: bytes, evaluations: int, reference: Array
+    configuration: ConfigurationRow, history: bytes, evaluations: int, reference: Array
 ) -> tuple[list[int], list[float]]:
     """The hypervolume of all points so far, at each checkpoint."""
     counts = checkpoints(evaluations)

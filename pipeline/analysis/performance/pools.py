@@ -1,14 +1,12 @@
 """One method's runs on several instances of a function, as one sample."""
 
-import json
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from pipeline.analysis.grouping.kinds import bbob_function
-from pipeline.analysis.performance.samples import Sample
+from pipeline.analysis.performance.samples import Sample, everyone
+from pipeline.analysis.performance.statistics import crossing
 from rwbs_core.model.problem import Array
 
 
@@ -32,10 +30,15 @@ class Pool(Sample):
         self._offsets = np.repeat(offsets, sizes)[:, None]
         self.ids, self.evaluations, self.hits = map(joined, ("ids", "evaluations", "hits"))
         self.costs = joined("costs") - self._offsets[:, 0]
-        self.tolerance: float | None = json.loads(self.configuration.settings)["tolerance"]
+        self.tolerance: float | None = self.configuration.parsed_settings["tolerance"]
         self.optimum, self.target = first.optimum, first.target
         if relative:  # a fixed ``target`` is another distance on each instance, so it is dropped
             self.optimum, self.target = 0.0, self.tolerance
+
+    def exact_crossing(self) -> float:
+        if self.relative:  # the database holds values, and not distances to each run's optimum
+            return float(crossing(self, everyone(self))[0])
+        return super().exact_crossing()
 
     def best_rows(self) -> Array:
         return np.concatenate([part.best_rows() for part in self.parts])
@@ -50,16 +53,6 @@ class Pool(Sample):
     def times_to(self, levels: Array) -> Array:
         # Raising the levels rounds as the run's own target did, so that both agree on a success.
         return super().times_to(levels + self._offsets)
-
-
-def is_moved(configuration: Any) -> bool:
-    return configuration.instance > 0 or bool(bbob_function(configuration))
-
-
-def without_instance(configuration: Any) -> dict[str, Any]:
-    settings: dict[str, Any] = json.loads(configuration.settings)
-    settings["problem"].pop("instance", None)
-    return settings
 
 
 def spans(numbers: Iterable[int]) -> str:

@@ -1,6 +1,6 @@
 """The finished runs of a configuration, as arrays."""
 
-import json
+import bisect
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import select
+from sqlalchemy import bindparam, func, select
 
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of
-from pipeline.store.runs.traces import Layout
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import DONE, FAILED, Improvement, Run
 from pipeline.store.schema.statements import batches
 from rwbs_core.model.problem import Array
@@ -26,11 +26,23 @@ _MOST_CURVE_CELLS = 10_000_000
 _COLUMNS = [Run.status, Run.id, Run.evaluations, Run.hit_at, Run.best_value, Run.non_finite]
 _RUN = np.dtype([("id", "i8"), ("evaluations", "i8"), ("hit_at", "i8"), ("cost", "f8")])
 
+_BEST_SO_FAR = (
+    select(Improvement.value)
+    .where(Improvement.run_id == Run.id, Improvement.evaluation <= bindparam("evaluation"))
+    .order_by(Improvement.evaluation.desc())
+    .limit(1)
+    .scalar_subquery()
+)
+# A run with no value yet makes the sum infinite.
+_SUM_SO_FAR = select(func.sum(func.coalesce(_BEST_SO_FAR, bindparam("worst")))).select_from(Run)
+
 
 class Sample:
     """Values are costs: lower is better, and ``inf`` stands for no feasible point yet."""
 
-    def __init__(self, database: Database, configuration: Any, seeds: Sequence[int] | None) -> None:
+    def __init__(
+        self, database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None
+    ) -> None:
         self.database, self.configuration, self.seeds = database, configuration, seeds
         sign = configuration.sign
         self.failed = self.unfinished = self.non_finite = 0
@@ -60,14 +72,14 @@ class Sample:
                 connection, [Run.status, Run.best_row], self.configuration.id, self.seeds
             )
             rows = b"".join(row for status, row in runs if status == DONE and row)
-        return Layout.parse(self.configuration.layout).unpack(rows)
+        return self.configuration.parsed_layout.unpack(rows)
 
     def __len__(self) -> int:
         return len(self.ids)
 
     @cached_property
     def stops_at_target(self) -> bool:
-        return bool(json.loads(self.configuration.settings)["stop_at_target"])
+        return bool(self.configuration.parsed_settings["stop_at_target"])
 
     @property
     def spent(self) -> Array:
@@ -101,6 +113,30 @@ class Sample:
         if len(grid) > (most := max(_MOST_CURVE_CELLS // len(self), 50)):
             grid = np.unique(np.geomspace(1, grid[-1], most).round())
         return grid, self.curves(grid)
+
+    def exact_crossing(self) -> float:
+        """The first evaluation at which the mean best-so-far curve reaches the target.
+
+        It bisects in the database, and so is exact where the improvements are too many to load.
+        """
+        target = self.target
+        assert target is not None
+        sign, ids = self.configuration.sign, np.sort(self.ids)
+        if ids[-1] - ids[0] + 1 == len(ids):
+            parts = [_SUM_SO_FAR.where(Run.id.between(int(ids[0]), int(ids[-1])))]
+        else:
+            parts = [_SUM_SO_FAR.where(Run.id.in_(batch)) for batch in batches(ids.tolist())]
+        with self.database.reading() as connection:
+
+            def reached(evaluation: int) -> bool:
+                given = {"evaluation": evaluation, "worst": sign * math.inf}
+                total = sum(connection.execute(part, given).scalar_one() for part in parts)
+                return bool(sign * total / len(self) <= target)
+
+            counts = range(1, int(self.evaluations.max()) + 1)
+            return (
+                1 + bisect.bisect(counts, False, key=reached) if reached(counts[-1]) else math.inf
+            )
 
     def times_to(self, levels: Array) -> Array:
         """When each run's cost fell to each level, or to its own row of them; ``inf`` if never."""

@@ -1,17 +1,11 @@
 """Statistics of a sample. Each takes rows of indices, so that one call serves a bootstrap."""
 
-import bisect
-import math
 from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from sqlalchemy import bindparam, func, select
 
-from pipeline.analysis.performance.pools import Pool
-from pipeline.analysis.performance.samples import Draws, Sample, everyone
-from pipeline.store.schema.models import Improvement, Run
-from pipeline.store.schema.statements import batches
+from pipeline.analysis.performance.samples import Draws, Sample
 from rwbs_core.model.problem import Array
 
 Statistic = Callable[[Draws], Array]
@@ -20,44 +14,11 @@ RESAMPLES = 2000
 
 _MOST_DRAWN = 2_000_000  # indices at a time
 
-_BEST_SO_FAR = (
-    select(Improvement.value)
-    .where(Improvement.run_id == Run.id, Improvement.evaluation <= bindparam("evaluation"))
-    .order_by(Improvement.evaluation.desc())
-    .limit(1)
-    .scalar_subquery()
-)
-# A run with no value yet makes the sum infinite.
-_SUM_SO_FAR = select(func.sum(func.coalesce(_BEST_SO_FAR, bindparam("worst")))).select_from(Run)
-
 
 def ert(sample: Sample, draws: Draws) -> Array:
     """Expected running time, as COCO defines it: all evaluations spent, per success."""
     with np.errstate(divide="ignore"):
         return np.asarray(sample.spent[draws].sum(axis=1) / (sample.hits > 0)[draws].sum(axis=1))
-
-
-def exact_crossing(sample: Sample) -> float:
-    """The crossing of all the runs, by bisection in the database.
-
-    It loads no improvement, and is exact where there are too many to hold.
-    """
-    if isinstance(sample, Pool) and sample.relative:  # the database has no distances to optima
-        return float(crossing(sample, everyone(sample))[0])
-    sign, ids = sample.configuration.sign, np.sort(sample.ids)
-    if ids[-1] - ids[0] + 1 == len(ids):
-        parts = [_SUM_SO_FAR.where(Run.id.between(int(ids[0]), int(ids[-1])))]
-    else:
-        parts = [_SUM_SO_FAR.where(Run.id.in_(batch)) for batch in batches(ids.tolist())]
-    with sample.database.reading() as connection:
-
-        def reached(evaluation: int) -> bool:
-            given = {"evaluation": evaluation, "worst": sign * math.inf}
-            total = sum(connection.execute(part, given).scalar_one() for part in parts)
-            return bool(sign * total / len(sample) <= sample.target)
-
-        counts = range(1, int(sample.evaluations.max()) + 1)
-        return 1 + bisect.bisect(counts, False, key=reached) if reached(counts[-1]) else math.inf
 
 
 _fine_curves = lru_cache(maxsize=2)(Sample.fine_curves)  # large, so not kept on every sample

@@ -1,32 +1,29 @@
 """The figures that sum up the runs of a configuration."""
 
-import json
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from pipeline.analysis.grouping.kinds import is_scalar, is_simo
 from pipeline.analysis.grouping.labels import variant_labels
+from pipeline.analysis.grouping.methods import over_instances
 from pipeline.analysis.grouping.versions import objective_versions
 from pipeline.analysis.performance import statistics
-from pipeline.analysis.performance.pools import Pool, is_moved, spans, without_instance
+from pipeline.analysis.performance.pools import Pool, spans
 from pipeline.analysis.performance.samples import Sample, Seeds, everyone
-from pipeline.configuration.identity import canonical
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 
 
 @dataclass(frozen=True)
 class Summary:
     """Statistics cover finished runs alone. ``None`` stands where there is no target."""
 
-    configuration: Any  # its row of ``configurations``
+    sample: Sample
     label: str
-    scalar: bool  # each point has one cost
     runs: int
     failed: int
     unfinished: int
@@ -39,10 +36,14 @@ class Summary:
     ert: float | None
     crossing: float | None  # ``inf`` if the mean curve never gets there
 
+    @property
+    def configuration(self) -> ConfigurationRow:
+        return self.sample.configuration
+
 
 def beyond_optimum(sample: Sample) -> bool:
     """Whether a value is better than the optimum that a user stated."""
-    settings = json.loads(sample.configuration.settings)
+    settings = sample.configuration.parsed_settings
     if sample.optimum is None or settings["problem"].get("optimum") is None:  # not a user's own
         return False
     allowed = max(settings["tolerance"] or 0.0, 1e-9 * abs(sample.optimum), 1e-12)
@@ -57,15 +58,14 @@ def _summarise(sample: Sample, label: str) -> Summary:
         successes = int(np.count_nonzero(sample.hits))
         ert = float(statistics.ert(sample, everyone(sample))[0])
         if not sample.stops_at_target:  # which leaves the rest of each curve unknown
-            crossing = statistics.exact_crossing(sample)
-    if is_simo(configuration) and median < math.inf:
+            crossing = sample.exact_crossing()
+    if configuration.is_simo and median < math.inf:
         from problems.signal.simo import tap_error  # it loads numba
 
         taps = float(np.median(tap_error(sample.best_rows()[:, :-1])))
     return Summary(
-        configuration,
+        sample,
         label,
-        scalar=is_scalar(configuration),
         runs=len(sample),
         failed=sample.failed,
         unfinished=sample.unfinished,
@@ -89,25 +89,27 @@ def summarise(database: Database, seeds: Seeds) -> list[Summary]:
     ]
 
 
-def pool_instances(database: Database, summaries: Sequence[Summary], seeds: Seeds) -> list[Summary]:
+def pool_instances(database: Database, summaries: Sequence[Summary]) -> list[Summary]:
     """One summary for a method's moved instances of a function. Each must have one cost.
 
     Where their optima differ, values are distances to the optimum.
     """
-    versions = objective_versions(database, [each.configuration for each in summaries])
-    alike = defaultdict(list)
-    for each in (summary.configuration for summary in summaries):
-        code = each.code_hash, versions[each.id].key
-        alike[canonical([without_instance(each), is_moved(each), code])].append(each)
-    if len(alike) == len(summaries):
+    samples = {each.configuration: each.sample for each in summaries}
+    configurations = list(samples)
+    versions = objective_versions(database, configurations)
+    by_version = defaultdict(list)
+    for each in configurations:
+        by_version[each.problem, versions[each.id].key].append(each)
+    methods = [method for own in by_version.values() for method in over_instances(own)]
+    if len(methods) == len(summaries):
         return list(summaries)
-    firsts = [members[0] for members in alike.values()]
-    labels = variant_labels(firsts, ["problem.instance"], versions)
+    labels = variant_labels(configurations, ["problem.instance"], versions)
+    places = {each: place for place, each in enumerate(configurations)}
     pooled = []
-    for members, label in zip(alike.values(), labels, strict=True):
-        relative = len({each.optimum for each in members}) > 1
-        pool = Pool([Sample(database, each, seeds[each.id]) for each in members], relative)
-        if is_moved(members[0]):
+    for members in sorted(methods, key=lambda members: places[members[0]]):
+        label = labels[places[members[0]]]
+        if members[0].is_moved:
             label += f" instance={spans(each.instance for each in members)}"
-        pooled.append(_summarise(pool, label.strip()))
+        relative = len({each.optimum for each in members}) > 1
+        pooled.append(_summarise(Pool([samples[e] for e in members], relative), label.strip()))
     return pooled

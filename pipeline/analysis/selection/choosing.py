@@ -1,12 +1,13 @@
 """Picks the stored configurations and studies that pass the user's filters."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from sqlalchemy import exists, select
 
 from pipeline.analysis.selection.filters import Filters, Wanted
 from pipeline.store.database import Database
+from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.studies import Study, read_studies
 from pipeline.store.schema.models import ExperimentMember, Run, StoredConfiguration, TrialMember
 
@@ -29,9 +30,7 @@ def select_from(databases: Sequence[Database], **given: Wanted) -> list[Selectio
 def passing(database: Database, filters: Filters) -> Selection:
     """A study passes if one of its problems does."""
     stored = StoredConfiguration
-    columns = select(stored.id, stored.algorithm, stored.problem, stored.dim, stored.instance)
-    if filters.has_settings:
-        columns = columns.add_columns(stored.settings)
+    columns = select(stored.id, stored.algorithm, stored.problem)
     of_sweeps = (
         columns.add_columns(ExperimentMember.name)
         .join(ExperimentMember, ExperimentMember.configuration_id == stored.id)
@@ -39,25 +38,31 @@ def passing(database: Database, filters: Filters) -> Selection:
         .order_by(stored.problem, stored.algorithm, stored.id)
     )
     of_trials = columns.join(TrialMember, TrialMember.configuration_id == stored.id)
-    # Both tests are always made, since each notes what is stored.
-    with database.reading() as connection:
-        ids = [
-            row.id
-            for row in connection.execute(of_sweeps)
-            if filters.pass_settings(row)
-            & filters.pass_names(
-                algorithm=[row.algorithm], problem=[row.problem], experiment=[row.name]
-            )
-        ]
+
+    def with_wanted_settings(query: Any) -> Iterable[tuple[Any, bool]]:
+        rows = database.rows(query)
+        if not filters.has_settings:
+            return ((row, True) for row in rows)
+        configurations = stored_configurations(database, [row.id for row in rows])
+        return zip(rows, map(filters.pass_settings, configurations), strict=True)
+
+    # Names are tested even where the settings fail, because each test notes what is stored.
+    ids = [
+        row.id
+        for row, wanted in with_wanted_settings(of_sweeps)
+        if filters.pass_names(
+            algorithm=[row.algorithm], problem=[row.problem], experiment=[row.name]
+        )
+        and wanted
+    ]
     studies, trial_ids = [], []
     for study in read_studies(database):
         query = of_trials.where(TrialMember.study_id == study.id)
-        with database.reading() as connection:
-            own = [
-                row.id
-                for row in connection.execute(query.order_by(TrialMember.number, stored.id))
-                if filters.pass_settings(row) & filters.pass_names(problem=[row.problem])
-            ]
+        own = [
+            row.id
+            for row, wanted in with_wanted_settings(query.order_by(TrialMember.number, stored.id))
+            if filters.pass_names(problem=[row.problem]) and wanted
+        ]
         named = filters.pass_names(
             algorithm=[study.algorithm],
             problem=study.settings["problems"],

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pipeline.analysis.selection.problem_settings import problem_settings
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from rwbs_core.errors import InputError
 from rwbs_core.model.parameters import suggestion
 
@@ -46,10 +47,8 @@ class Filters:
             self._seen_names[kind].update(filter(None, names[kind]))
         return all(self._names[kind].intersection(names[kind]) for kind in kinds)
 
-    def pass_settings(self, configuration: Any) -> bool:
+    def pass_settings(self, configuration: ConfigurationRow) -> bool:
         """A setting that the configuration's problem lacks counts as null."""
-        if not self._settings:
-            return True
         own = problem_settings(configuration)
         self._seen_keys.update(own)
         for key, seen in self._seen_values.items():

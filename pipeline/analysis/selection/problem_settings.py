@@ -1,17 +1,17 @@
 """A stored problem's settings, by the keys that follow ``problem.`` on the command line."""
 
-import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pipeline.configuration.identity import canonical
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 
 _LARGE = "bounds", "variables"  # these grow with the dimension
 
 
-def problem_settings(configuration: Any) -> dict[str, Any]:
+def problem_settings(configuration: ConfigurationRow) -> dict[str, Any]:
     """A mapping is there as a whole, and also item by item, as in ``args.mass``."""
-    problem = json.loads(configuration.settings)["problem"]
+    problem = dict(configuration.parsed_settings["problem"])
     del problem["name"], problem["builder"]
     # Every problem has these two, even if its file does not give them.
     return dict(_items(problem | {"dim": configuration.dim, "instance": configuration.instance}))
@@ -24,7 +24,7 @@ def _items(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield from _items(value, f"{prefix}{key}.")
 
 
-def setting_cells(configuration: Any) -> dict[str, Any]:
+def setting_cells(configuration: ConfigurationRow) -> dict[str, Any]:
     """The settings for a row of a table. A list becomes text, so that rows can be grouped by it."""
     return {
         key: canonical(value) if isinstance(value, list) else value

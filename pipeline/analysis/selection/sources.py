@@ -1,31 +1,34 @@
 """Reads several databases as one."""
 
-import json
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from pipeline.analysis.designs.repeats import repeating_configurations
-from pipeline.analysis.grouping.kinds import has_several_objectives, is_simo
 from pipeline.analysis.selection.choosing import Selection, passing, select_from
 from pipeline.analysis.selection.filters import Filters, Wanted
 from pipeline.configuration.loading import is_builtin_problem
 from pipeline.reuse.identity.twins import match_twins
 from pipeline.store.database import Database
 from pipeline.store.merging import merge
+from pipeline.store.runs.catalogue import stored_configurations
 from rwbs_core.errors import InputError
 
 
-def _is_drawn(configuration: Any) -> bool:
-    """Whether a figure needs its traces."""
-    return is_simo(configuration) or has_several_objectives(configuration)
+def _needing_traces(chosen: Selection, for_figures: bool) -> Callable[[Any], bool]:
+    """The test by which ``merge`` copies a configuration's traces.
 
-
-def _is_paid(configuration: Any) -> bool:
-    """Its values are needed to tell whether another release's runs are of the same variant."""
-    return not is_builtin_problem(json.loads(configuration.settings)["problem"])
+    A user's values are needed to tell by replay whether another release's runs are the same.
+    """
+    ids = {
+        each.id
+        for each in stored_configurations(chosen.database, chosen.configuration_ids)
+        if not is_builtin_problem(each.parsed_settings["problem"])
+        or (for_figures and (each.is_simo or each.has_several_objectives))
+    }
+    return lambda row: row.id in ids
 
 
 @contextmanager
@@ -41,18 +44,13 @@ def joined(
         whole = Database(Path(folder, "joined.db"), writable=True)
         for each in selections:
             seeds = dict.fromkeys(each.configuration_ids)
-            twins = match_twins(whole, each.database)
-            merged = merge(
-                whole,
-                each.database,
-                seeds,
-                lambda row: _is_paid(row) or (traces and _is_drawn(row)),
-                identities=twins,
-            )
+            matched = match_twins(whole, each.database)
+            needed = _needing_traces(each, traces)
+            merged = merge(whole, each.database, seeds, needed, identities=matched)
             if merged.conflicts:
                 run = merged.conflicts[0].rpartition(" differs")[0]
                 raise InputError(f"db: the databases disagree ({run}). Run verify on each.")
             # Two databases' repeats of one noisy design may well differ, and the first then count.
             if repeats := dict.fromkeys(row.id for row in repeating_configurations(each.database)):
-                merge(whole, each.database, repeats, studies=False, identities=twins)
+                merge(whole, each.database, repeats, studies=False, identities=matched)
         yield passing(whole, Filters(filters))

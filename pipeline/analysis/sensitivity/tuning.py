@@ -4,6 +4,7 @@ from sqlalchemy import select
 
 from pipeline.analysis.grouping.labels import variant_labels
 from pipeline.store.database import Database
+from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.studies import Study
 from pipeline.store.schema.models import StoredConfiguration
 
@@ -18,10 +19,8 @@ VERDICTS = {
 def problem_labels(database: Database, study: Study) -> list[str]:
     """A name for each of the problems of its outcome."""
     assert study.outcome
-    with database.reading() as connection:
-        rows = [
-            connection.execute(select(StoredConfiguration).filter_by(key=each["key"])).one()
-            for each in study.outcome["problems"]
-        ]
+    query = select(StoredConfiguration.id)
+    ids = [database.rows(query.filter_by(key=e["key"]))[0].id for e in study.outcome["problems"]]
+    rows = stored_configurations(database, ids)
     labels = zip(rows, variant_labels(rows), strict=True)
     return [f"{row.problem} {label}".strip() for row, label in labels]

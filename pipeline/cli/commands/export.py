@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from pandas import DataFrame
 
 from pipeline.analysis.designs.descriptions import counted, tally
-from pipeline.analysis.grouping.kinds import bbob_function, is_scalar
 from pipeline.analysis.selection.choosing import Selection, select_from
 from pipeline.api.results import Results
 from pipeline.cli.arguments import Arguments, command_keys
@@ -18,6 +17,7 @@ from pipeline.export.files import replacing, spreadsheet_text
 from pipeline.export.ioh_format import write_ioh
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import DONE
 from rwbs_core.errors import InputError
 from rwbs_core.printing import printable
@@ -29,7 +29,7 @@ class _Tool(NamedTuple):
 
     name: str
     write: Callable[[Database, Sequence[Series], Path], None]
-    takes: Callable[[Any], object]  # true for the configurations that it can read
+    takes: Callable[[ConfigurationRow], object]  # true for the configurations that it can read
     needs: str
     refuses: str
 
@@ -38,12 +38,16 @@ _TOOLS = {
     "ioh": _Tool(
         "IOHprofiler",
         write_ioh,
-        is_scalar,
+        lambda configuration: configuration.is_scalar,
         "with one objective and a best point",
         "with several objectives or no feasible point",
     ),
     "coco": _Tool(
-        "cocopp", write_coco, bbob_function, "of problem=bbob", "on problems other than bbob"
+        "cocopp",
+        write_coco,
+        lambda configuration: configuration.bbob_function,
+        "of problem=bbob",
+        "on problems other than bbob",
     ),
 }
 
@@ -111,7 +115,11 @@ def _print_notes(evaluations: Evaluations, runs: DataFrame) -> None:
 
 
 def _export_improvements(
-    database: Database, configurations: Sequence[Any], runs: DataFrame, kind: str, out: Path
+    database: Database,
+    configurations: Sequence[ConfigurationRow],
+    runs: DataFrame,
+    kind: str,
+    out: Path,
 ) -> None:
     tool = _TOOLS[kind]
     finished = runs[runs.status == DONE]

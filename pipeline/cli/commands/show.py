@@ -1,7 +1,6 @@
 """``show``: what a database holds."""
 
 from pipeline.analysis.designs.best import answers
-from pipeline.analysis.grouping.kinds import is_users
 from pipeline.analysis.selection.choosing import select_from
 from pipeline.cli.arguments import Arguments, command_keys
 from pipeline.cli.output.designs import print_briefly
@@ -26,7 +25,7 @@ def execute(arguments: Arguments) -> int:
     database, reference = Database(keys.pop("db")), keys.pop("reference")
     (chosen,) = select_from([database], **keys)
     summaries = print_summaries(database, dict.fromkeys(chosen.configuration_ids), reference)
-    users = [each.configuration for each in summaries if is_users(each.configuration)]
+    users = [each.configuration for each in summaries if each.configuration.is_users]
     print_briefly(answers(database, users))
     for study in chosen.studies:
         if study.outcome:

@@ -3,7 +3,6 @@
 import itertools
 import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from pipeline.analysis.designs.repeats import repeating_configurations
 from pipeline.analysis.performance.calls import count_calls, never_succeeded, repeated_share
@@ -16,7 +15,7 @@ from pipeline.configuration.spec import Job
 from pipeline.reuse.identity.superseded import with_old_runs
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of
-from pipeline.store.runs.traces import Layout
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import FAILED, Run
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.launching import Executor
@@ -43,7 +42,7 @@ def execute(arguments: Arguments) -> int:
     seeds = {number: job.seeds for number, job in jobs.items()}
     summaries = print_summaries(database, seeds, sweep.reference)
     total = sum(map(len, seeds.values()))
-    if total == 1 and summaries[0].runs and summaries[0].scalar:
+    if total == 1 and summaries[0].runs and summaries[0].configuration.is_scalar:
         _print_best(database, summaries[0].configuration, sweep.jobs[0].seeds)
     _print_calls(database, summaries, jobs)
     print(f"Runs: {outcome.new_runs} new, {total - outcome.new_runs} already stored.")
@@ -54,14 +53,14 @@ def execute(arguments: Arguments) -> int:
     return 1 if _print_futile(database, summaries, jobs) or failed else 0
 
 
-def _print_best(database: Database, configuration: Any, seeds: Sequence[int]) -> None:
+def _print_best(database: Database, configuration: ConfigurationRow, seeds: Sequence[int]) -> None:
     columns = [Run.id, Run.best_value, Run.best_at, Run.best_row]
     with database.reading() as connection:
         (run,) = runs_of(connection, columns, configuration.id, seeds)
     if run.best_row is None:
         print(f"Run {run.id} found no feasible point with a finite value.")
         return
-    layout = Layout.parse(configuration.layout)
+    layout = configuration.parsed_layout
     print(f"Best value: {run.best_value!r} (run {run.id}, evaluation {run.best_at})")
     print(f"Best point: {printable(layout.describe(layout.unpack(run.best_row)[0]))}")
     if repeating_configurations(database, problem=configuration.problem):

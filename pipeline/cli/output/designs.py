@@ -1,6 +1,5 @@
 """Best designs and fronts as text."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,7 +51,7 @@ def _design(answer: Answer, most_variables: int) -> list[str]:
         lines.append(f"`best` gives the other {counted(len(hidden), 'variable')}.")
     lines.append(descriptions.origin(answer, design))
     lines += descriptions.doubts(answer)
-    problem = json.loads(design.configuration.settings)["problem"]
+    problem = design.configuration.parsed_settings["problem"]
     noisy = problem.get("seed_argument") and problem["builder"]
     if answer.feasible and noisy and not answer.repeated:
         lines.append("The best of noisy values is partly luck. `best repeats=20` gives means.")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 from pipeline.analysis.grouping.fairness import penalised_rivals
-from pipeline.analysis.grouping.kinds import has_several_objectives
 from pipeline.analysis.performance.pareto import (
     measure_runs,
     medians,
@@ -13,7 +12,6 @@ from pipeline.analysis.performance.samples import Seeds
 from pipeline.analysis.performance.summary import Summary, pool_instances, summarise
 from pipeline.cli.output.tables import NOTHING, count, number, print_table
 from pipeline.store.database import Database
-from pipeline.store.runs.traces import Layout
 from rwbs_core.printing import printable
 
 _MOST_APART = 100  # rows; a longer table pools the instances of each function
@@ -23,10 +21,10 @@ def print_summaries(
     database: Database, seeds: Seeds, reference: Sequence[float] | None
 ) -> list[Summary]:
     summaries = summarise(database, seeds)
-    several = [each for each in summaries if has_several_objectives(each.configuration)]
-    scalar = apart = [each for each in summaries if each.scalar]
+    several = [each for each in summaries if each.configuration.has_several_objectives]
+    scalar = apart = [each for each in summaries if each.configuration.is_scalar]
     if len(apart) > _MOST_APART:
-        scalar = pool_instances(database, apart, seeds)
+        scalar = pool_instances(database, apart)
     if scalar:
         _print(
             scalar,
@@ -97,6 +95,6 @@ def _print_fronts(
         _print(summaries, figures | {"no feasible point": empty})
     lines: dict[str, None] = {}
     for each in (summary.configuration for summary in summaries if summary.runs):
-        point = references[each.id] * Layout.parse(each.layout).signs
+        point = references[each.id] * each.parsed_layout.signs
         lines[f"{each.problem} [{', '.join(map(number, point))}]"] = None
     print(printable(f"Reference points: {'; '.join(lines)}"))

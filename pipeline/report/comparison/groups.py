@@ -1,8 +1,8 @@
 """Sorts configurations into what may be compared. Only instances of one function are pooled."""
 
 import itertools
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,20 +10,19 @@ from typing import Any
 import numpy as np
 
 from pipeline.analysis.grouping.comparable import StoredProblem, split_by_problem
-from pipeline.analysis.grouping.kinds import bbob_function
 from pipeline.analysis.grouping.labels import differences, flatten
+from pipeline.analysis.grouping.methods import over_instances, shared_codes
 from pipeline.analysis.performance import pareto, statistics
 from pipeline.analysis.performance.best_2009 import reference_erts
-from pipeline.analysis.performance.pools import Pool, is_moved, spans, without_instance
+from pipeline.analysis.performance.pools import Pool, spans
 from pipeline.analysis.performance.samples import Sample, everyone
 from pipeline.configuration.identity import canonical
 from pipeline.configuration.loading import build_problem, is_builtin_problem
 from pipeline.store.database import Database
-from pipeline.store.runs.identities import Identity, read_identities
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout
 from rwbs_core.errors import InputError
 from rwbs_core.model.problem import Array, Problem
-from rwbs_core.source import digest
 
 MOST_ENTRIES = 24  # in one panel, or in one table of tests
 
@@ -34,21 +33,20 @@ class MethodRuns:
 
     sample: Pool
     reference: Array | None  # for several objectives
-    identity: Identity | None
-    codes: set[str]  # hashes of the code that is known to give these runs
+    codes: set[str]  # hashes of the versions of the code that give all these runs
     variant: str = ""
 
     @property
-    def configuration(self) -> Any:
+    def configuration(self) -> ConfigurationRow:
         return self.sample.configuration
 
     @cached_property
     def settings(self) -> dict[str, Any]:
-        return without_instance(self.configuration)
+        return self.configuration.settings_without_instance
 
     @property
     def algorithm(self) -> str:
-        return str(self.configuration.algorithm)
+        return self.configuration.algorithm
 
     @property
     def label(self) -> str:
@@ -103,11 +101,11 @@ class ProblemRuns:
 
     @property
     def dim(self) -> int:
-        return int(self.first.configuration.dim)
+        return self.first.configuration.dim
 
-    @cached_property
+    @property
     def layout(self) -> Layout:
-        return Layout.parse(self.first.configuration.layout)
+        return self.first.configuration.parsed_layout
 
     @property
     def scalar(self) -> bool:
@@ -116,7 +114,7 @@ class ProblemRuns:
     @property
     def bbob_function(self) -> int | None:
         """Its number, if this is the function as COCO defines it."""
-        return None if "grid" in self.settings else bbob_function(self.first.configuration)
+        return None if "grid" in self.settings else self.first.configuration.bbob_function
 
     def best_2009(self, precisions: Array) -> Array | None:
         """The ERTs of COCO's reference, where it has any."""
@@ -129,7 +127,7 @@ class ProblemRuns:
 
     @property
     def moved(self) -> bool:
-        return is_moved(self.first.configuration)
+        return self.first.configuration.is_moved
 
     @cached_property
     def shown(self) -> list[MethodRuns]:
@@ -162,8 +160,8 @@ class ProblemRuns:
             )
         ]
 
-    def rivals_of(self, entry: MethodRuns) -> int:
-        return sum(entry in pair for pair in self.meetings)
+    def rivals_of(self, entry: MethodRuns) -> list[MethodRuns]:
+        return [b if a is entry else a for a, b in self.meetings if entry in (a, b)]
 
     @cached_property
     def problem(self) -> Problem | None:
@@ -181,42 +179,16 @@ def _flat(problem: StoredProblem, *without: str) -> dict[str, str]:
     return dict(flatten(kept | problem.meaning))
 
 
-def _codes(configuration: Any, identity: Identity | None) -> set[str]:
-    checked = identity and identity.checked_with
-    return {configuration.code_hash} | ({digest([checked, ""])} if checked else set())
-
-
-def _same_method(
-    configurations: Sequence[Any], identities: Mapping[int, Identity]
-) -> Iterator[list[Any]]:
-    """Sets with one configuration for each instance, the same settings, and the same code."""
-    families = defaultdict(list)
-    for each in configurations:
-        families[canonical(without_instance(each))].append(each)
-    for rest in families.values():
-        codes = {each.id: sorted(_codes(each, identities.get(each.id))) for each in rest}
-        while rest:
-            ((code, _),) = Counter(c for each in rest for c in codes[each.id]).most_common(1)
-            taken = {each.instance: each for each in rest if code in codes[each.id]}
-            yield [taken[instance] for instance in sorted(taken)]
-            rest = [each for each in rest if taken.get(each.instance) is not each]
-
-
 def _pooled(
-    database: Database,
-    problems: Sequence[StoredProblem],
-    references: Mapping[int, Array],
-    identities: Mapping[int, Identity],
+    database: Database, problems: Sequence[StoredProblem], references: Mapping[int, Array]
 ) -> ProblemRuns:
     first = problems[0]
     configurations = [each for problem in problems for each in problem.configurations]
     relative = len({each.optimum for each in configurations}) > 1 and len(problems) > 1
     entries = []
-    for members in _same_method(configurations, identities):
+    for members in over_instances(configurations):
         pool = Pool([Sample(database, each, None) for each in members], relative)
-        codes = set.intersection(*(_codes(each, identities.get(each.id)) for each in members))
-        number = members[0].id
-        entries.append(MethodRuns(pool, references.get(number), identities.get(number), codes))
+        entries.append(MethodRuns(pool, references.get(members[0].id), shared_codes(members)))
     return ProblemRuns(
         first.name,
         canonical([_flat(first, "instance", "dim"), first.version]),
@@ -228,7 +200,9 @@ def _pooled(
 
 
 def group_by_problem(
-    database: Database, configurations: Sequence[Any], reference: Sequence[float] | None
+    database: Database,
+    configurations: Sequence[ConfigurationRow],
+    reference: Sequence[float] | None,
 ) -> list[ProblemRuns]:
     """Those of one name stand together. Instance 0 stays apart, as its optimum is not moved."""
     problems = split_by_problem(database, configurations)
@@ -236,17 +210,16 @@ def group_by_problem(
         each for problem in problems if not problem.scalar for each in problem.configurations
     ]
     references = pareto.reference_points(database, several, {}, reference)
-    identities = read_identities(database, [each.id for each in configurations])
     by_name: dict[str, dict[Any, list[StoredProblem]]] = defaultdict(lambda: defaultdict(list))
     for problem in problems:
-        pooled = problem.scalar and is_moved(problem.configurations[0])
+        pooled = problem.scalar and problem.configurations[0].is_moved
         key = canonical([_flat(problem, "instance"), problem.version]) if pooled else problem
         by_name[problem.name][key].append(problem)
 
     groups = []
     for kinds in by_name.values():
         firsts = [members[0] for members in kinds.values()]
-        own = [_pooled(database, members, references, identities) for members in kinds.values()]
+        own = [_pooled(database, members, references) for members in kinds.values()]
         flats = [
             _flat(first) | {"instance": spans(group.instances)}
             for first, group in zip(firsts, own, strict=True)

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from pipeline.analysis.grouping.labels import differences, flatten
+from pipeline.analysis.grouping.methods import code_labels
 from pipeline.configuration.identity import REFERENCES, canonical
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
-from rwbs_core.source import digest
 
 Launches = Mapping[int, set[int]]  # the commands that made runs, by configuration id
 
@@ -26,16 +26,13 @@ def name_methods(groups: Sequence[ProblemRuns], launches: Launches) -> None:
 def _flats(entries: Sequence[MethodRuns]) -> list[dict[str, str]]:
     """The settings of one algorithm's variants on one problem; the code where those are equal."""
     flats = [{k: v for k, v in flatten(e.settings) if k not in _IGNORED} for e in entries]
-    twins = defaultdict(list)
+    by_settings = defaultdict(list)
     for entry, flat in zip(entries, flats, strict=True):
-        twins[canonical(flat)].append((entry, flat))
-    for alike in (each for each in twins.values() if len(each) > 1):
-        # The hash of the method's own source is the same on every problem, so it comes first.
-        codes = [digest([canonical(e.identity and e.identity.sources.method)]) for e, _ in alike]
-        if len(set(codes)) < len(alike):
-            codes = [entry.configuration.code_hash for entry, _ in alike]
+        by_settings[canonical(flat)].append((entry, flat))
+    for alike in (each for each in by_settings.values() if len(each) > 1):
+        codes = code_labels([entry.configuration for entry, _ in alike])
         for (_, flat), code in zip(alike, codes, strict=True):
-            flat["code"] = code[:8]
+            flat["code"] = code
     return flats
 
 

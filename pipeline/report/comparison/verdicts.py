@@ -43,22 +43,23 @@ class Verdict(NamedTuple):
         return any(pair.enough for pair in self.deciding)
 
     @property
-    def differs(self) -> bool:
-        return any(pair.better for pair in self.deciding)
+    def decided(self) -> list[Pair]:
+        """The deciding pairs in which one method was shown to be better."""
+        return [pair for pair in self.deciding if pair.better]
 
     @property
     def leaders(self) -> list[str]:
         """Those that beat some method, and lose to none."""
-        decided = [pair for pair in self.deciding if pair.better]
+        decided = self.decided
         beaten = {pair.b if pair.better == pair.a else pair.a for pair in decided}
         return list(dict.fromkeys(pair.better for pair in decided if pair.better not in beaten))
 
     @property
     def winner(self) -> str:
         """The one that beats every other, if there is one."""
-        longest, wins = self.group.longest, Counter(pair.better for pair in self.deciding)
+        longest, wins = self.group.longest, Counter(pair.better for pair in self.decided)
         for entry in longest:
-            if wins[entry.label] == sum(not entry.is_method_of(other) for other in longest) > 0:
+            if wins[entry.label] == len({*self.group.rivals_of(entry)} & {*longest}) > 0:
                 return entry.label
         return ""
 
@@ -102,7 +103,7 @@ def winners_frame(verdicts: Sequence[Verdict]) -> pd.DataFrame:
             outcome = "beats every other method"
         elif each.leaders:
             outcome = "unbeaten, and ahead of some"
-        elif each.differs:
+        elif each.decided:
             outcome = "every method that wins also loses"
         else:
             outcome = "no difference shown" if each.enough else "too few runs to test"
@@ -120,7 +121,7 @@ def standings(verdicts: Sequence[Verdict]) -> pd.DataFrame:
                 own = counts.setdefault(entry.label, Counter())
                 own["failed runs"] += entry.sample.failed
         for entry in each.group.shown:
-            counts[entry.label].update(problems=1, untested=each.group.rivals_of(entry))
+            counts[entry.label].update(problems=1, untested=len(each.group.rivals_of(entry)))
         for pair in (pair for pair in each.pairs if pair.enough):
             for name in (pair.a, pair.b):
                 outcome = "wins" if pair.better == name else "losses" if pair.better else "ties"

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pipeline.analysis.grouping.kinds import has_full_trace, is_simo
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.figures.convergence import distribution_panels, draw_distributions, log_grid
 from pipeline.report.render.style import Chart, add_legend, line_looks, literal, panels
-from pipeline.store.runs.traces import Layout, read_chunks
+from pipeline.store.runs.traces import read_chunks
 from pipeline.store.schema.statements import batches
 from problems.signal.simo import tap_error
 from rwbs_core.model.problem import Array
@@ -18,7 +17,7 @@ _MOST_TRACES = 50
 
 def _mean_errors(entry: MethodRuns, grid: Array) -> Array:
     """The mean square error and the tap error of the best point so far."""
-    layout, curves = Layout.parse(entry.configuration.layout), []
+    layout, curves = entry.configuration.parsed_layout, []
     for run_id in entry.sample.ids[:_MOST_TRACES].tolist():
         best, curve, done = np.full(len(layout.columns), np.inf), np.empty((len(grid), 2)), 0
         for chunk in read_chunks(entry.sample.database, run_id):
@@ -32,11 +31,11 @@ def _mean_errors(entry: MethodRuns, grid: Array) -> Array:
 
 
 def channel_errors(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
-    groups = [group for group in groups if is_simo(group.first.configuration)]
+    groups = [group for group in groups if group.first.configuration.is_simo]
     traced = {
         group: entries
         for group in groups
-        if (entries := [e for e in group.shown if has_full_trace(e.configuration)])
+        if (entries := [e for e in group.shown if e.configuration.has_full_trace])
     }
     for page in batches(traced, 4):
         figure, axes = panels(2 * len(page), 2, 2.8)

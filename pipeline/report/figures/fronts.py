@@ -26,7 +26,7 @@ from pipeline.report.render.style import (
     tilt,
 )
 from pipeline.store.runs.fronts import costs_of, unpack_rows, unpack_true_front
-from pipeline.store.runs.traces import Layout, read_chunks
+from pipeline.store.runs.traces import read_chunks
 from pipeline.store.schema.models import RunFronts
 from rwbs_core.model.problem import Array
 
@@ -49,7 +49,7 @@ def _final_rows(entry: MethodRuns) -> Array:
     """The median run's final front, as numbered rows."""
     with entry.sample.database.reading() as connection:
         packed = connection.scalar(select(RunFronts.final).filter_by(run_id=_median_run(entry)))
-    rows = unpack_rows(packed or b"", Layout.parse(entry.configuration.layout))
+    rows = unpack_rows(packed or b"", entry.configuration.parsed_layout)
     return rows[:: len(rows) // _MOST_POINTS + 1]
 
 

@@ -36,10 +36,10 @@ def centre_bias(groups: Sequence[ProblemRuns]) -> pd.DataFrame:
     moved = {(group.function, group.dim): group for group in groups if group.moved}
     rows = []
     for group in (each for each in groups if not each.moved and each.first.target is not None):
-        twin = moved.get((group.function, group.dim))
+        counterpart = moved.get((group.function, group.dim))
         title = " ".join(word for word in group.title.split(" ") if word != "instance=0")
         for entry in group.entries:
-            for other in twin.entries if twin else ():
+            for other in counterpart.entries if counterpart else ():
                 if entry.settings == other.settings and entry.codes & other.codes:
                     runs = min(len(entry.sample), len(other.sample))
                     names = title, entry.algorithm, entry.label, spans(other.sample.instances)

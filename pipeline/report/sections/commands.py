@@ -1,16 +1,15 @@
 """Commands that would repeat stored runs, made from their settings."""
 
-import json
 import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from pipeline.analysis.grouping.kinds import is_users
 from pipeline.configuration.identity import leaves
 from pipeline.report.comparison.groups import MethodRuns
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import Run
 from pipeline.sweep.axes import as_override
 from rwbs_core.secrets import MASKED
@@ -29,7 +28,7 @@ def commands(database: Database, entries: Sequence[MethodRuns]) -> list[str]:
     notes = []
     with database.reading() as connection:
         for entry in entries:
-            if entry.settings["problem"]["builder"] is None:
+            if entry.configuration.is_from_python:
                 notes.append(f"# {entry.label} on {entry.configuration.problem} ran from Python.")
                 continue
             stored = [part.configuration for part in entry.sample.parts]
@@ -45,15 +44,15 @@ def commands(database: Database, entries: Sequence[MethodRuns]) -> list[str]:
     return [*lines, *(" ".join(note.split()) for note in dict.fromkeys(notes))]
 
 
-def _words(configuration: Any) -> dict[str, str]:
-    settings = json.loads(configuration.settings)
-    method, problem = settings["algorithm"], settings["problem"]
+def _words(configuration: ConfigurationRow) -> dict[str, str]:
+    settings = configuration.parsed_settings
+    method, problem = dict(settings["algorithm"]), dict(settings["problem"])
     words = {
         "algorithm": as_override(method.pop("name")),
         "problem": as_override(problem.pop("name")),
     }
     del method["function"], problem["builder"]
-    if is_users(configuration):
+    if configuration.is_users:
         problem = {key: value for key, value in problem.items() if value is not None}
         rest = {key: problem.pop(key) for key in list(problem) if key not in _OF_USERS}
         if configuration.problem == _NO_FILE:
@@ -62,7 +61,7 @@ def _words(configuration: Any) -> dict[str, str]:
     for key, value in leaves({"algorithm": method, "problem": problem} | given):
         words[key] = as_override(_as_given(value))
     if points := settings.get("x0"):
-        names = json.loads(configuration.layout)["variables"]
+        names = configuration.parsed_layout.variables
         text = as_override([[point[name] for name in names] for point in points])
         from_table = any(len(point) > len(names) for point in points)
         words["x0"] = "YOUR_TABLE.csv" if from_table or len(text) > _MOST_GIVEN else text

@@ -93,7 +93,7 @@ def who_won(verdicts: Sequence[Verdict]) -> Iterator[Part]:
     for each in verdicts:
         if each.winner:
             won[each.winner].append(each.group)
-        elif each.differs:
+        elif each.decided:
             shared.append(each)
         elif each.enough:
             level.append(each.group)

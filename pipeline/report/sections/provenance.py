@@ -109,7 +109,7 @@ def _versions(database: Database, groups: Sequence[ProblemRuns], launches: Launc
                 for name, text in parts.items():
                     found[name][text] = None
     recorded = set(found)
-    for identity in filter(None, (entry.identity for entry in entries)):
+    for identity in filter(None, (entry.configuration.identity for entry in entries)):
         for name in identity.sources.libraries.keys() - recorded:
             found[name][identity.sources.libraries[name]] = None
     rows = [(name, ", ".join(texts)) for name, texts in sorted(found.items())]

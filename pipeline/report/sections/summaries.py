@@ -45,8 +45,7 @@ def _scalar_row(entry: MethodRuns) -> dict[str, Any]:
         row |= _with_interval("ERT", entry.ert, partial(statistics.ert, sample), len(sample))
         if not sample.stops_at_target:
             crossing = partial(statistics.crossing, sample)
-            exact = statistics.exact_crossing(sample)
-            row |= _with_interval("crossing", exact, crossing, len(sample))
+            row |= _with_interval("crossing", sample.exact_crossing(), crossing, len(sample))
     if empty := np.count_nonzero(np.isinf(sample.costs)):
         row["no feasible point"] = float(empty)
     median = np.median(sample.costs)

@@ -15,8 +15,15 @@ from pipeline.configuration.identity import Settings, canonical, configuration_k
 from pipeline.store.backends.reconnecting import reconnecting
 from pipeline.store.database import Database
 from pipeline.store.runs.fronts import pack_true_front
-from pipeline.store.runs.identities import UNCHECKED, Identity, read_families, save_identities
+from pipeline.store.runs.identities import (
+    UNCHECKED,
+    Identity,
+    read_families,
+    read_identities,
+    save_identities,
+)
 from pipeline.store.runs.references import save_references
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout
 from pipeline.store.schema.models import (
     DONE,
@@ -104,7 +111,7 @@ def add_members(connection: Connection, members: set[tuple[str, int]]) -> None:
 
 
 @reconnecting
-def stored_configurations(database: Database, ids: Iterable[int]) -> list[Any]:
+def stored_configurations(database: Database, ids: Iterable[int]) -> list[ConfigurationRow]:
     ids = list(ids)
     with database.reading() as connection:
         query = select(StoredConfiguration)
@@ -113,7 +120,8 @@ def stored_configurations(database: Database, ids: Iterable[int]) -> list[Any]:
             for batch in batches(ids)
             for row in connection.execute(query.where(StoredConfiguration.id.in_(batch)))
         }
-    return [rows[number] for number in ids]
+    identities = read_identities(database, rows)
+    return [ConfigurationRow(**rows[n]._asdict(), identity=identities.get(n)) for n in ids]
 
 
 def move_runs(database: Database, source: int, target: int) -> None:
