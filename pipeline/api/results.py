@@ -223,7 +223,7 @@ class Results:
         """
         run, configuration = self._run(run_id)
         layout = configuration.parsed_layout
-        if len(layout.signs) == 1:
+        if not configuration.has_several_objectives:
             raise InputError(f"Run {run.id} has one objective, so it has no front.")
         rows = run_front(self._database, run.id, layout, "overall" if overall else "final")
         if rows is None and run.evaluations:

@@ -84,7 +84,7 @@ def command_keys(arguments: Arguments, keys: Callable[..., Any]) -> dict[str, An
 
 
 def _values(key: str, text: str) -> Sequence[Any]:
-    """They are read as in a sweep, so that the word that made some runs also selects them."""
+    """A filter's values, read as in a sweep, so that the word that made runs also selects them."""
     from pipeline.sweep.axes import read_axis  # Hydra is slow to import
 
     return read_axis(f"{key}={text}").values

@@ -38,12 +38,12 @@ def _dispatch(words: Sequence[str]) -> int:
 
 
 def _drop_output() -> None:
-    """Python would try to write what is left as it exits, and print that error too."""
+    """Discard standard output, which Python would flush at exit, with a second error."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _where_full(error: Exception) -> str:
-    """What has no path of its own is either standard output or a temporary file."""
+    """For a full disk that names no file: a hint that it is standard output or a temporary file."""
     if not isinstance(error, OSError) or error.errno not in NO_ROOM or error.filename:
         return ""
     try:

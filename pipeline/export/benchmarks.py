@@ -13,7 +13,7 @@ from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import stored_improvements
 from pipeline.store.schema.models import Run
 
-# The tools pool the runs of one method's name, so these must not split a method.
+# The tools gather runs by their method's name, so these settings must not become part of it.
 _NOT_IN_NAMES = {
     *("problem.name", "problem.function_id", "problem.dim", "problem.instance"),
     *("budget", "trace"),
@@ -27,11 +27,11 @@ class Series(NamedTuple):
     configuration: ConfigurationRow
     method: str
     function: str
-    bbob: int | None  # the function's number there
+    bbob: int | None  # the function's number in BBOB, if it is one of those
     runs: list[Any]
 
     def gap(self, value: float) -> float:
-        """Readers of BBOB's data expect f - f_opt. Rounding must not make that negative."""
+        """The value to write: f - f_opt for BBOB, as its readers expect, and never below 0."""
         return max(value - (self.configuration.optimum or 0.0), 0.0) if self.bbob else value
 
 
@@ -74,7 +74,11 @@ def benchmark_of(
 
 
 def best_so_far(database: Database, series: Series, run: Any) -> dict[int, float]:
-    """By evaluation. Readers find a run's start by its row for 1, and its length by its last."""
+    """A run's best value so far, by evaluation.
+
+    The first and the last evaluation are always there, since readers find a run's start and its
+    length by them.
+    """
     rows = {1: series.configuration.sign * math.inf}
     rows |= {int(at): value for at, value in stored_improvements(database, run.id).tolist()}
     return rows | {run.evaluations: run.best_value}

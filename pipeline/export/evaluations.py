@@ -24,7 +24,7 @@ from rwbs_core.errors import InputError
 from rwbs_core.extras import require
 
 _LEADING = {"run_id": int, "algorithm": str, "problem": str, "seed": int, "evaluation": int}
-_WIDENING = int, float, str  # a column that several problems share takes the latest
+_WIDENING = int, float, str  # a column that several problems share gets the widest type
 _MOST_SQLITE_COLUMNS = 2000
 _CELLS_AT_ONCE = 1_000_000
 
@@ -67,7 +67,7 @@ class Evaluations:
             self.types |= {self.titles[OUTPUT, name]: float for name in layout.outputs}
 
     def frames(self) -> Iterator[pd.DataFrame]:
-        """Each has only the columns of one configuration."""
+        """The table in pieces. Each piece has only the columns of its own configuration."""
         most = max(_CELLS_AT_ONCE // len(self.types), 1)
         for configuration in self.configurations:
             layout = configuration.parsed_layout

@@ -1,4 +1,4 @@
-"""Output files, and users' text on its way into them."""
+"""Writes output files whole or not at all, and makes users' text safe for them."""
 
 import os
 import re
@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def slug(text: str, taken: set[str]) -> str:
-    """A safe file name that is not yet ``taken``, which it joins."""
+    """A safe file name that is not yet in ``taken``. It is added to that set."""
     name = stem = re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")[:80] or "unnamed"
     copy = 1
     while name in taken:
@@ -24,7 +24,7 @@ def slug(text: str, taken: set[str]) -> str:
 
 
 def spreadsheet_text(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     formula = isinstance(value, str) and len(value) > 1 and value[0] in "=+-@\t\r"
     return f"'{value}" if formula and not _NUMBER.fullmatch(value) else value
 

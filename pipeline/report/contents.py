@@ -63,7 +63,7 @@ def write_report(
     sections = list(_sections(chosen, sources, reference, tolerance))
     page = Page(out)
     with theme(), warnings.catch_warnings():
-        # Of glyphs that a font lacks and of axes with no extent, nothing can be done.
+        # Matplotlib warns of missing glyphs and of axes with no extent, which no user can mend.
         warnings.simplefilter("ignore")
         for done, section in enumerate(sections):
             announce(done, len(sections))

@@ -1,4 +1,4 @@
-"""Reads and checks the claims in conf/claims/."""
+"""Reads and checks the papers' claims, which are written in conf/claims/."""
 
 from collections.abc import Iterator
 from pathlib import Path

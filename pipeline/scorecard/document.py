@@ -151,7 +151,7 @@ def as_markdown(scorecard: Scorecard) -> str:
 
 
 def _values(judged: Sequence[Judged]) -> Iterator[tuple[str, float | str]]:
-    """JSON has no infinity, so such a value is the word."""
+    """Each reading's name and our value. JSON has no infinity, so that is written as "never"."""
     for each in judged:
         for number, (claim, ours, *_) in enumerate(each.readings):
             if ours:

@@ -68,7 +68,7 @@ def _extent_of_minima(sample: Sample) -> _Statistic:
 
 
 def _denominator_correlation(sample: Sample) -> _Statistic:
-    """Of b1 and b2 in the second-order filters that the runs end with, without its sign."""
+    """The absolute correlation of b1 and b2, over the second-order filters that runs end with."""
     first, second = sample.best_rows()[:, 2:4].T  # the reflection coefficients
     b1, b2 = first * (1 + second), second
 
@@ -100,7 +100,11 @@ STATISTICS = [*_OF_RUNS, "successes", *OF_SURFACES]
 
 
 def resample(statistic: statistics.Statistic, runs: int, paper_runs: int | None) -> Estimate:
-    """A repeat draws the paper's number of runs from a resample of ours, so it has both errors."""
+    """A statistic with its bootstrap, and with simulated repeats of the paper's experiment.
+
+    A repeat draws the paper's number of runs from a resample of ours, so that it has both the
+    paper's sampling error and our own.
+    """
     rng = np.random.default_rng(1)
 
     def repeat(draws: Draws) -> Array:
@@ -113,7 +117,11 @@ def resample(statistic: statistics.Statistic, runs: int, paper_runs: int | None)
 
 
 def successes(count: int, runs: int, paper_runs: int | None) -> Estimate:
-    """Scaled to the paper's runs. It uses Jeffreys' prior: a bootstrap has no width at 0 or all."""
+    """The number of successes, scaled to the paper's number of runs.
+
+    Its intervals use Jeffreys' prior, because a bootstrap has no width if no run or every run
+    succeeds.
+    """
     size, shape = paper_runs or runs, (count + 0.5, runs - count + 0.5)
     levels = (np.arange(statistics.RESAMPLES) + 0.5) / statistics.RESAMPLES
     shares = stats.beta.ppf(levels, *shape)
@@ -125,7 +133,7 @@ def successes(count: int, runs: int, paper_runs: int | None) -> Estimate:
 
 
 def _of_surface(name: str, cells: Cells) -> Estimate:
-    """Its resamples move each cell by a normal error of that cell's own size."""
+    """A figure of a surface. A resample adds normal noise of its standard error to each cell."""
     surface, statistic = cells.surface, OF_SURFACES[name]
     levels = [np.array(each) for each in surface.levels]
     noise = np.random.default_rng(0).standard_normal((_SURFACE_RESAMPLES, *surface.losses.shape))
@@ -153,7 +161,10 @@ def estimate(
 
 
 def ratio(first: Estimate, others: Sequence[Estimate]) -> Estimate:
-    """Over the lowest of the others. Where both never succeed, the interval widens at both ends."""
+    """The first estimate divided by the lowest of the others.
+
+    A resample in which neither side succeeds counts as 0 or infinity, which widens the interval.
+    """
     rng = np.random.default_rng(0)
 
     def divided(above: Array, below: Sequence[Array]) -> Array:

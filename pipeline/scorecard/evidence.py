@@ -58,7 +58,11 @@ def _fits(wanted: Flat, settings: Flat) -> bool:
 
 
 def _only(departures: Sequence[list[str]]) -> tuple[int, str]:
-    """Which candidate has the experiment's own settings, or else a lone one and its doubt."""
+    """The index of the candidate to use, and a sentence on why it may not be trusted.
+
+    ``departures`` lists, for each candidate, the keys in which it differs from the experiment's
+    file. One that differs is taken only if it is the sole candidate.
+    """
     exact = [number for number, keys in enumerate(departures) if not keys]
     if len(exact) > 1:
         raise NotOne(f"{len(exact)} versions of the code made such runs; use a new database")

@@ -1,4 +1,4 @@
-"""Sets each reading of a claim against its runs."""
+"""Judges a paper's claim by stored runs, under each reading of what the paper leaves open."""
 
 import math
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """Figures of RWBS's sensitivity surface.
 
-Each takes a table of logarithms of evaluations, with a row for each P_s and a column for each N_B,
-and then those two lists of levels.
+Each takes a table of logarithms of evaluations, with a row for each population size P_s and a
+column for each number of boosting steps N_B, and then those two lists of levels.
 """
 
 from collections.abc import Callable
@@ -46,7 +46,7 @@ def _step(table: Array, short: Array) -> tuple[float, float]:
 
 
 def _diagonal_lead(table: Array, sizes: Array, boosts: Array) -> float:
-    """Over the best rule of the form N_B >= c, which ignores P_s."""
+    """How much more variance the rule N_B >= P_s explains than the best rule N_B >= constant."""
     rows, short = _diagonal(table, sizes, boosts)
     fixed = [_step(rows, np.broadcast_to(boosts < c, rows.shape))[1] for c in boosts[1:]]
     return _step(rows, short)[1] - max(fixed, default=np.nan)

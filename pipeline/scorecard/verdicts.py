@@ -72,7 +72,7 @@ def verdict(claim: Claim, ours: Figure) -> str:
 
 
 def verdict_of_readings(claim: Claim, figures: Sequence[Figure]) -> str:
-    """Readings that all agree with the paper leave the first one's verdict."""
+    """The verdict over all readings. If all agree with the paper, it is that of the first."""
     verdicts = [verdict(claim, each) for each in figures]
     if all(each in (REPRODUCED, CLOSE) for each in verdicts):
         return verdicts[0]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pipeline.analysis.performance.metrics import Name
+from pipeline.analysis.performance.metrics import Name, sign_of
 from pipeline.configuration.budgets import BUDGET_KEYS
 from pipeline.configuration.identity import canonical
 from pipeline.configuration.spec import Configuration, Configurator
@@ -51,7 +51,7 @@ class Plan:
     configure: Callable[[Mapping[str, Any]], Configuration]
 
     def configurations(self, params: Mapping[str, Any]) -> list[Configuration]:
-        """Raises ``InputError`` if the parameters do not go together."""
+        """Each problem's configuration with these parameters. Invalid ones raise InputError."""
         return [
             self.configure({**each, "algorithm": {**each["algorithm"], **params}})
             for each in (point.run_settings for point in self.points)
@@ -78,7 +78,10 @@ def plan_tuning(composer: Composer, arguments: Sequence[str]) -> tuple[list[Plan
 
 
 def _group(point: SweepPoint) -> str:
-    """Points with the same result form one study. A surface has one point alone."""
+    """A key that is equal for the points of the sweep that form one study.
+
+    A study may span several problems, but a surface has only one.
+    """
     settings = point.settings
     if settings["tune"].get("kind") == "surface":
         return canonical(settings)
@@ -132,7 +135,6 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
     settings["problems"] = problems
     key = digest([keys.kind, metric, str(keys.seeds), repr(settings), *unique])
     algorithm = first["algorithm"]["name"]
-    sign = {"final": int(defaults[0].problem.sign), "ecdf": -1, "hypervolume": -1}.get(metric, 1)
     study = Study(
         key=key,
         name="_".join([algorithm, *problems[:3], key[:6]]),
@@ -140,7 +142,7 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
         algorithm=algorithm,
         experiment=points[0].experiment or "",
         metric=metric,
-        sign=sign if len(points) == 1 else 1,
+        sign=sign_of(metric, int(defaults[0].problem.sign)) if len(points) == 1 else 1,
         seeds=keys.seeds,
         settings=settings,
     )
@@ -171,7 +173,10 @@ def _metric(chosen: str | None, configurations: Sequence[Configuration]) -> str:
 
 
 def _for_metric(point: SweepPoint, metric: str, keys: Keys) -> SweepPoint:
-    """ERT needs nothing after a success; every other metric needs the whole run."""
+    """The point with the settings that the metric needs.
+
+    For ERT a run may stop at its success. Every other metric needs the whole run.
+    """
     settings = dict(point.settings)
     if metric != "ert" and settings["stop_at_target"]:
         raise InputError(f"tune.metric={metric} needs whole runs. Remove stop_at_target.")

@@ -1,7 +1,8 @@
 """Optuna's side of a study. It lives in memory, and is rebuilt from the stored trials.
 
-A seeded study that Optuna resumes from its own storage draws other trials. One that is asked
-and told the same things again draws the same.
+Optuna's own storage is slow, and its migrations collide with ours. A seeded study that is resumed
+from it also draws other trials, whereas one that is asked and told the same things again draws the
+same.
 """
 
 import itertools
@@ -42,7 +43,7 @@ def frozen(study: Study, trial: Trial, value: float | None) -> FrozenTrial:
 
 
 def _readable(params: dict[str, Any]) -> dict[str, Any]:
-    """With few digits, for a config that people can read."""
+    """The parameters rounded to ten digits, so that people can read the winner's config."""
     return {
         name: float(f"{value:.10g}") if isinstance(value, float) else value
         for name, value in params.items()

@@ -44,7 +44,7 @@ def variables_of(space: Mapping[str, Any]) -> dict[str, Variable]:
 
 
 def levels_of(variable: Variable, levels: int) -> list[Any]:
-    """Its values on a grid."""
+    """The values that a parameter takes on a grid of about so many levels."""
     if variable.scale is Scale.CHOICE:
         return list(variable.options)
     logarithmic = variable.scale in (Scale.LOG, Scale.LOG_STEPPED)

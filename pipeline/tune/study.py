@@ -55,7 +55,7 @@ def _trial(
 
 
 def run_study(run: Executor, plan: Plan, report: Report) -> Study:
-    """Returns the study with its outcome."""
+    """Run the trials that are not yet stored, test the winner, and return the finished study."""
     database = run.database
     study, seeds = find_study(database, plan), range(plan.study.seeds)
     total, sampler, runner = plan.keys.trials, Sampler(study), TrialRunner(run, plan)

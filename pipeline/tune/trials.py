@@ -22,7 +22,7 @@ from rwbs_core.model.problem import Array
 
 
 class RunFailed(OSError):
-    """A study cannot go on until its problem is mended."""
+    """A run failed in a way that stops its study until the user has mended the cause."""
 
 
 def find_study(database: Database, plan: Plan) -> Study:
@@ -105,7 +105,10 @@ class TrialRunner:
                 yield [Metric(self._plan.study.metric, *pair) for pair in pairs]
 
     def _check_failure(self, sample: Sample, defaults: bool) -> None:
-        """Stop the study, unless it was the algorithm that raised, which rejects these settings."""
+        """Stop the study if the objective failed, or if the defaults did.
+
+        An error of the algorithm with other settings only makes that trial invalid.
+        """
         configuration = sample.configuration
         with self._database.reading() as connection:
             columns = [Run.status, Run.seed, Run.error]

@@ -19,7 +19,7 @@ from rwbs_core.full_disk import writing_to
 
 
 def _with_expression(value: Any, place: Sequence[Any], expression: str) -> Any:
-    """The winner's file reads the environment again, and holds nothing from it."""
+    """The value with an interpolation at ``place``, so that no secret is written to the file."""
     if not place:
         return expression
     value = copy.copy(value)
@@ -30,7 +30,7 @@ def _with_expression(value: Any, place: Sequence[Any], expression: str) -> Any:
 def _case(
     composer: Composer, point: SweepPoint, parameters: dict[str, Any], tuned: set[str]
 ) -> dict[str, Any]:
-    """Every parameter, and whatever else differs from the files."""
+    """A case of the experiment: every parameter, and all else that differs from the defaults."""
     names = {group: point.settings[group]["name"] for group in ("algorithm", "problem")}
     usual = composer.settings(hydra_overrides({}, names), {})
     case: dict[str, Any] = names | {f"algorithm.{name}": each for name, each in parameters.items()}

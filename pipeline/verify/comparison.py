@@ -25,7 +25,7 @@ def configure_stored(stored: ConfigurationRow, configure: Configurator) -> Confi
 
 
 class Rerun:
-    """For the runs of one stored configuration."""
+    """Makes the runs of one stored configuration again with today's code, and compares them."""
 
     def __init__(
         self, database: Database, stored: ConfigurationRow, configure: Configurator

@@ -62,7 +62,10 @@ def damage(database: Database, configuration: ConfigurationRow, run: Any) -> str
 
 
 def _hole(database: Database, configuration: ConfigurationRow, run: Any) -> str | None:
-    """The run may be under way, so its count and its pieces are read in one view."""
+    """What is missing from the run's stored evaluations, if anything is.
+
+    The run may be under way, so its count and its pieces are read in one transaction.
+    """
     with database.reading() as connection:
         status, evaluations = connection.execute(
             select(Run.status, Run.evaluations).filter_by(id=run.id)
@@ -86,7 +89,10 @@ def _hole(database: Database, configuration: ConfigurationRow, run: Any) -> str 
 
 
 def _changed_start(database: Database, configuration: ConfigurationRow, run: Any) -> str | None:
-    """Whether an unfinished run's trace, as far as it was when it was read, has its checksum."""
+    """A fault if an unfinished run's trace does not match its checksum.
+
+    The trace may have grown since ``run`` was read, so only that many evaluations are hashed.
+    """
     if not (run.evaluations and configuration.has_full_trace):
         return None
     checksum = xxhash.xxh3_128()

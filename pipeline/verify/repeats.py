@@ -42,7 +42,11 @@ def _stored_configuration(problem: StoredProblem) -> Configuration:
 
 
 class Repeater:
-    """Each design gets a stored run, so that more repeats later pay only for the rest."""
+    """Repeats one problem's leading designs.
+
+    Each design's calls are a stored run, so that asking for more repeats later pays only for the
+    rest.
+    """
 
     def __init__(self, database: Database, answer: Answer, designs: int, repeats: int) -> None:
         self._database, self._answer = database, answer
@@ -58,7 +62,10 @@ class Repeater:
             self._jobs.append(Job(configure(settings), [seed], ()))
 
     def run(self, parallel: int, report: Callable[[Progress], None]) -> tuple[list[Design], bool]:
-        """The designs with their repeats, the best first, and whether it beats earlier ones too."""
+        """The designs with their repeats, the best first, and whether that one is best of all.
+
+        A design that an earlier command repeated may have a better mean.
+        """
         workers = Options(self._database.name, parallel=parallel).workers_for(self._jobs)
         outcome = run_jobs(self._database, self._jobs, workers, report, Calling(parallel))
         for design, number in zip(self._designs, outcome.configuration_ids, strict=True):

@@ -41,13 +41,13 @@ class Repeated(NamedTuple):
     """What the stored repeats say of the designs that some runs found."""
 
     designs: list[Design]  # each with its repeats, in the order of their ranks
-    untried: list[Design]  # leaders with no repeats, first seen as better than the first of those
+    untried: list[Design]  # have no repeats, and a better single value than designs[0] had
     awaited: int  # the N of a ``best repeats=N`` that has not finished, or 0
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """What the stored runs of one problem have found."""
+    """What the stored runs of one version and setting of a problem have found."""
 
     problem: StoredProblem
     runs: list[Any]
@@ -57,7 +57,7 @@ class Answer:
     last_run: str  # when the latest command that worked on it started
     newest: bool  # no other version or setting of its name was run by a later command
     superseded: bool  # another version of its objective was run later at the same setting
-    waiting: int  # values of unfinished runs that their traces have not reached
+    waiting: int  # how many early values its unfinished runs have
     has_older: bool  # another version or setting of its name was last run before it
 
     @property
@@ -66,7 +66,7 @@ class Answer:
 
 
 def answers(database: Database, configurations: Sequence[ConfigurationRow]) -> list[Answer]:
-    """One for each version and setting of each problem. Of one name, the newest comes first."""
+    """An answer for each version and setting of each problem, the newest of each name first."""
     problems = split_by_problem(database, configurations)
     runs_of_each = [points.problem_runs(database, problem) for problem in problems]
     with database.reading() as connection:  # after the runs, so that each one's launch is there
@@ -118,7 +118,10 @@ def leading_designs(database: Database, problem: StoredProblem, k: int) -> list[
 def repeated_designs(
     database: Database, problem: StoredProblem, runs: Sequence[Any]
 ) -> Repeated | None:
-    """``None`` unless a design of these runs has repeats. Each comes with its best evaluation."""
+    """The designs of these runs that ``best repeats=N`` has called again, or ``None`` if none.
+
+    Each is given by its best evaluation in the runs, and carries its repeats.
+    """
     ranked, awaited = stored_repeats(database, problem)
     dim = len(problem.layout.variables)
     seen: dict[int, list[Design]] = {each.seed: [] for each in ranked}
@@ -170,8 +173,9 @@ def _first_distinct(problem: StoredProblem, rows: Array, k: int) -> list[int]:
 def _leading(
     database: Database, problem: StoredProblem, runs: Sequence[Any], k: int
 ) -> list[Design]:
+    """The ``k`` best distinct designs. Runs are read from the best on, until none can enter."""
     leaders: list[Design] = []
-    last = math.inf  # the cost to beat
+    last = math.inf  # the cost that a design must beat to be among the leaders
     for run in sorted(
         (run for run in runs if run.best_value is not None),
         key=lambda run: problem.sign * run.best_value,
@@ -190,7 +194,11 @@ def _leading(
 
 
 def _best_row(database: Database, problem: StoredProblem, run: Any) -> Array:
-    """Read in one statement, since a run that is being written may improve at any time."""
+    """The run's best point as a numbered row, or no row if it has none.
+
+    Its number and its values are read in one statement, since a running run may improve at any
+    time.
+    """
     with database.reading() as connection:
         best = connection.execute(select(Run.best_at, Run.best_row).filter_by(id=run.id)).first()
     if best is None or best.best_row is None:  # another command has just begun it anew
@@ -219,6 +227,7 @@ def _front(database: Database, problem: StoredProblem, runs: Sequence[Any]) -> l
 
 
 def _waiting(database: Database, runs: Sequence[Any]) -> int:
+    """How many early values the unfinished runs have: stored, but not yet reached by a trace."""
     unfinished = [run.id for run in runs if run.status != DONE]
     blocks = (block for ids in batches(unfinished) for block in early_blocks(database, ids))
     return sum(len(block.numbers) for block in blocks)
@@ -227,7 +236,10 @@ def _waiting(database: Database, runs: Sequence[Any]) -> int:
 def _least_violating(
     database: Database, problem: StoredProblem, runs: Sequence[Any]
 ) -> list[Design]:
-    """Among the points with finite costs and violation. Of equal ones, that of the lowest cost."""
+    """The infeasible design with the least violation and, of several such, the lowest cost.
+
+    Only points with finite costs and a finite violation count. The list is empty if there is none.
+    """
     found: list[Design] = []
     record = (math.inf, -math.inf)
     for run in runs if problem.constraints else ():

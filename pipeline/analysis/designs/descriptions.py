@@ -1,4 +1,4 @@
-"""An answer in the user's own names and units: as plain data, and in words."""
+"""What was found for a problem, in the user's own names and units: as data and in words."""
 
 import json
 import math
@@ -83,7 +83,7 @@ def _repeats_record(repeats: Repeats) -> dict[str, Any]:
 
 
 def too_close(first: Repeats, second: Repeats) -> bool:
-    """Whether chance may well have decided their order."""
+    """Whether two designs' means are so close that chance may well have decided their order."""
     error = math.hypot(first.standard_error, second.standard_error)
     return first.holds == second.holds and abs(first.mean - second.mean) < 2 * error
 
@@ -139,7 +139,7 @@ def _doubts_of_repeats(answer: Answer) -> list[str]:
 
 
 def caveats(answers: Sequence[Answer]) -> list[str]:
-    """What a reader of the bare records should also know."""
+    """The warnings that go with ``records``, which have no room for them."""
     return [
         printable(f"{answer.problem.title}: {sentence}")
         for answer in answers
@@ -148,7 +148,10 @@ def caveats(answers: Sequence[Answer]) -> list[str]:
 
 
 def age(answer: Answer) -> str:
-    """Empty unless other versions or settings of the problem were run at another time."""
+    """Whether this is the problem's newest version or setting, and when it was last run.
+
+    It is empty unless another version or setting was run at another time.
+    """
     if answer.newest and not answer.has_older:
         return ""
     when = answer.last_run[:16].replace("T", " ")
@@ -179,7 +182,7 @@ def finding(answer: Answer) -> str:
     else:
         text = f"No design yet: {source}."
     methods = {each.id: (each.algorithm, each.params) for each in problem.configurations}
-    # The database does not record what was borrowed, so this can only say that some may be.
+    # The database does not record which values were reused, so this says only that some may be.
     if problem.users and len({(methods[r.configuration_id], r.seed) for r in runs}) < len(runs):
         text += " Any evaluations that a run reused from another are counted again."
     if not problem.one_version:

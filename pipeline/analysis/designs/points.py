@@ -29,7 +29,7 @@ _RUN = Run.id, Run.configuration_id, Run.seed, Run.status, Run.evaluations, Run.
 
 
 def problem_runs(database: Database, problem: StoredProblem) -> list[Any]:
-    """Its runs in the order of their ids, without their packed rows."""
+    """The problem's runs in the order of their ids, without their points."""
     runs: list[Any] = []
     for each in problem.configurations:
         with database.reading() as connection:
@@ -38,7 +38,7 @@ def problem_runs(database: Database, problem: StoredProblem) -> list[Any]:
 
 
 def numbered_rows(database: Database, run_id: int, layout: Layout) -> Iterator[Array]:
-    """What is stored of a run's trace, in pieces."""
+    """The stored part of a run's trace, as numbered rows, in pieces of bounded size."""
     done = 0
     for data in _pieces(read_chunks(database, run_id)):
         rows = layout.unpack(data)
@@ -112,9 +112,10 @@ def usable(problem: StoredProblem, rows: Array) -> NDArray[np.bool_]:
 
 
 def sample_rows(database: Database, problem: StoredProblem, runs: Sequence[Any]) -> Array:
-    """A bounded number of the runs' numbered rows.
+    """A random sample of the runs' numbered rows, small enough to draw and to model.
 
-    Early evaluations are preferred, because a method explores first and then stays in one place.
+    A run's first evaluations are preferred, because a method explores first and then stays in one
+    place.
     """
     width = 1 + len(problem.layout.columns)
     most = min(_MOST_SAMPLED_ROWS, _MOST_SAMPLED_CELLS // width)

@@ -27,7 +27,7 @@ class VariableRange(NamedTuple):
 
 
 def variable_ranges(problem: StoredProblem, rows: Array) -> list[VariableRange]:
-    """``rows`` are numbered rows of its runs, at least one."""
+    """Each variable's range. ``rows`` are numbered rows of the problem's runs, at least one."""
     variables, bounds = problem.settings.get("variables"), problem.settings.get("bounds")
     first = rows[np.argsort(rows[:, 0], kind="stable")[:_FIRST_POINTS]]
     ranges = []
@@ -44,7 +44,7 @@ def variable_ranges(problem: StoredProblem, rows: Array) -> list[VariableRange]:
             given = [given.get("low"), given.get("high")]
         elif isinstance(bounds, list):
             given, log = bounds[index % len(bounds)], False
-        # A bound that came from the environment is stored masked, so the points stand for it.
+        # A bound from the environment is not stored, so the most extreme point stands for it.
         ends = (
             [each for each in given if isinstance(each, int | float)]
             if isinstance(given, list)
@@ -59,9 +59,10 @@ def variable_ranges(problem: StoredProblem, rows: Array) -> list[VariableRange]:
 
 
 def _looks_logarithmic(low: float, high: float, first: Array) -> bool:
-    """Listed values have no scale, and ``minimize`` does not store one.
+    """Guess the scale where none is stored: for listed values, and for runs of ``minimize``.
 
-    A run's first points lie about the middle of the scale on which the method searches.
+    A run's first points lie about the middle of the scale on which the method searches. So the
+    guess goes by whether their median is nearer to the bounds' geometric or arithmetic mean.
     """
     if low <= 0 or high < _WIDE * low:
         return False

@@ -46,12 +46,15 @@ class StoredRepeats(NamedTuple):
 
 
 def seed_of(point: Array) -> int:
-    """A seed of its own keeps a design's new calls apart from those that made it a leader."""
+    """The seed of the run that repeats a design, which is a hash of its point.
+
+    With the seed of the run that found it, a repeat could draw the same lucky noise again.
+    """
     return xxh32_intdigest(point.tobytes()) >> 1
 
 
 def stored_repeats(database: Database, problem: StoredProblem) -> StoredRepeats:
-    """Those of this version and setting of the problem. None of the user's code is run."""
+    """The repeats of this version and setting of the problem. None of the user's code is run."""
     by_design = defaultdict(list)
     for each in _configurations(database, problem):
         by_design[canonical(each.parsed_settings["x0"][0])].append(each)
@@ -77,7 +80,10 @@ def stored_repeats(database: Database, problem: StoredProblem) -> StoredRepeats:
 
 
 def repeating_configurations(database: Database, **wanted: str) -> list[ConfigurationRow]:
-    """A user's own method of the same name would be in an experiment or in a study."""
+    """The configurations that ``best repeats=N`` has made, with the ``wanted`` column values.
+
+    They are in no experiment and no study, which tells them from a user's method named "repeats".
+    """
     stored = StoredConfiguration
     query = select(stored.id).filter_by(algorithm=METHOD_NAME, **wanted)
     for members in (ExperimentMember, TrialMember):

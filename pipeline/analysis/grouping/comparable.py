@@ -24,7 +24,7 @@ class StoredProblem:
     version: str  # empty if its objective has no other version
     settings: dict[str, Any]
     configurations: list[ConfigurationRow]
-    one_version: bool  # False if the database cannot show that
+    one_version: bool  # False if the database cannot show that its objective was never edited
 
     @property
     def variant(self) -> str:
@@ -82,7 +82,7 @@ class StoredProblem:
 def split_by_problem(
     database: Database, configurations: Sequence[ConfigurationRow]
 ) -> list[StoredProblem]:
-    """Keeps the order of the configurations, with the problems of one name together."""
+    """A problem for each version and setting. Those of one name stand together, in given order."""
     versions = objective_versions(database, configurations)
     by_name: dict[str, dict[str, list[ConfigurationRow]]] = defaultdict(lambda: defaultdict(list))
     for each in configurations:
@@ -102,7 +102,7 @@ def split_by_problem(
 
 
 def _meaning(configuration: ConfigurationRow) -> dict[str, Any]:
-    """These settings decide what a value means, so they belong to the problem."""
+    """The settings of a run that decide what a value means, and so count as the problem's."""
     settings = configuration.parsed_settings
     tolerance = (settings["constraints"] or {}).get("equality_tolerance")
     return {"equality_tolerance": tolerance, "weights": settings["weights"]}

@@ -11,7 +11,7 @@ _MOST_NAMED = 6
 
 
 def penalised_rivals(database: Database, configurations: Sequence[ConfigurationRow]) -> str | None:
-    """The warning and its cure, if one of these configurations is such a rival of another."""
+    """A warning and its cure, if ``auto`` meets a method that sees only a penalised cost."""
     settings = {each.id: each.parsed_settings for each in configurations}
     handling = {n: (each["constraints"] or {}).get("handling") for n, each in settings.items()}
     autos = {number for number, each in settings.items() if is_auto(each["algorithm"])}

@@ -19,13 +19,14 @@ Flat = Mapping[str, str]
 
 
 def flatten(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each setting's dotted key, and its value as a user would type it."""
     for key, value in leaves(settings):
         text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         yield key, text.removesuffix(".0") if isinstance(value, float) else text
 
 
 def differences(flats: Sequence[Flat]) -> list[str]:
-    """For each of some flat settings, the pairs that set it apart from the others."""
+    """For each of several flattened settings, the ``key=value`` words that set it apart."""
     keys = dict.fromkeys(key for flat in flats for key in flat)
     values = {key: {flat.get(key) for flat in flats} for key in keys}
 

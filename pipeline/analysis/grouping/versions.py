@@ -22,7 +22,7 @@ from rwbs_core.source import digest
 class Version(NamedTuple):
     key: str  # equal for configurations whose objective is the same
     label: str = ""  # empty if its problem has no other version
-    certain: bool = True
+    certain: bool = True  # False for runs of format 1 that may hide an edit of the objective
 
 
 def objective_versions(
@@ -59,10 +59,11 @@ def problem_of(configuration: ConfigurationRow, version: Version) -> str:
 def _format_1_versions(
     database: Database, rows: Sequence[ConfigurationRow]
 ) -> tuple[dict[int, str], bool]:
-    """Its one hash mixed the objective's code with the method's. Also, whether this is certain.
+    """Guess the objective's versions in a database of format 1, and say if the guess is certain.
 
-    Runs of one command share a version, as do those of one hash. The groups that this gives are
-    taken for one version unless some method has two hashes, which shows an edit.
+    That format has one hash for the objective's code and the method's together. Runs of one launch
+    share a version, as do runs of one hash. The groups that this gives are taken for one version,
+    unless some method has two hashes, which shows an edit.
     """
     group = {row.id: {row.id} for row in rows}
     links: dict[Any, int] = {}
@@ -83,7 +84,11 @@ def _format_1_versions(
 
 
 def _builtin_versions(database: Database, rows: Sequence[ConfigurationRow]) -> dict[int, str]:
-    """Most edits of our source change no value. Each state of it is tried on a stored point."""
+    """A key for each version of a built-in objective. It is empty for today's version.
+
+    Most edits of our source change no value, so a stored state of the source is another version
+    only if today's code gives other values at its stored points.
+    """
     sources = {
         row.id: canonical(row.identity.sources.objective) if row.identity else "{}" for row in rows
     }
@@ -94,6 +99,7 @@ def _builtin_versions(database: Database, rows: Sequence[ConfigurationRow]) -> d
 
 
 def _gives_its_values(database: Database, row: ConfigurationRow) -> bool:
+    """Whether today's objective gives the stored values at a few of the configuration's points."""
     query = select(Run.id, Run.best_row).filter_by(configuration_id=row.id).limit(1)
     with database.reading() as connection:
         run = connection.execute(query).first()

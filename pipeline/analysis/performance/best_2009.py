@@ -34,7 +34,10 @@ def is_installed() -> bool:
 
 
 def reference_erts(function_id: int, dim: int, precisions: Array) -> Array | None:
-    """``None`` without the extra, or in a dimension that COCO does not use."""
+    """The reference's ERT to each distance from the optimum.
+
+    It is ``None`` without the extra ``coco``, or in a dimension that COCO does not use.
+    """
     if (table := _tables().get((function_id, dim))) is None:
         return None
     # The file rounds its targets, so allow for that.

@@ -1,4 +1,4 @@
-"""What a user's objective was paid for: calls that a stored value saved, or could have saved."""
+"""Counts the calls of a user's objective: paid for, reused, repeated or failed."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import DONE, Failure, PaidCalls, Run, StoredConfiguration
 from pipeline.store.schema.statements import batches
 
-_MOST_RUNS, _MOST_EVALUATIONS = 20, 50_000  # that are searched for repeats
+_MOST_RUNS, _MOST_EVALUATIONS = 20, 50_000  # the most that are searched for repeated points
 
 
 class Calls(NamedTuple):
@@ -26,7 +26,7 @@ class Calls(NamedTuple):
 def count_calls(
     database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None
 ) -> Calls:
-    """For the runs of a deterministic objective."""
+    """Where the values came from in the runs of an objective that is declared deterministic."""
     with database.reading() as connection:
         runs = list(runs_of(connection, [Run.id, Run.evaluations], configuration.id, seeds))
         total = select(func.coalesce(func.sum(PaidCalls.calls), 0))
@@ -55,7 +55,8 @@ def never_succeeded(
         blocks = trace_blocks(database, [run.id], layout)
         if not all(np.isnan(b.outputs[~np.isin(b.numbers, given), 0]).all() for b in blocks):
             continue
-        # A call that gave NaN has no message. A point that was not called again has it elsewhere.
+        # A call that returned NaN did not fail, and has no message. With ``deterministic``, a
+        # reused failure has its message in the run that made the call.
         messages, least = (
             list(failure_messages(database, run.id).values()),
             min(calls, MOST_FAILURES),
@@ -71,7 +72,11 @@ def never_succeeded(
 def repeated_share(
     database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None
 ) -> float:
-    """The share of calls that repeated a point of their run; 0 if any such got another value."""
+    """The share of calls that repeated a point of their own run.
+
+    It is 0 if any of them got another value, since the objective is then noisy and repeats are of
+    use.
+    """
     with database.reading() as connection:
         ids = [run.id for run in runs_of(connection, [Run.id], configuration.id, seeds)]
     seen: dict[tuple[int, int], bytes] = {}

@@ -26,6 +26,11 @@ _FLOOR = 1e-12  # differences from the optimum below this are all the same
 _HUGE = 1e300
 
 
+def sign_of(metric: str, problem_sign: int) -> int:
+    """-1 if a higher value of the metric is better, and otherwise 1."""
+    return {"final": problem_sign, "ecdf": -1, "hypervolume": -1}.get(metric, 1)
+
+
 def _squashed(gap: Array) -> Array:
     """Rises from 0 to 1 over all positive numbers, and tells apart those of any size."""
     with np.errstate(divide="ignore"):
@@ -33,11 +38,15 @@ def _squashed(gap: Array) -> Array:
 
 
 class Metric:
-    """One metric on one sample."""
+    """One metric on the finished runs of one configuration.
+
+    Its methods take rows of indices of runs, and give a number for each row. A *loss* is the metric
+    turned so that lower is better. A *miss* is a sample in which the metric sees no success at all.
+    """
 
     def __init__(self, name: str, sample: Sample, reference: Array | None = None) -> None:
         self.name, self.sample = name, sample
-        self.sign = {"final": sample.configuration.sign, "ecdf": -1, "hypervolume": -1}.get(name, 1)
+        self.sign = sign_of(name, sample.configuration.sign)
         self._each = sample.costs  # what each run contributes
         self._gaps = sample.costs - (sample.target or 0.0)  # how far each run is from success
         if name == "ecdf":
@@ -75,7 +84,7 @@ class Metric:
 
     @property
     def ceiling(self) -> float:
-        """The highest value that a count can have if at least one run succeeds."""
+        """The highest ERT or crossing that is possible if at least one run succeeds."""
         return float(
             self.sample.configuration.budget * (len(self.sample) if self.name == "ert" else 1)
         )
@@ -113,7 +122,10 @@ class Metric:
         )
 
     def analysed(self, draws: Draws) -> Array:
-        """Losses on the scale of a surface's statistics. A count that misses is at its ceiling."""
+        """Losses for a surface's statistics: logarithms of counts, and of distances to an optimum.
+
+        An ERT or a crossing that is infinite counts as its ceiling.
+        """
         values = self.values(draws)
         if self.name in COUNTS:
             return np.asarray(np.log(np.minimum(values, self.ceiling)))

@@ -53,10 +53,10 @@ def reference_points(
     seeds: Seeds,
     given: Sequence[float] | None,
 ) -> dict[int, Array]:
-    """For each configuration id, in costs: the point given, or else the problem's own, the true
-    front's, or a shared one.
+    """The point from which hypervolume is measured, in costs, by configuration id.
 
-    A shared point lies beyond the fronts of all these runs of the same problem.
+    It is the first that exists of: the point ``given``, the problem's own ``reference``, a point
+    beyond the true front, and a point beyond the fronts of all these runs of the same problem.
     """
     points, versions = {}, objective_versions(database, configurations)
     problems = {each.id: problem_of(each, versions[each.id]) for each in configurations}

@@ -11,7 +11,10 @@ from rwbs_core.model.problem import Array
 
 
 class Pool(Sample):
-    """With ``relative``, costs are distances to the optimum, which differs between instances."""
+    """The runs of all ``parts``, in their order. ``configuration`` is that of the first.
+
+    Instances may differ in their optimum. With ``relative``, costs are therefore distances to it.
+    """
 
     def __init__(self, parts: Sequence[Sample], relative: bool) -> None:
         first = parts[0]
@@ -56,7 +59,7 @@ class Pool(Sample):
 
 
 def spans(numbers: Iterable[int]) -> str:
-    """Such as 1-5,8."""
+    """Whole numbers as ranges, such as 1-5,8."""
     ordered = np.unique(list(numbers))
     parts = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     return ",".join(f"{part[0]}-{part[-1]}" if len(part) > 1 else f"{part[0]}" for part in parts)

@@ -48,7 +48,10 @@ def with_restarts(times: Array, lengths: Array) -> Array:
 
 
 def areas_over_curves(sample: Pool, budget: int) -> Array:
-    """Each run's AOCC, of López-Ibáñez et al.: 1 if it starts at the optimum, 0 if never near."""
+    """Each run's area over its convergence curve (AOCC, of López-Ibáñez et al.).
+
+    It is 1 for a run that starts at the optimum, and 0 for one that never comes near it.
+    """
     assert sample.optimum is not None
     areas = np.empty(len(sample))
     optima = np.concatenate([np.full(len(part), part.optimum) for part in sample.parts])

@@ -38,7 +38,10 @@ _SUM_SO_FAR = select(func.sum(func.coalesce(_BEST_SO_FAR, bindparam("worst")))).
 
 
 class Sample:
-    """Values are costs: lower is better, and ``inf`` stands for no feasible point yet."""
+    """Each array has an entry for each finished run, and other runs are only counted.
+
+    Values are costs: lower is better, and ``inf`` stands for no feasible point yet.
+    """
 
     def __init__(
         self, database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None
@@ -51,7 +54,7 @@ class Sample:
                 self._finished(runs_of(connection, _COLUMNS, configuration.id, seeds)), _RUN
             )
         self.ids, self.evaluations = runs["id"], runs["evaluations"]
-        self.hits, self.costs = runs["hit_at"], runs["cost"]  # a miss has a hit of 0
+        self.hits, self.costs = runs["hit_at"], runs["cost"]  # a hit is 0 if it never succeeded
         self.target: float | None = _cost(configuration.target, sign)
         self.optimum: float | None = _cost(configuration.optimum, sign)
 
@@ -88,7 +91,7 @@ class Sample:
 
     @cached_property
     def improvements(self) -> list[tuple[Array, Array]]:
-        """For each run, the evaluations and the costs."""
+        """For each run, the evaluations at which it found a new best point, and their costs."""
         found = {}
         query = select(Improvement).order_by(Improvement.run_id, Improvement.evaluation)
         for ids in batches(self.ids.tolist(), 500):
@@ -108,7 +111,10 @@ class Sample:
         return curves
 
     def fine_curves(self) -> tuple[Array, Array]:
-        """A grid and the curves on it: every improvement if memory allows, else an even choice."""
+        """Counts of evaluations, and each run's best cost at them.
+
+        The counts are those of every improvement if memory allows, and else even on a log scale.
+        """
         grid = np.unique(np.concatenate([[1.0], *(each for each, _ in self.improvements)]))
         if len(grid) > (most := max(_MOST_CURVE_CELLS // len(self), 50)):
             grid = np.unique(np.geomspace(1, grid[-1], most).round())
@@ -139,7 +145,10 @@ class Sample:
             )
 
     def times_to(self, levels: Array) -> Array:
-        """When each run's cost fell to each level, or to its own row of them; ``inf`` if never."""
+        """The evaluation at which each run's cost fell to each level; ``inf`` if it never did.
+
+        ``levels`` is one row for all runs, or has a row for each.
+        """
         times = np.array(np.broadcast_to(levels, (len(self), levels.shape[-1])), float)
         for row, (evaluations, costs) in zip(times, self.improvements, strict=True):
             row[:] = np.append(evaluations, np.inf)[np.searchsorted(-costs, -row)]
@@ -156,4 +165,5 @@ def _cost(value: float | None, sign: int) -> float | None:
 
 
 def everyone(sample: Sample) -> Draws:
+    """The draw that takes each run once, with which a statistic is that of the sample itself."""
     return np.arange(len(sample))[None]

@@ -1,4 +1,8 @@
-"""Statistics of a sample. Each takes rows of indices, so that one call serves a bootstrap."""
+"""Statistics of a sample. Most take rows of indices of runs, so one call serves a bootstrap.
+
+The bootstrap and Holm's correction are written out here, because importing ``scipy.stats`` or
+statsmodels would add about a second to ``show`` and ``tune``, and save hardly a line.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -43,7 +47,7 @@ def ecdf_areas(sample: Sample) -> Array:
 
 
 def bootstrap(statistic: Statistic, runs: int, resamples: int = RESAMPLES) -> Array:
-    """The statistic on resamples of the runs. They are the same for the same count of runs."""
+    """The statistic on resamples of the runs. Samples of equal size get the same resamples."""
     rng = np.random.default_rng(0)
     resamples = min(resamples, max(20 * _MOST_DRAWN // runs, 200))
     step = max(_MOST_DRAWN // runs, 1)
@@ -52,7 +56,7 @@ def bootstrap(statistic: Statistic, runs: int, resamples: int = RESAMPLES) -> Ar
 
 
 def interval(resampled: Array) -> tuple[float, float]:
-    """The central 95%. It does not interpolate, so values may be infinite."""
+    """The central 95% of the values. It does not interpolate, so they may be infinite."""
     low, high = np.quantile(resampled, [0.025, 0.975], method="inverted_cdf")
     return float(low), float(high)
 

@@ -20,7 +20,10 @@ from pipeline.store.runs.stored_configuration import ConfigurationRow
 
 @dataclass(frozen=True)
 class Summary:
-    """Statistics cover finished runs alone. ``None`` stands where there is no target."""
+    """One row of the printed summary. Its statistics cover finished runs alone.
+
+    ``successes``, ``ert`` and ``crossing`` are ``None`` where there is no target.
+    """
 
     sample: Sample
     label: str
@@ -90,9 +93,10 @@ def summarise(database: Database, seeds: Seeds) -> list[Summary]:
 
 
 def pool_instances(database: Database, summaries: Sequence[Summary]) -> list[Summary]:
-    """One summary for a method's moved instances of a function. Each must have one cost.
+    """Join the summaries of each method on the moved instances of a function into one.
 
-    Where their optima differ, values are distances to the optimum.
+    The configurations must have one cost. Where their optima differ, values are distances to the
+    optimum.
     """
     samples = {each.configuration: each.sample for each in summaries}
     configurations = list(samples)

@@ -20,7 +20,10 @@ class Selection(NamedTuple):
 
 
 def select_from(databases: Sequence[Database], **given: Wanted) -> list[Selection]:
-    """``given`` holds the ``Filters``. One that fits nothing in any database is refused."""
+    """What passes in each database, of the ``Filters`` that ``given`` holds.
+
+    A filter that fits nothing in any database is refused.
+    """
     filters = Filters(given)
     selections = [passing(database, filters) for database in databases]
     filters.check()
@@ -28,7 +31,7 @@ def select_from(databases: Sequence[Database], **given: Wanted) -> list[Selectio
 
 
 def passing(database: Database, filters: Filters) -> Selection:
-    """A study passes if one of its problems does."""
+    """The configurations and studies that pass. A study passes if one of its problems does."""
     stored = StoredConfiguration
     columns = select(stored.id, stored.algorithm, stored.problem)
     of_sweeps = (

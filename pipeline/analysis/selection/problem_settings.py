@@ -10,7 +10,7 @@ _LARGE = "bounds", "variables"  # these grow with the dimension
 
 
 def problem_settings(configuration: ConfigurationRow) -> dict[str, Any]:
-    """A mapping is there as a whole, and also item by item, as in ``args.mass``."""
+    """The problem's settings. A mapping is there whole, and by its items, as in ``args.mass``."""
     problem = dict(configuration.parsed_settings["problem"])
     del problem["name"], problem["builder"]
     # Every problem has these two, even if its file does not give them.

@@ -35,7 +35,10 @@ def _needing_traces(chosen: Selection, for_figures: bool) -> Callable[[Any], boo
 def joined(
     databases: Sequence[Database], traces: bool = True, **filters: Wanted
 ) -> Iterator[Selection]:
-    """What the filters choose from them all. A run that several hold counts once."""
+    """What the filters choose from all the databases. A run that several hold counts once.
+
+    Several are merged into a temporary one. ``traces`` says whether figures will be drawn from it.
+    """
     selections = select_from(databases, **filters)
     if len(selections) == 1:
         yield selections[0]
@@ -50,7 +53,7 @@ def joined(
             if merged.conflicts:
                 run = merged.conflicts[0].rpartition(" differs")[0]
                 raise InputError(f"db: the databases disagree ({run}). Run verify on each.")
-            # Two databases' repeats of one noisy design may well differ, and the first then count.
+            # Two databases' repeats of one noisy design may well differ, so the first's are kept.
             if repeats := dict.fromkeys(row.id for row in repeating_configurations(each.database)):
                 merge(whole, each.database, repeats, studies=False, identities=matched)
         yield passing(whole, Filters(filters))

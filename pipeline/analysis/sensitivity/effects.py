@@ -50,7 +50,7 @@ def total_effects(function: Callable[[Array], Array], first: Array, second: Arra
 
 @dataclass(frozen=True)
 class Surface:
-    """Each matrix has a row for each level of the first parameter."""
+    """A metric over a grid of two parameters. Each matrix has a row for each level of the first."""
 
     names: list[str]
     levels: list[list[Any]]
@@ -107,6 +107,6 @@ class Surface:
         return region
 
     def best_level(self, axis: int) -> Any:
-        """Of one parameter, averaged over the other."""
+        """The level of one parameter with the lowest loss, averaged over the other parameter."""
         means = np.ma.masked_invalid(self.losses).mean(axis=1 - axis)
         return self.levels[axis][int(means.argmin())]

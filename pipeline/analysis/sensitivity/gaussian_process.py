@@ -1,5 +1,8 @@
 """A small Gaussian process with a length scale for each variable (ARD), and a Matérn 5/2 kernel.
 
+It is our own because it must take choices as well as numbers, and adapting scikit-learn's to that
+would need more lines.
+
 Rasmussen and Williams, "Gaussian Processes for Machine Learning": equations 2.25, 2.26, 4.17, 5.9.
 """
 
@@ -11,8 +14,8 @@ from scipy.optimize import minimize
 from rwbs_core.model.problem import Array
 
 _ITERATIONS = 60
-# Of the logarithms of a variable's weight (its length scale to the power -2), of the signal's
-# variance and of the noise's.
+# Bounds on the logarithms of a variable's weight (its length scale to the power -2), of the
+# signal's variance and of the noise's.
 _WEIGHT, _SIGNAL, _NOISE = (-14.0, 6.0), (-3.0, 7.0), (-9.0, 0.5)
 
 

@@ -51,7 +51,7 @@ class Importance(NamedTuple):
 
 
 def importance(ranges: Sequence[VariableRange], x: Array, values: Array) -> Importance:
-    """``x`` has a row for each value, and a column for each range."""
+    """Each variable's total effect. ``x`` has a row for each value and a column for each range."""
     free = [index for index, each in enumerate(ranges) if each.high > each.low]
     ranges, finite = [ranges[index] for index in free], np.isfinite(values)
     x, values, dim = x[finite][:, free], values[finite], len(free)
@@ -88,9 +88,9 @@ def importance(ranges: Sequence[VariableRange], x: Array, values: Array) -> Impo
 
 
 def _well_separated(x: Array, choice: NDArray[np.bool_]) -> list[int]:
-    """Each next point is the farthest from those before it."""
+    """The indices of points that lie well apart: each next is the farthest from those before."""
     nearest, least = np.full(len(x), np.inf), _LEAST_DISTANCE**2 * x.shape[1]
-    if x.shape[1] == 1:  # a line would hold too few
+    if x.shape[1] == 1:  # at that distance, too few points would fit on a line
         least /= 4
     chosen: list[int] = []
     while len(chosen) < min(len(x), _MOST_POINTS) and nearest.max() >= least:
@@ -125,6 +125,7 @@ def _probes(ranges: Sequence[VariableRange], x: Array) -> list[Array]:
 def _modelled(
     ranges: Sequence[VariableRange], x: Array, y: Array, choice: NDArray[np.bool_]
 ) -> Importance:
+    """The effects by a Gaussian process, or a warning if the model fails one of its checks."""
     folds = np.arange(len(x)) % _FOLDS
     models = [GaussianProcess(x[folds != k], y[folds != k], choice) for k in range(_FOLDS)]
     errors = np.concatenate(

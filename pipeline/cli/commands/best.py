@@ -85,7 +85,7 @@ def _checked(path: Path, database: Database) -> Path:
 
 
 def _strict(value: Any) -> Any:
-    """JSON has no NaN and no infinity."""
+    """The value with null for each NaN and infinity, which JSON does not have."""
     if isinstance(value, dict):
         return {key: _strict(each) for key, each in value.items()}
     if isinstance(value, list):
@@ -94,6 +94,6 @@ def _strict(value: Any) -> Any:
 
 
 def _as_json(entries: Sequence[dict[str, Any]]) -> str:
-    """A line for each design."""
+    """A JSON list with a line for each design."""
     lines = [json.dumps(_strict(each)) for each in entries]
     return "[\n" + ",\n".join(lines) + "\n]" if lines else "[]"

@@ -89,7 +89,7 @@ def _print_calls(database: Database, summaries: Sequence[Summary], jobs: Mapping
 def _print_futile(
     database: Database, summaries: Sequence[Summary], jobs: Mapping[int, Job]
 ) -> bool:
-    """Whether some run ended without one call that succeeded. Such runs are named."""
+    """Name the runs in which every call failed, and return whether there are any."""
     lines = [
         f"error: {stored.algorithm} on {stored.problem}, seed {seed}: every call failed. The "
         f"first: {message}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.analysis.performance.metrics import COUNTS, TITLES
 from pipeline.analysis.sensitivity.effects import Surface
-from pipeline.analysis.sensitivity.tuning import VERDICTS, problem_labels
+from pipeline.analysis.sensitivity.tuning import problem_labels, verdict_on
 from pipeline.cli.output.tables import count, number, print_table
 from pipeline.store.database import Database
 from pipeline.store.runs.studies import INVALID, NEVER, Study, read_trials
@@ -52,7 +52,7 @@ def print_study(database: Database, study: Study) -> None:
         for which in ("default", "tuned")
     }
     print_table({"problem": problem_labels(database, study), **figures}, left=1)
-    print(VERDICTS[outcome["verdict"] if outcome["winner"] else "defaults"])
+    print(verdict_on(study))
 
 
 def _pairs(values: Mapping[str, Any]) -> str:

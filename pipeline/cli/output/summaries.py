@@ -55,7 +55,7 @@ def print_summaries(
 
 
 def _print(summaries: Sequence[Summary], figures: Mapping[str, list[str]]) -> None:
-    """A column with nothing to say is left out."""
+    """Print a row for each summary, with these further columns. An empty column is left out."""
     names = {
         "algorithm": [each.configuration.algorithm for each in summaries],
         "problem": [each.configuration.problem for each in summaries],

@@ -32,7 +32,7 @@ class MethodRuns:
     """One method at one setting on one problem: a line in a figure, a row in a table."""
 
     sample: Pool
-    reference: Array | None  # for several objectives
+    reference: Array | None  # the point for hypervolumes; None if each point has one cost
     codes: set[str]  # hashes of the versions of the code that give all these runs
     variant: str = ""
 
@@ -80,11 +80,11 @@ class ProblemRuns:
     """One setting of one problem, with its instances, and all that was run on it."""
 
     name: str
-    function: str  # equal for its other dimensions and instances
+    function: str  # a key that the same function shares in other dimensions and instances
     settings: dict[str, Any]
     instances: list[int]
-    everything: list[MethodRuns]  # also methods with no finished run
-    one_version: bool  # False if the database cannot show that
+    everything: list[MethodRuns]  # ``entries`` leaves out those with no finished run
+    one_version: bool  # False if the database cannot show that its objective was never edited
     variant: str = ""
     entries: list[MethodRuns] = field(init=False)
 
@@ -113,11 +113,11 @@ class ProblemRuns:
 
     @property
     def bbob_function(self) -> int | None:
-        """Its number, if this is the function as COCO defines it."""
+        """The function's number in BBOB, unless a grid makes it differ from COCO's definition."""
         return None if "grid" in self.settings else self.first.configuration.bbob_function
 
     def best_2009(self, precisions: Array) -> Array | None:
-        """The ERTs of COCO's reference, where it has any."""
+        """The ERTs of the best of COCO's entries of 2009, if it has any for this problem."""
         number = self.bbob_function
         return reference_erts(number, self.dim, precisions) if number else None
 
@@ -165,7 +165,7 @@ class ProblemRuns:
 
     @cached_property
     def problem(self) -> Problem | None:
-        """A built-in problem that is quick to draw. A user's code is never run."""
+        """The problem, for figures that evaluate it. ``None`` for a user's, which is never run."""
         if not is_builtin_problem(self.settings):
             return None
         try:
@@ -204,7 +204,10 @@ def group_by_problem(
     configurations: Sequence[ConfigurationRow],
     reference: Sequence[float] | None,
 ) -> list[ProblemRuns]:
-    """Those of one name stand together. Instance 0 stays apart, as its optimum is not moved."""
+    """The groups of runs that may be compared, with those of one problem's name together.
+
+    Moved instances of a function are pooled. Instance 0 stays apart, as its optimum is not moved.
+    """
     problems = split_by_problem(database, configurations)
     several = [
         each for problem in problems if not problem.scalar for each in problem.configurations

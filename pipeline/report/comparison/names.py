@@ -14,7 +14,7 @@ _IGNORED = {f"problem.{key}" for key in REFERENCES}
 
 
 def name_methods(groups: Sequence[ProblemRuns], launches: Launches) -> None:
-    """Sets each entry's ``variant``."""
+    """Set each entry's ``variant``: the words that follow its algorithm's name."""
     rivals: dict[str, dict[ProblemRuns, list[MethodRuns]]] = defaultdict(lambda: defaultdict(list))
     for group in groups:
         for entry in group.everything:
@@ -24,7 +24,10 @@ def name_methods(groups: Sequence[ProblemRuns], launches: Launches) -> None:
 
 
 def _flats(entries: Sequence[MethodRuns]) -> list[dict[str, str]]:
-    """The settings of one algorithm's variants on one problem; the code where those are equal."""
+    """The flattened settings of one algorithm's variants on one problem.
+
+    Variants with equal settings also get the key ``code``.
+    """
     flats = [{k: v for k, v in flatten(e.settings) if k not in _IGNORED} for e in entries]
     by_settings = defaultdict(list)
     for entry, flat in zip(entries, flats, strict=True):
@@ -37,6 +40,11 @@ def _flats(entries: Sequence[MethodRuns]) -> list[dict[str, str]]:
 
 
 def _name_variants(problems: Sequence[Sequence[MethodRuns]], launches: Launches) -> None:
+    """Name one algorithm's variants. ``problems`` has a list of them for each problem.
+
+    If most problems have only one variant, that one keeps the algorithm's plain name, and so does
+    its counterpart on the other problems. It can then be ranked across them all.
+    """
     flats = {e: flat for own in problems for e, flat in zip(own, _flats(own), strict=True)}
     # Settings that differ only between problems, as the papers' do, make no variant.
     keys = dict.fromkeys(
@@ -63,7 +71,7 @@ def _name_variants(problems: Sequence[Sequence[MethodRuns]], launches: Launches)
 
 
 def _first_alone(entries: Sequence[MethodRuns], launches: Launches) -> MethodRuns | None:
-    """The variant that the others were added to, unless one sweep made several."""
+    """The variant that was stored first, unless its launch also made one of the others."""
     first, *later = sorted(entries, key=lambda entry: entry.configuration.id)
     made = launches[first.configuration.id]
     return None if any(made & launches[each.configuration.id] for each in later) else first

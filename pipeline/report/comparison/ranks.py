@@ -12,7 +12,7 @@ from scipy import stats
 from pipeline.report.comparison.groups import ProblemRuns
 from pipeline.report.comparison.scores import Scorer
 
-_MOST_SETS = 100  # of methods, whose overlaps are tried
+_MOST_SETS = 100  # of methods; each pair's overlap is tried as the methods of a block
 
 
 class Block(NamedTuple):
@@ -31,11 +31,15 @@ class Block(NamedTuple):
 class Ranking(NamedTuple):
     means: pd.Series
     critical: float  # Nemenyi's difference at 5%
-    p: float  # Friedman's
+    p: float  # of Friedman's test that all methods are alike
 
 
 def blocks(groups: Sequence[ProblemRuns]) -> list[Block]:
-    """A function's dimensions are not independent, nor are its centred and its moved optimum."""
+    """Split the problems into sets that can each be ranked as a whole.
+
+    The tests need independent problems. So a function's dimensions go to different blocks, as do
+    its instance 0 and its moved instances.
+    """
     dims, places = defaultdict(set), defaultdict(set)
     for group in groups:
         dims[group.function].add(group.dim)
@@ -74,7 +78,7 @@ def _complete(kind: str, groups: Sequence[ProblemRuns]) -> Iterator[Block]:
 
 
 def ranking(block: Block, scorers: Mapping[ProblemRuns, Scorer]) -> Ranking:
-    """On each problem, methods are in the order of the mean rank of their runs."""
+    """The methods' mean ranks. On each problem they are ordered by the mean rank of their runs."""
     rows = []
     for group in block.groups:
         entries = [entry for entry in group.shown if entry.label in block.methods]

@@ -12,7 +12,7 @@ from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
 from pipeline.store.runs.fronts import checkpoints
 from rwbs_core.model.problem import Array
 
-_ROUNDING = 1e-9  # of a value: less than this is no difference, whatever the tolerance
+_ROUNDING = 1e-9  # a relative difference below this is none, whatever the tolerance
 
 
 class Scores(NamedTuple):
@@ -21,7 +21,7 @@ class Scores(NamedTuple):
 
 
 class Scorer:
-    """For one problem. ``tolerance`` serves where its runs have none."""
+    """Scores the runs on one problem. ``tolerance`` is used if its runs have none of their own."""
 
     def __init__(self, group: ProblemRuns, tolerance: float | None) -> None:
         self.group, self._scores = group, cache(self._compute)
@@ -32,7 +32,7 @@ class Scorer:
         self._instances = {e: frozenset(e.sample.instances.tolist()) for e in group.entries}
 
     def __call__(self, entries: Sequence[MethodRuns]) -> Scores:
-        """At the smallest of their budgets, and on the instances that they share, if any."""
+        """Score these methods at the smallest of their budgets, on any instances they share."""
         budget = min(entry.configuration.budget for entry in entries)
         own = {self._instances[entry] for entry in entries}
         shared = frozenset.intersection(*own) if len(own) > 1 else frozenset()
@@ -57,7 +57,10 @@ class Scorer:
     def _by_value_and_time(
         self, entries: Sequence[MethodRuns], budget: int
     ) -> tuple[str, list[Array]]:
-        """Runs that end on one level are equal in value, and the time to that level decides."""
+        """Order runs by their best value, and those of equal value by how soon they reached it.
+
+        Values are equal if they fall under the same one of the levels that ``levels_of`` gives.
+        """
         samples = [entry.sample for entry in entries]
         costs = [sample.curves(np.array([budget]))[:, 0] for sample in samples]
         levels = levels_of(np.concatenate(costs), self._target, self._tolerance)
@@ -75,7 +78,10 @@ class Scorer:
 
 
 def levels_of(costs: Array, target: float | None, tolerance: float) -> Array:
-    """Ascending: the target, and then each next best cost that missed plus the tolerance."""
+    """Ascending levels that group the costs: those between two neighbouring levels are equal.
+
+    The first is the target. Each next is the lowest cost above the last level, plus the tolerance.
+    """
     levels = [] if target is None else [target]
     for cost in np.unique(costs[np.isfinite(costs)]).tolist():
         if not levels or cost > levels[-1]:
@@ -84,7 +90,10 @@ def levels_of(costs: Array, target: float | None, tolerance: float) -> Array:
 
 
 def _hypervolumes(entries: Sequence[MethodRuns], budget: int, at_the_end: bool) -> Scores:
-    """Of all points evaluated, since a final front's follows the size of the population."""
+    """Score runs by the hypervolume of all the points that they evaluated.
+
+    That of the final front would favour the method with the larger population.
+    """
     if at_the_end:
         return Scores(f"hypervolume of all {budget} points", {e: e.losses for e in entries})
     # A longer run's front is known only at its checkpoints.

@@ -20,12 +20,12 @@ _LEVEL = 0.05
 class Pair(NamedTuple):
     a: str
     b: str
-    basis: str
-    a12: float
+    basis: str  # what their runs were compared on
+    a12: float  # the chance that a run of a beats a run of b
     p: float
-    holm_p: float
-    better: str  # empty for a tie
-    enough: bool  # False if no outcome of so few runs would be significant
+    holm_p: float = 1.0
+    better: str = ""  # empty for a tie
+    enough: bool = False  # False if no outcome of so few runs would be significant
 
 
 class Verdict(NamedTuple):
@@ -49,14 +49,14 @@ class Verdict(NamedTuple):
 
     @property
     def leaders(self) -> list[str]:
-        """Those that beat some method, and lose to none."""
+        """The methods that beat some other, and lose to none."""
         decided = self.decided
         beaten = {pair.b if pair.better == pair.a else pair.a for pair in decided}
         return list(dict.fromkeys(pair.better for pair in decided if pair.better not in beaten))
 
     @property
     def winner(self) -> str:
-        """The one that beats every other, if there is one."""
+        """The method that beats every other, or an empty string."""
         longest, wins = self.group.longest, Counter(pair.better for pair in self.decided)
         for entry in longest:
             if wins[entry.label] == len({*self.group.rivals_of(entry)} & {*longest}) > 0:
@@ -70,23 +70,24 @@ def _test(a: Array, b: Array) -> Any:
 
 @cache
 def _least_p(first: int, second: int) -> float:
+    """The smallest p-value that samples of these two sizes can give."""
     return float(_test(np.arange(0.0, first), np.arange(0.0, second) + first).pvalue)
 
 
 def verdict(scorer: Scorer) -> Verdict:
-    rows: list[Any] = []
+    tests = []
     for first, second in scorer.group.meetings:
         basis, scores = scorer([first, second])
         a, b = scores[first], scores[second]
         if min(len(a), len(b)) > 1:
             test = _test(a, b)
-            effect, p = 1 - test.statistic / (len(a) * len(b)), np.nan_to_num(test.pvalue, nan=1.0)
-            rows.append((first.label, second.label, basis, effect, p, _least_p(len(a), len(b))))
-    pairs = []
-    for (*row, least), p in zip(rows, holm(np.array([row[4] for row in rows])), strict=True):
-        better = "" if p >= _LEVEL else row[0] if row[3] > 0.5 else row[1]
-        enough = bool(better) or least * len(rows) < _LEVEL
-        pairs.append(Pair._make([*row, p, better, enough]))
+            a12, p = 1 - test.statistic / (len(a) * len(b)), np.nan_to_num(test.pvalue, nan=1.0)
+            tests.append((Pair(first.label, second.label, basis, a12, p), _least_p(len(a), len(b))))
+    pairs, adjusted = [], holm(np.array([pair.p for pair, _ in tests]))
+    for (pair, least), p in zip(tests, adjusted, strict=True):
+        better = "" if p >= _LEVEL else pair.a if pair.a12 > 0.5 else pair.b
+        enough = bool(better) or least * len(tests) < _LEVEL
+        pairs.append(pair._replace(holm_p=p, better=better, enough=enough))
     return Verdict(scorer.group, pairs)
 
 

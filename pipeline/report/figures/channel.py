@@ -16,7 +16,7 @@ _MOST_TRACES = 50
 
 
 def _mean_errors(entry: MethodRuns, grid: Array) -> Array:
-    """The mean square error and the tap error of the best point so far."""
+    """The mean square error and the tap error of the best point so far, averaged over runs."""
     layout, curves = entry.configuration.parsed_layout, []
     for run_id in entry.sample.ids[:_MOST_TRACES].tolist():
         best, curve, done = np.full(len(layout.columns), np.inf), np.empty((len(grid), 2)), 0

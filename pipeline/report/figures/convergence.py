@@ -52,7 +52,7 @@ def _shown_values(sample: Sample, costs: Array) -> Array:
 
 
 def _value_axis(group: ProblemRuns, values: Sequence[Array]) -> tuple[str, str]:
-    """Its scale and its name."""
+    """The scale and the title of the axis on which values are drawn."""
     if group.first.optimum is not None:
         return "log", "f − f_opt" if group.first.configuration.sign > 0 else "f_opt − f"
     finite = np.concatenate([each[np.isfinite(each)] for each in values])
@@ -77,7 +77,7 @@ def _mark(level: float | None, draw: Any) -> None:
 
 
 def lowest_shown(group: ProblemRuns, curves: Sequence[Array]) -> float | None:
-    """The foot of a logarithmic axis, so that one method's last digits do not flatten the rest."""
+    """The lower end of a logarithmic axis, set so that one method does not flatten the rest."""
     ends = sorted(float(np.nanmin(each)) for each in curves if np.isfinite(each).any())
     if not ends or (group.first.optimum is None and group.first.configuration.sign < 0):
         return None

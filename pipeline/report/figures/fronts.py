@@ -1,4 +1,4 @@
-"""Runs with several objectives."""
+"""Figures of runs with several objectives: fronts, attainment surfaces and hypervolumes."""
 
 import itertools
 import math
@@ -8,8 +8,8 @@ from typing import Any
 import moocore
 import numpy as np
 from matplotlib.axes import Axes
-from sqlalchemy import select
 
+from pipeline.analysis.designs.points import run_front
 from pipeline.analysis.grouping.outputs import outputs_of
 from pipeline.analysis.performance.pareto import front_costs, fronts_of, hypervolume_curve
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
@@ -25,9 +25,8 @@ from pipeline.report.render.style import (
     panels,
     tilt,
 )
-from pipeline.store.runs.fronts import costs_of, unpack_rows, unpack_true_front
+from pipeline.store.runs.fronts import costs_of, unpack_true_front
 from pipeline.store.runs.traces import read_chunks
-from pipeline.store.schema.models import RunFronts
 from rwbs_core.model.problem import Array
 
 _CLOUD = 20_000
@@ -36,7 +35,7 @@ _MOST_POINTS = 2000  # of one front
 
 
 def _names(group: ProblemRuns, width: int = 30) -> list[str]:
-    """Of the objectives, as labels."""
+    """The objectives' names, as labels."""
     layout = group.layout
     return [literal(name, width) for name in layout.outputs[: len(layout.signs)]]
 
@@ -47,9 +46,9 @@ def _median_run(entry: MethodRuns) -> int:
 
 def _final_rows(entry: MethodRuns) -> Array:
     """The median run's final front, as numbered rows."""
-    with entry.sample.database.reading() as connection:
-        packed = connection.scalar(select(RunFronts.final).filter_by(run_id=_median_run(entry)))
-    rows = unpack_rows(packed or b"", entry.configuration.parsed_layout)
+    layout = entry.configuration.parsed_layout
+    rows = run_front(entry.sample.database, _median_run(entry), layout, "final")
+    assert rows is not None  # every finished run has one
     return rows[:: len(rows) // _MOST_POINTS + 1]
 
 
@@ -58,7 +57,10 @@ def _objectives(group: ProblemRuns, rows: Array) -> Array:
 
 
 def _cloud(group: ProblemRuns) -> Array:
-    """Feasible objective values: of uniform points, or for a user's problem of stored ones."""
+    """Objective values to draw behind a front, to show what is feasible.
+
+    They are of uniform points, or of stored ones for a user's problem, which a report never calls.
+    """
     layout = group.layout
     if problem := group.problem:
         low, high = np.array([(each.low, each.high) for each in problem.space]).T
@@ -162,7 +164,10 @@ def attainment(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
 
 
 def attainment_surface(fronts: Sequence[Array], percent: float) -> Array:
-    """A run with no point attains nothing, but counts."""
+    """The corners of the region that at least ``percent`` of the fronts dominate.
+
+    A run with no point attains nothing, but still counts among the runs.
+    """
     found = [front for front in fronts if len(front)]
     needed = math.ceil(percent / 100 * len(fronts))
     if needed > len(found):

@@ -15,7 +15,10 @@ _MOST_POINTS = 500
 
 
 def grid_of(problem: Problem, about: Array | None = None) -> tuple[Array, Array, Array]:
-    """The two axes, and each output as a matrix: over the box, or its part ``about`` points."""
+    """A grid's two axes, and a matrix of each output on it.
+
+    The grid covers the box, or only the part that holds the points ``about``.
+    """
     low, high = np.array([(each.low, each.high) for each in problem.space]).T
     if about is not None and len(about):
         margin = 0.05 * (high - low)

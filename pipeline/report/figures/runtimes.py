@@ -29,7 +29,7 @@ _BBOB_GROUPS = {
 }
 
 
-@lru_cache(maxsize=600)  # each is in two panels of a figure
+@lru_cache(maxsize=600)  # a figure draws each entry in two panels
 def _restarted(entry: MethodRuns) -> Array:
     times = runtimes.with_restarts(entry.sample.hitting_times(), entry.sample.evaluations)
     return np.sort(times, axis=None)
@@ -50,7 +50,7 @@ def _about_reference(groups: Sequence[ProblemRuns], drawn: bool) -> str:
 
 
 def _draw_ecdfs(axes: Axes, groups: Sequence[ProblemRuns], looks: dict[str, Any]) -> None:
-    """Each problem has the same weight. All have one dimension."""
+    """Draw each method's ECDF over problems of one dimension, which all have the same weight."""
     dim, methods = groups[0].dim, defaultdict(list)
     for entry in (entry for group in groups for entry in group.shown if entry.label in looks):
         methods[entry.label].append(entry)
@@ -116,7 +116,10 @@ def overall_ecdfs(block: Block) -> Iterator[Chart]:
 
 
 def _common_precision(groups: Sequence[ProblemRuns]) -> float:
-    """The runs' own tolerance, or the finest that some method reaches in every dimension."""
+    """The distance from the optimum to which ERT is drawn against the dimension.
+
+    It is the finest, down to the runs' tolerance, that some method reaches in every dimension.
+    """
     own = groups[0].first.tolerance or 0.0
     tried = np.array([*PRECISIONS[own < PRECISIONS], *([own] if own else [])])
     reached = [

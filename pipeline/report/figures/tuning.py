@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.analysis.performance.metrics import COUNTS, TITLES
 from pipeline.analysis.sensitivity.effects import Surface
-from pipeline.analysis.sensitivity.tuning import VERDICTS
+from pipeline.analysis.sensitivity.tuning import verdict_on
 from pipeline.report.render.style import WIDTH, Chart, add_legend, colour_of, literal, panels, tilt
 from pipeline.store.runs.studies import COMPLETE, INVALID, NEVER, Study, Trial
 
@@ -29,7 +29,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 
 def _name_levels(axis: Any, name: str, levels: Sequence[Any], most: int) -> None:
-    """Cells are evenly spaced, whatever the scale of their values."""
+    """Label an axis with a parameter's levels, which are evenly spaced whatever their values."""
     ticks = range(0, len(levels), (len(levels) - 1) // most + 1)
     texts = [f"{levels[i]:.3g}" if isinstance(levels[i], float) else str(levels[i]) for i in ticks]
     axis.set_ticks(ticks, [literal(text, 12) for text in texts])
@@ -157,6 +157,6 @@ def studies(study: Study, trials: Sequence[Trial], problems: Sequence[str]) -> I
         "study",
         f"{len(trials)} trials of {study.seeds} runs on each problem; a cross is a trial that "
         f"never succeeds or is invalid. Then {outcome['fresh_seeds']} runs on fresh seeds, with "
-        f"95% intervals. {VERDICTS[outcome['verdict'] if outcome['winner'] else 'defaults']}",
+        f"95% intervals. {verdict_on(study)}",
         figure,
     )

@@ -51,7 +51,7 @@ class ValueAxis(NamedTuple):
 
 
 def _levels(values: Array) -> Array:
-    """Without repeats, so that a common penalty does not pass for the bulk."""
+    """The distinct values that can be drawn. A frequent penalty thus counts only once."""
     return np.unique(values[np.abs(values) < _LARGEST])
 
 
@@ -62,7 +62,7 @@ def value_axis(values: Array, marked: Array) -> ValueAxis:
     """
     if not len(levels := _levels(np.append(values, marked))):
         return ValueAxis(0.0, 1.0, False)
-    # The late values of a converged run are nearly equal, so the early ones give the scale.
+    # The late values of a converged run are nearly equal, so the first ones give the scale.
     cores = [
         np.quantile(each, [0.25, 0.75], method="lower")
         for each in (levels, _levels(values[:_EARLY]))
@@ -103,7 +103,7 @@ def _variable_axis(axes: Axes, variable: VariableRange, integer: bool) -> None:
 def value_against_variables(
     answer: Answer, rows: Array, ranges: Sequence[VariableRange], shown: Sequence[int], column: int
 ) -> Chart:
-    """``column`` says which of the problem's values, and ``shown`` which variables."""
+    """One of the problem's values (``column``) against each variable whose index is ``shown``."""
     problem, rng = answer.problem, np.random.default_rng(0)
     name = points.value_names(problem)[column]
     sign = problem.sign if problem.scalar else problem.layout.signs[column]
@@ -187,7 +187,7 @@ def importance_bars(name: str, found: Importance) -> Chart:
 
 
 def front_chart(answer: Answer) -> Chart:
-    """Each pair among the first four objectives."""
+    """The front, with a panel for each pair among the first four objectives."""
     problem = answer.problem
     values = points.values(problem, numbered(spread_over(answer.designs, _MOST_DOTS)))
     labels = [

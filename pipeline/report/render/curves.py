@@ -1,4 +1,8 @@
-"""A figure's curves as data for Plotly, so that the page and the PNG show the same thing."""
+"""A figure's curves as data for Plotly, which redraws them on the page.
+
+They are read from the matplotlib figure, so that one piece of code decides what a figure shows, on
+paper and on the screen.
+"""
 
 import html
 from typing import Any
@@ -19,7 +23,7 @@ _MOST_MARKERS = 6
 
 
 def _text(label: str) -> str:
-    """Plotly reads its own subset of HTML, and %{...} as a field."""
+    """Escape a label, since Plotly would read some HTML in it, and %{...} as a field."""
     escaped = html.escape(label.replace(r"\$", "$"), quote=False)
     return escaped.replace("%", "&#37;").replace("\n", "<br>")
 
@@ -94,7 +98,7 @@ def _panel(axes: Axes, series: dict[str, int]) -> dict[str, Any]:
 
 
 def curves_of(figure: Figure) -> dict[str, Any]:
-    """Lines and bands belong to the series that their ``gid`` names."""
+    """The figure's panels and legend. A line or a band belongs to the series its ``gid`` names."""
     looks: dict[str, Line2D] = {}
     for line in (line for axes in figure.axes for line in axes.lines if line.get_gid()):
         looks.setdefault(line.get_gid(), line)

@@ -38,7 +38,7 @@ def _line(cells: Sequence[str]) -> str:
 
 
 def latex(rows: Sequence[Sequence[str]], numeric: Sequence[bool]) -> str:
-    """The first row is the heading."""
+    """The table as one or more tabulars. The first row is the heading of each."""
     kinds = "".join("r" if each else "l" for each in numeric)
     top = f"\\begin{{tabular}}{{{kinds}}}\n\\toprule\n{_line(rows[0])}\\midrule\n"
     end = "\\bottomrule\n\\end{tabular}\n"

@@ -92,7 +92,7 @@ class Page:
             (out / folder).mkdir(parents=True, exist_ok=True)
 
     def add(self, section: Section) -> None:
-        """Each figure is written and dropped before the next is drawn."""
+        """Write a section's files. To save memory, a figure is freed before the next is drawn."""
         items = []
         for part in section.parts:
             if isinstance(part, Chart):
@@ -137,7 +137,7 @@ class Page:
         )
 
     def _encoded(self, name: str) -> str:
-        """The page's copy of a figure has a palette, which takes a third of the room."""
+        """A figure to embed in the page. With a palette, it takes a third of the room."""
         copy = io.BytesIO()
         with Image.open(self._out / name) as image:
             image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(copy, "png")

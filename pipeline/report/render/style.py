@@ -44,7 +44,7 @@ class Chart(NamedTuple):
 
 
 def theme() -> Any:
-    """A context, so that a notebook's own settings are left alone."""
+    """Our settings of matplotlib, as a context, so that a notebook's own are left alone."""
     own = {
         "pdf.fonttype": 42,
         "grid.color": "#E8E8E8",
@@ -61,7 +61,7 @@ def literal(text: str, width: int = 48) -> str:
 
 
 def _number(algorithm: str) -> int:
-    """It depends on the name alone, so that a method looks the same in every report."""
+    """A number that picks a colour and a marker. It depends on the name alone, in any report."""
     known = list(_COLOURS)
     return known.index(algorithm) if algorithm in known else int(digest([algorithm])[:12], 16)
 
@@ -105,7 +105,7 @@ def panels(
 
 
 def add_legend(figure: Figure, looks: dict[str, dict[str, Any]]) -> None:
-    """Below the panels, where it hides nothing."""
+    """Add a legend below the panels, where it hides nothing."""
     labels = [literal(label, 60) for label in looks]
     longest = max(len(line) for label in labels for line in label.split("\n"))
     columns = max(1, min(len(labels), int(figure.get_figwidth() * 12 // (longest + 9))))
@@ -124,7 +124,7 @@ def tilt(axes: Any, elevation: float, azimuth: float) -> None:
 
 
 def tidy_ticks(figure: Figure) -> None:
-    """Over a short range, matplotlib's labels on a logarithmic axis run into each other."""
+    """Thin the ticks of logarithmic axes, whose labels run into each other over a short range."""
     for axis in (each for axes in figure.axes for each in (axes.xaxis, axes.yaxis)):
         low, high = sorted(axis.get_view_interval())
         if axis.get_scale() != "log" or isinstance(axis.get_major_locator(), FixedLocator):
@@ -137,6 +137,6 @@ def tidy_ticks(figure: Figure) -> None:
 
 
 def rows_height(labels: Sequence[str]) -> float:
-    """Inches for a row of a panel for each label, however it wraps."""
+    """The height in inches of a panel that has a row for each label, however the labels wrap."""
     lines = max(literal(label, ROW_LABEL).count("\n") + 1 for label in labels)
     return len(labels) * (0.12 + 0.16 * lines)

@@ -1,4 +1,4 @@
-"""What a method gains from an optimum in its published place."""
+"""How much faster a method is with the optimum in its published place than with it moved."""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +23,8 @@ def _ratio_interval(centred: MethodRuns, moved: MethodRuns) -> tuple[float, floa
     )
     count = min(len(below), len(above))
     with np.errstate(invalid="ignore"):
-        ratios = above[:count][::-1] / below[:count]  # reversed, as both had the same draws
+        # Both sides were resampled with the same draws, and reversing one makes them independent.
+        ratios = above[:count][::-1] / below[:count]
     unknown = np.isnan(ratios)  # neither side has a success
     return (
         statistics.interval(np.where(unknown, 0.0, ratios))[0],

@@ -69,7 +69,7 @@ def _words(configuration: ConfigurationRow) -> dict[str, str]:
 
 
 def _as_given(value: Any) -> Any:
-    """With its expression in place of each part that came from the environment."""
+    """The value, with the interpolation that the user wrote for each part from the environment."""
     if isinstance(value, list):
         return [_as_given(each) for each in value]
     if isinstance(value, dict):

@@ -126,7 +126,10 @@ def who_won(verdicts: Sequence[Verdict]) -> Iterator[Part]:
 
 
 def _best_record(table: pd.DataFrame) -> list[str]:
-    """Among the methods that ran on the most problems, unless one that ran on fewer did better."""
+    """A sentence on the method with the most wins less losses, or none.
+
+    Only methods that ran on the most problems count, and none is named if another did better.
+    """
     rows = table[table.problems == table.problems.max()]
     lead = rows.wins - rows.losses
     if len(rows) < 2 or lead.max() < max(1, (table.wins - table.losses).max()):
