@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,8 +108,8 @@ def _gives_its_values(database: Database, row: ConfigurationRow) -> bool:
         return True
     layout = row.parsed_layout
     points = layout.unpack((run.best_row or b"") + next(read_chunks(database, run.id), b""))[:5]
-    try:
-        problem = build_problem(row.parsed_settings["problem"]).problem
+    try:  # building changes the settings, so it gets a copy
+        problem = build_problem(deepcopy(row.parsed_settings["problem"])).problem
     except InputError:  # its extra is missing, so nothing shows an edit
         return True
     if Layout.of(problem).columns != layout.columns:
