@@ -26,7 +26,7 @@ class _Limit:
         self._usual: list[tuple[Any, int]] = []
 
     def hold(self, wanted: bool) -> bool:
-        """Returns whether this thread held it before."""
+        """Take or release this thread's hold on the limit. Returns whether it held it before."""
         thread = threading.get_ident()
         with self._lock:
             held = thread in self._threads

@@ -23,7 +23,7 @@ def budget_of(budget: int | None, per_dim: Any, dim: int) -> int | None:
 
 
 def replaced_budgets(later: Mapping[str, Any]) -> list[str]:
-    """The keys of earlier settings that give way, because ``later`` has a budget in another way."""
+    """The budget keys to clear, because the ``later`` settings give the budget the other way."""
     if all(later.get(key) is None for key in BUDGET_KEYS):
         return []
     return [key for key in BUDGET_KEYS if key not in later]

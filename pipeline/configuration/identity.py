@@ -52,7 +52,7 @@ def _effective(settings: Settings) -> dict[str, Any]:
 
 
 def configuration_key(settings: Settings, code_hash: str) -> str:
-    """Names a stored configuration, and seals its settings."""
+    """A stored configuration's unique key. ``verify`` recomputes it to detect edits."""
     return digest([canonical(_effective(settings)), code_hash])
 
 

@@ -106,7 +106,8 @@ def build_problem(given: dict[str, Any]) -> BuiltProblem:
         raise InputError("problem.builder is for built-in problems. Give problem.function instead.")
     builder = _own(settings["builder"])
     grid = check_value("problem.grid", given.pop("grid", None), Positive | None)
-    # A sweep may give these to every problem, and to one that has no choice.
+    # A sweep may give ``dim`` and ``instance`` to every problem. One that has no such setting
+    # accepts only the value that it has anyway.
     fixed: dict[str, Any] = {
         key: given.pop(key)
         for key in ("dim", "instance")

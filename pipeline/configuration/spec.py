@@ -77,7 +77,7 @@ class Configuration:
 
     @cached_property
     def key(self) -> str:
-        """Equal for configurations that are sure to give the same runs."""
+        """A hash that is equal for configurations which are sure to give the same runs."""
         return digest([self.family, self.method_hash])
 
     @cached_property
@@ -93,7 +93,7 @@ class Configuration:
 
     @property
     def compiled(self) -> bool:
-        """No Python runs between its evaluations, so threads can run seeds side by side."""
+        """Whether no Python runs between its evaluations, so that threads can share out seeds."""
         return self.algorithm.compiled and self.problem.compiled
 
     @property
@@ -101,7 +101,7 @@ class Configuration:
         return bool(self.settings["trace"] == "full")
 
     def compile(self) -> None:
-        """Do now what the first run would otherwise wait for."""
+        """Compile the method and the problem now, so that the first run need not wait."""
         self.algorithm.bind(self.parameters, self.problem.dim)
         if self.problem.compiled:
             c_function(self.problem.objective)
@@ -118,7 +118,9 @@ class Configuration:
         search = self.algorithm.bind(self.parameters, self.problem.dim)
         users_search, problem = bool(self.algorithm.code), self.problem
         kind = KernelRunner if self.algorithm.compiled else OneThreadRunner
-        if problem.vectorized and not self.algorithm.compiled:  # batches go past the runner
+        # The runner gives single calls their usual BLAS threads back, but batches do not pass
+        # through it.
+        if problem.vectorized and not self.algorithm.compiled:
             problem = replace(problem, objective=with_usual_threads(problem.objective))
         return kind(search, problem, self.rules, buffer, on_full, users_search, calling)
 
@@ -150,7 +152,7 @@ class _Run(NamedTuple):
 
 
 class _Constraints(NamedTuple):
-    """The real defaults are in conf/config.yaml. These only fill keys that are not used."""
+    """The keys under ``constraints``. The real defaults are in conf/config.yaml."""
 
     handling: Handling | None = None
     weight: Positive = 1.0
@@ -173,7 +175,7 @@ RUN_KEYS = _Run._fields
 
 
 class Configurator:
-    """Validates composed settings. It loads code once, so it misses later edits."""
+    """Validates composed settings. It loads each piece of code once, and sees no later edit."""
 
     def __init__(self) -> None:
         self._algorithm = cache(load_algorithm)
@@ -222,7 +224,7 @@ class Configurator:
             {name: library_version(name) for name in libraries},
         )
         rules, settings = _rules(run, problem), run._asdict()
-        del settings["budget_per_dim"]  # the budget stands for it
+        del settings["budget_per_dim"]  # It has been turned into the budget.
         del settings["x0"]  # it is stored only if set, so that older settings stay equal
         if rules.x0:
             settings["x0"] = as_settings(rules.x0, problem)
@@ -280,7 +282,8 @@ def _constraints(run: _Run, algorithm: Algorithm, problem: Problem) -> dict[str,
     if not problem.constrained:
         return None
     if handling == "native" and is_auto(run.algorithm):
-        handling = usual  # it reads the constraints then too, so the runs are the same
+        # auto reads the constraints under any handling, so native names the same runs.
+        handling = usual
     if handling == "native" and not algorithm.takes_constraints:
         others = f", or a method that can: auto, {', '.join(TAKE_CONSTRAINTS)}" if scalar else ""
         raise Unsuitable(

@@ -44,7 +44,11 @@ def listed(items: list[str]) -> str:
 
 @reconnecting
 def changed_data_files(database: Database, configuration: Configuration) -> list[str]:
-    """Files that the objective once read without listing them, and that are now different."""
+    """Files that the objective once read without listing them, and that are now different.
+
+    They give a warning and no new runs. Such a file may be a cache or a log, and a wrong guess
+    would pay for every run again.
+    """
     known = _changed.setdefault(database, {})
     if (key := configuration.problem_key) not in known:
         with database.reading() as connection:
@@ -81,7 +85,11 @@ def changed_settings(old: Settings, new: Settings) -> list[str]:
 
 
 def _edits(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
-    """A part that only one has was renamed, or follows from an edit or a setting."""
+    """Names the parts of the code whose hashes differ.
+
+    A part that only one side has is left out: it was renamed, or follows from another edit or from
+    a setting.
+    """
     names = [name for name in _differing(old, new) if name in old and name in new]
     return [
         f"{name} was edited" if "." in name or name.endswith("()") else f"{name} has changed"

@@ -1,1 +1,1 @@
-"""Runs configurations and hands their evaluations to the store."""
+"""Makes runs: here, on a cluster, or from told values. ``pending`` finds what is left to do."""

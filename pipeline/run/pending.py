@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pipeline.configuration.spec import Configuration, Job
 from pipeline.reuse.identity.recognition import recognise
 from pipeline.reuse.notices import say
-from pipeline.reuse.values.borrowing import borrow
+from pipeline.reuse.values.head_starts import give_head_starts
 from pipeline.run.batching import why_serial
 from pipeline.run.capacity import check_room
 from pipeline.session.recorder import PARTED
@@ -20,13 +20,13 @@ class Pending(NamedTuple):
     configuration: Configuration
     configuration_id: int
     seeds: Sequence[int]
-    lenders: tuple[int, ...] = ()  # other configurations whose runs may hold some of its calls
+    related: tuple[int, ...] = ()  # other configurations whose runs may hold some of its calls
 
 
 class Work(NamedTuple):
     configuration_ids: list[int]  # one for each job
     pending: list[Pending]
-    free_runs: int  # new runs that other runs' values were enough for
+    free_runs: int  # New runs that were finished with reused values alone.
 
 
 def _unfinished(
@@ -44,8 +44,7 @@ def _unfinished(
 
 @reconnecting
 def find_pending(database: Database, jobs: Sequence[Job], parallel: bool = False) -> Work:
-    if any(job.configuration.problem.code for job in jobs):
-        clear_side_files(database)
+    clear_side_files(database)
     found = iter(recognise(database, [job.configuration for job in jobs if not job.answered_by]))
     ids = register(database, jobs, [job.answered_by or next(found) for job in jobs])
     left, begun = _unfinished(database, list(zip(jobs, ids, strict=True)))
@@ -57,11 +56,11 @@ def find_pending(database: Database, jobs: Sequence[Job], parallel: bool = False
             f"{run.algorithm} on {run.problem}, seed {run.seed}: {run.error} It goes on from "
             f"there as a new run, and run {run.id} keeps what was stored.",
         )
-    free, lenders = borrow(database, left, ids)
+    free, related = give_head_starts(database, left, ids)
     if free:
         left = _unfinished(database, left)[0]
     for job, _ in left if parallel else ():
         if reason := why_serial(job.configuration):
             say(database, reason)
-    pending = [Pending(job.configuration, n, job.seeds, lenders.get(n, ())) for job, n in left]
+    pending = [Pending(job.configuration, n, job.seeds, related.get(n, ())) for job, n in left]
     return Work(ids, pending, free)

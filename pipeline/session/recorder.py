@@ -24,12 +24,13 @@ from rwbs_core.running.calls.ledger import Call, Ledger
 from rwbs_core.usercode.surroundings.watch import DataFiles
 
 FLUSH_SECONDS = 0.3  # with the writer's own delay, a kill loses under a second of work
-PARTED = "Cannot resume: "  # starts the error if a replay asks for other points than stored
+# A run's error starts so if, on resuming, the method asks for other points than are stored.
+PARTED = "Cannot resume: "
 
 _log = logging.getLogger(__name__)
 
 
-class KnownPoints(Protocol):
+class ValuesByPoint(Protocol):
     """The values of a deterministic objective, which the runs of a command share."""
 
     def may_have_news(self, point: bytes) -> bool: ...
@@ -63,10 +64,10 @@ class Recorder(Ledger):
         self,
         configuration: Configuration,
         buffer: TraceBuffer,
-        known: KnownPoints | None,
+        by_point: ValuesByPoint | None,
         stores: bool,
     ) -> None:
-        self._buffer, self._state, self._known = buffer, buffer.state, known
+        self._buffer, self._state, self._by_point = buffer, buffer.state, by_point
         self.stores, self._lock = stores, threading.RLock()
         self._reserved: set[bytes] = set()  # points that this run has looked up, and is calling
         self._warned = False
@@ -87,7 +88,8 @@ class Recorder(Ledger):
         self._claim, self._send = claim, send
         self._started = time.perf_counter() - claim.duration
         self._flushed = self._failures = self._paid = 0
-        self._answered = claim.stored  # the last row ahead of the trace that is accounted for
+        # A vectorized objective answers rows ahead of the trace. Those up to here have been sent.
+        self._answered = claim.stored
         self._calls: dict[int, Call] = {}  # since the last update, by their numbers
         self._has_chunks = claim.stored > 0
         self._best: tuple[float | None, int | None, bytes | None] = None, None, None
@@ -105,9 +107,9 @@ class Recorder(Ledger):
             self._buffer.rows[: len(rows)] = rows
 
     def record(self, call: Call) -> None:
-        if self._known and call.point in self._reserved and not call.reused:
+        if self._by_point and call.point in self._reserved and not call.reused:
             self._reserved.remove(call.point)
-            self._known.enter(call.point, call.outputs)
+            self._by_point.enter(call.point, call.outputs)
         if call.failure and not (call.reused or self._warned):
             self._warned = True
             _log.warning("Counted as worst, like any later failure: %s", call.failure)
@@ -123,20 +125,21 @@ class Recorder(Ledger):
             self._data_files = self._data_files | files
 
     def look_up(self, point: bytes) -> bytes | None:
-        if not self._known:
+        if not self._by_point:
             return None
-        # The wait for the database has no bound, so no paid value may be in hand or under way.
-        if not self._reserved and self._known.may_have_news(point):
+        # The wait for the database has no bound, and a kill during it must lose nothing. So we
+        # refresh only when no call is under way, and send all paid values first.
+        if not self._reserved and self._by_point.may_have_news(point):
             self.flush()
-            self._known.refresh()
-        if (found := self._known.look_up(point)) is None:
+            self._by_point.refresh()
+        if (found := self._by_point.look_up(point)) is None:
             self._reserved.add(point)
         return found
 
     def release_points(self) -> None:
         """Let other runs call the points that this one reserved and never answered."""
-        while self._known and self._reserved:
-            self._known.enter(self._reserved.pop(), None)
+        while self._by_point and self._reserved:
+            self._by_point.enter(self._reserved.pop(), None)
 
     def empty_buffer(self) -> None:
         """Send what the full buffer holds, and let it fill anew. The evaluator waits for this."""

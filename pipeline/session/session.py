@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.configuration.spec import Configuration
-from pipeline.session.recorder import KnownPoints, Recorder
+from pipeline.session.recorder import Recorder, ValuesByPoint
 from pipeline.store.database import StorageError
 from pipeline.store.writer import ClaimedRun, RunUpdate
 from rwbs_core.errors import describe_exception
@@ -19,7 +19,7 @@ from rwbs_core.running.runner import Runner
 
 
 class Ended(NamedTuple):
-    """How a method ended. With neither an error nor a halt in the buffer, it ran its course."""
+    """How a method ended. If it has no error and the buffer was not halted, it finished."""
 
     error: str | None = None
     population: Array | None = None
@@ -27,11 +27,11 @@ class Ended(NamedTuple):
 
 
 class _NoAnswer(KeyboardInterrupt):
-    """The method asks for a value that its session may not pay for. Like Ctrl-C, it stops a run."""
+    """Stops a run, as Ctrl-C would, when it asks for a value that its session may not pay for."""
 
 
 def search(runner: Runner, seed: int, global_seed: int | None = None) -> Ended:
-    """Run the method to its end. Only a fault of the database is raised."""
+    """Run the method to its end, and catch whatever it raises but a fault of the database."""
     try:
         return Ended(None, runner.run(seed, global_seed))
     except StorageError:
@@ -58,13 +58,13 @@ class Session:
         calling: Calling | None = None,
         *,
         pays: bool = True,
-        known: KnownPoints | None = None,
+        by_point: ValuesByPoint | None = None,
         stores: bool = False,
         memory: Any = None,
     ) -> None:
         self.configuration, self._pays = configuration, pays
         self.buffer = TraceBuffer(configuration.problem.width, memory)
-        self.recorder = Recorder(configuration, self.buffer, known, stores)
+        self.recorder = Recorder(configuration, self.buffer, by_point, stores)
         self._calling = (calling or Calling())._replace(ledger=self.recorder)
         self._count = self.buffer.counter()
         self._runner: Runner | None = None

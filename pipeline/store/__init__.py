@@ -1,1 +1,1 @@
-"""The results database."""
+"""The results database: ``database`` opens it, ``writer`` adds to it, ``merging`` joins two."""

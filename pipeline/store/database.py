@@ -50,7 +50,7 @@ def _backend(location: Location, writable: bool, expected: bool) -> SqliteFile |
 
 
 class Readable(Protocol):
-    """A database, or a transaction on one."""
+    """Whatever answers queries: a ``Database``, or a ``Transaction`` on one."""
 
     @property
     def format(self) -> int: ...
@@ -59,7 +59,7 @@ class Readable(Protocol):
 
 
 class Transaction(NamedTuple):
-    """For a reader within a transaction, where another connection would wait for its lock."""
+    """Lets a reader use an open transaction. A second connection would wait for its lock."""
 
     connection: Connection
     format: int = FORMAT
@@ -69,9 +69,11 @@ class Transaction(NamedTuple):
 
 
 class Database:
-    """Without ``writable``, nothing is ever created or changed, and an older ``format`` stays.
+    """An SQLite file or a PostgreSQL database.
 
-    One that is ``expected`` was there before: its file is not created, its server is waited for.
+    Without ``writable``, nothing is ever created or changed, and an older ``format`` stays. With
+    ``expected``, the caller knows that it exists: a missing file is then not created, and a silent
+    server is waited for.
     """
 
     def __init__(self, location: Location, writable: bool = False, expected: bool = False) -> None:

@@ -54,7 +54,9 @@ from pipeline.store.schema.models import (
 from pipeline.store.schema.statements import batches, insert_flat, next_id
 
 _RUNS_AT_ONCE = 500
-_PARTS = {  # the rows to copy at once, and the first format that has the table
+# For each table that holds parts of a run: how many rows to copy at once, and the first format that
+# has the table.
+_PARTS = {
     Improvement: (4096, 1),
     RunFronts: (8, 1),
     Chunk: (8, 1),
@@ -170,16 +172,16 @@ class _Merger:
         replaced: list[int] = []
         copies = self._copies(ours, theirs, configuration, runs, known)
         for run in runs:
-            twin = known.get(run.seed)
+            our_run = known.get(run.seed)
             pair = copies.get(run.id)
-            place = self._place_of(ours, configuration, twin, run, pair) if twin else number
+            place = self._place_of(ours, configuration, our_run, run, pair) if our_run else number
             if place is None:
                 continue
             holder = select(Run.id).filter_by(configuration_id=place, seed=run.seed)
-            if twin and ours.scalar(holder):
-                # A command that is making the twin finds it taken, and goes on from this run.
-                replaced.append(twin.id)
-                moved[run.id] = twin.id
+            if our_run and ours.scalar(holder):
+                # A command that is making our run finds it taken, and goes on from this run.
+                replaced.append(our_run.id)
+                moved[run.id] = our_run.id
             else:
                 moved[run.id], free = free, free + 1
             if run.launch_id not in launches:
@@ -207,44 +209,44 @@ class _Merger:
         runs: list[Any],
         known: Mapping[int, Any],
     ) -> dict[int, tuple[RunCopy, RunCopy]]:
-        """By the source's run ids: ours and theirs, where paid calls may differ between them."""
+        """Our copy and theirs of each run whose calls may differ, by the source's run ids."""
         if not known or is_builtin_problem(json.loads(configuration.settings)["problem"]):
             return {}
         layout, here = Layout.parse(configuration.layout), Transaction(ours)
         there, ids = Transaction(theirs, self._source.format), [run.id for run in runs]
         early = runs_with_early_values(theirs, ids) if there.format >= 3 else set()
         return {
-            run.id: (RunCopy(here, twin, layout), RunCopy(there, run, layout))
+            run.id: (RunCopy(here, our_run, layout), RunCopy(there, run, layout))
             for run in runs
-            if (twin := known.get(run.seed))
-            and (run.id in early or not twin.status == run.status == DONE)
+            if (our_run := known.get(run.seed))
+            and (run.id in early or not our_run.status == run.status == DONE)
         }
 
     def _place_of(
         self,
         ours: Connection,
         configuration: Any,
-        twin: Any,
+        our_run: Any,
         run: Any,
         copies: tuple[RunCopy, RunCopy] | None,
     ) -> int | None:
-        """The configuration that their ``run`` is copied to. If none, ``twin`` gets its calls."""
+        """The configuration to copy their ``run`` to. If none, ``our_run`` gets its calls."""
         differs = (
             f"{configuration.algorithm} on {configuration.problem}, seed {run.seed}: "
-            f"run {run.id} of {self._source.name} differs from run {twin.id}"
+            f"run {run.id} of {self._source.name} differs from run {our_run.id}"
         )
-        if twin.status == run.status == DONE and _result(twin) != _result(run):
+        if our_run.status == run.status == DONE and _result(our_run) != _result(run):
             self.merged.conflicts.append(differs)
         elif copies and (at := copies[0].first_difference(copies[1])):
-            if run.status == DONE != twin.status:
-                move_aside(ours, twin.id, twin.configuration_id)
+            if run.status == DONE != our_run.status:
+                move_aside(ours, our_run.id, our_run.configuration_id)
                 _log.warning("%s, which is unfinished. Both are kept, and theirs counts.", differs)
-                return int(twin.configuration_id)
+                return int(our_run.configuration_id)
             self.merged.conflicts.append(f"{differs} at evaluation {at}")
-            return configuration_aside(ours, twin.configuration_id, copies[1].mark)
-        elif _is_ahead(run, twin):
-            return int(twin.configuration_id)
-        elif copies and copies[0].add_from(copies[1], ours, twin.id):
+            return configuration_aside(ours, our_run.configuration_id, copies[1].mark)
+        elif _is_ahead(run, our_run):
+            return int(our_run.configuration_id)
+        elif copies and copies[0].add_from(copies[1], ours, our_run.id):
             self.merged.added += 1
         else:
             self.merged.present += 1
@@ -266,7 +268,7 @@ class _Merger:
                 save_outcome(self._target, ours, theirs.outcome)
 
     def _same_study(self, theirs: Study, trials: Sequence[Trial]) -> Study | None:
-        """One that another release made, of the same configurations."""
+        """Our study that has the same trials under another key, as another release gives it."""
         for ours in studies_like(self._target, theirs):
             pairs = list(zip(read_trials(self._target, ours), trials, strict=False))
             if pairs and all(
@@ -281,15 +283,15 @@ def _result(run: Any) -> tuple[Any, ...]:
     return run.checksum, run.evaluations, run.best_value, run.hit_at
 
 
-def _is_ahead(run: Any, twin: Any) -> bool:
-    if twin.status == DONE or (run.status, run.evaluations, run.error) == (
-        twin.status,
-        twin.evaluations,
-        twin.error,
+def _is_ahead(run: Any, our_run: Any) -> bool:
+    if our_run.status == DONE or (run.status, run.evaluations, run.error) == (
+        our_run.status,
+        our_run.evaluations,
+        our_run.error,
     ):
         return False
-    failed_again = run.error is not None and run.evaluations == twin.evaluations
-    return bool(run.status == DONE or run.evaluations > twin.evaluations or failed_again)
+    failed_again = run.error is not None and run.evaluations == our_run.evaluations
+    return bool(run.status == DONE or run.evaluations > our_run.evaluations or failed_again)
 
 
 def _find_or_add(connection: Connection, model: Any, row: dict[str, Any], same: list[str]) -> int:

@@ -82,12 +82,15 @@ class RunUpdate(NamedTuple):
     improvements: Array  # rows of evaluation and value
     drop_chunks: bool = False  # delete a trace that was kept only so that the run could resume
     fronts: Fronts | None = None
-    hashed_variables: int = 0  # if not 0, the chunks' values are kept, with a hash of each point
+    # Under trace=improvements, a finished run keeps its values with a hash in place of each point.
+    # This is then the number of variables to hash.
+    hashed_variables: int = 0
     data_files: tuple[str, DataFiles] | None = None  # a problem's key, and files that it has read
     # For a user's objective alone: the calls that the trace does not hold, and those that failed.
     calls: Sequence[Call] | None = None
     paid: int = 0  # how many calls were made since the last update
-    deterministic: bool = False  # if so, that count is stored, since the trace does not show it
+    # For a deterministic objective ``paid`` is stored, since the trace does not show it.
+    deterministic: bool = False
 
 
 _NEW_RUN = (
@@ -96,7 +99,7 @@ _NEW_RUN = (
 
 
 class Writer:
-    """Its methods work inside the caller's write transaction."""
+    """One launch's access to runs. Each method works inside the caller's write transaction."""
 
     def __init__(self, connection: Connection, path: Path | None) -> None:
         """``path`` is the database's, if it is a file."""
@@ -141,7 +144,7 @@ class Writer:
         return stored
 
     def save(self, connection: Connection, updates: Sequence[RunUpdate]) -> set[int]:
-        """Returns the runs that another command took over, believing this one dead."""
+        """Store updates. Returns the runs that another command took over, thinking us dead."""
         beat(connection, self.launch_id)
         lost: set[int] = set()
         for ids in batches({run_update.run_id for run_update in updates}):
@@ -210,7 +213,8 @@ class Writer:
                 rows = each.totals.evaluations - each.first_evaluation + 1
                 values += each.run_id, each.first_evaluation, rows, each.data
         columns = "run_id", "first_evaluation", "evaluations", "data"
-        insert_flat(connection, Chunk, columns, values, most_rows=8)  # the driver copies them
+        # Few go in one statement, since the driver copies each chunk.
+        insert_flat(connection, Chunk, columns, values, most_rows=8)
 
     def close(self, connection: Connection, unfinished: Sequence[int]) -> None:
         """Forget the claimed runs that never began, and leave the others to the next command."""

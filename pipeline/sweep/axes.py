@@ -15,6 +15,7 @@ from hydra.errors import HydraException
 from pipeline.configuration.budgets import BUDGET_KEYS
 from pipeline.sweep.composer import DELETE, GROUPS, Composer
 from pipeline.sweep.files import DEEPEST_NESTING
+from pipeline.sweep.hydra_internals import swept_values
 from rwbs_core.errors import InputError
 from rwbs_core.secrets import hide_passwords
 
@@ -62,7 +63,7 @@ def _list_hint(key: str) -> str:
 
 
 def check_words(words: Sequence[str]) -> None:
-    """The shell splits a value at its spaces, and keeps a no-break space within a word."""
+    """Refuse what a shell makes of a value with spaces, or of a pasted no-break space."""
     for word, following in itertools.pairwise([*words, "="]):
         key, _, value = word.partition("=")
         if re.search(r"\xa0(-|[\w.+]+=)|^\xa0|\xa0$|[=,]\xa0", word) or "\xa0" in key:
@@ -167,7 +168,7 @@ def read_axis(text: str, options: Callable[[str], Iterable[str]] = lambda group:
     elif isinstance(parsed, RangeSweep):
         values = _range(text, parsed)
     elif override.is_sweep_override():
-        values = [Override._convert_value(each) for each in override.sweep_iterator()]
+        values = swept_values(override)
     else:
         values = [parsed]
     if not values:

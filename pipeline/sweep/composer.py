@@ -11,21 +11,14 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.defaults_list import create_defaults_list
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
-from hydra.core.plugins import Plugins
-from hydra.core.utils import setup_globals
 from hydra.errors import ConfigCompositionException, HydraException
-from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.configuration.budgets import replaced_budgets
 from pipeline.configuration.loading import is_builtin_problem
-from pipeline.sweep.files import LARGEST_FILE, OWN_CONF, PRIMARY, ConfFolder, read_plain, read_yaml
+from pipeline.sweep.files import LARGEST_FILE, OWN_CONF, read_plain, read_yaml
+from pipeline.sweep.hydra_internals import Loader, choose_version
 from pipeline.sweep.interpolation import resolved
 from rwbs_core.errors import InputError
 from rwbs_core.extras import require
@@ -103,21 +96,14 @@ class Composer:
         self.folders = list(
             dict.fromkeys(folder.resolve() for folder in candidates if folder and folder.is_dir())
         )
-        if version.getbase() is version._UNSPECIFIED_:
-            version.setbase("1.3")  # unless we are called from another Hydra program
+        choose_version()
         self._composed: dict[tuple[str, ...], DictConfig] = {}
         self._files = _yaml_files(self.folders)
         self._jobs = _jobs_composed_from(_content_of(self._files))
 
     @cached_property
-    def loader(self) -> ConfigLoaderImpl:
-        Plugins.instance().register(ConfFolder)
-        search_path = create_config_search_path(None)
-        for folder in self.folders:
-            address = f"{ConfFolder.scheme()}://{folder}"
-            search_path.prepend("main", address, SearchPathQuery(provider="schema"))
-        setup_globals()
-        return ConfigLoaderImpl(search_path)
+    def loader(self) -> Loader:
+        return Loader(self.folders)
 
     def options(self, group: str) -> dict[str, Path]:
         """The file of each name in a config group."""
@@ -151,9 +137,7 @@ class Composer:
         key = tuple(overrides)
         if key not in self._composed:
             with hydra_errors():
-                self._composed[key] = self.loader.load_configuration(
-                    PRIMARY, [*overrides, "hydra.job.name=rwbs-lab"], RunMode.RUN
-                )
+                self._composed[key] = self.loader.compose(overrides)
         return self._composed[key]
 
     def _job(self, overrides: Sequence[str]) -> tuple[dict[str, Any], Mapping[str, Any]]:
@@ -163,12 +147,8 @@ class Composer:
         """
         choices = [each for each in overrides if not each.lstrip("+~").startswith("hydra")]
         with hydra_errors(), suppress(ConfigCompositionException):
-            parsed, files = self.loader._parse_overrides_and_create_caching_repo(PRIMARY, choices)
-            found = create_defaults_list(
-                files, PRIMARY, parsed, prepend_hydra=False, skip_missing=False
-            )
-            config = self.loader._compose_config_from_defaults_list(found.defaults, files)
-            return plain(config), found.overrides.known_choices
+            config, chosen = self.loader.compose_groups(choices)
+            return plain(config), chosen
         config = self.compose(overrides)  # a file picks a launcher, or has a fault to report
         return plain(config), config.hydra.runtime.choices
 

@@ -1,4 +1,4 @@
-"""Reads YAML as people save it, and offers it to Hydra."""
+"""Reads YAML as people save it."""
 
 import re
 from functools import lru_cache
@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from hydra._internal.core_plugins.file_config_source import FileConfigSource
-from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -28,7 +26,6 @@ _UNQUOTED = r"""^(?! *about:)[^#'"\n]*"""
 _ODD_SPACE = re.compile(
     rf"^[ -]*{_ODD}|{_UNQUOTED}(?:[:,\[{{] *{_ODD}|{_ODD} *(?:[:,\]}}#]|$))", re.MULTILINE
 )
-_GLOBAL_GROUPS = ("experiment/", "pair/")
 
 
 def _check_spaces(path: Path, text: str) -> None:
@@ -89,25 +86,3 @@ def read_plain(path: Path) -> Any:
 
 def read_yaml(path: Path) -> DictConfig:
     return DictConfig(read_plain(path))
-
-
-class ConfFolder(FileConfigSource):
-    """A ``conf`` folder, ours or the user's."""
-
-    @staticmethod
-    def scheme() -> str:
-        return "rwbs-lab"
-
-    def is_config(self, config_path: str) -> bool:
-        # A config.yaml of the user's belongs to another program of theirs.
-        if config_path.removesuffix(".yaml") == PRIMARY and Path(self.path) != OWN_CONF:
-            return False
-        return super().is_config(config_path)
-
-    def load_config(self, config_path: str) -> ConfigResult:
-        path = Path(self.path, self._normalize_file_name(config_path))
-        header = self._get_header_dict(read_text(path, LARGEST_FILE))
-        if config_path.startswith(_GLOBAL_GROUPS):
-            header["package"] = "_global_"
-        source = f"{self.scheme()}://{self.path}"
-        return ConfigResult(self.provider, source, read_yaml(path), header)

@@ -19,9 +19,6 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
-from hydra.core.plugins import Plugins
-from hydra.types import HydraContext
 from omegaconf import open_dict, read_write
 
 from pipeline.configuration.spec import Configurator, Job
@@ -57,7 +54,8 @@ def run_packet(config: Any) -> None:
     packet = json.loads(zlib.decompress(base64.b64decode(config.packet)))
     with contextlib.suppress(OSError):  # built-in problems need no folder
         os.chdir(packet["folder"])
-    multiprocessing.set_start_method("forkserver", force=True)  # our children cannot use joblib's
+    # Our child processes cannot start by the method that joblib has set.
+    multiprocessing.set_start_method("forkserver", force=True)
     configure = Configurator()
     jobs = [Job(configure(unmasked(settings)), seeds, ()) for settings, _, seeds in packet["jobs"]]
     if [job.configuration.key for job in jobs] != [key for _, key, _ in packet["jobs"]]:
@@ -122,7 +120,8 @@ class Executor:
             if self._shards:
                 self._shards.wait_for(jobs)
             ids, pending, ran = find_pending(self.database, jobs, self._options.parallel != 1)
-            for each in pending:  # into the cache, for the jobs that share it
+            # Compiling here fills the cache, so that the jobs need not each do it.
+            for each in pending:
                 each.configuration.compile()
             # Jobs that write to a server claim their runs there themselves.
             submission = Submission(self.database, pending) if self._shards and pending else None
@@ -234,11 +233,8 @@ class Executor:
                     config.hydra.launcher[key] = chosen.launcher[key]
             allow_requeueing(config.hydra.launcher, self._options.launcher)
             os.environ.update({name: str(each) for name, each in chosen.job.env_set.items()})
-        context = HydraContext(self._composer.loader, Callbacks(config))
         with hydra_errors():
-            launcher = Plugins.instance().instantiate_launcher(
-                hydra_context=context, task_function=run_packet, config=config
-            )
+            launcher = self._composer.loader.launcher(config, run_packet)
         try:
             for result in launcher.launch(packets, initial_job_idx=0):
                 _ = result.return_value  # only reading it shows a failure

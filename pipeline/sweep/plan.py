@@ -93,7 +93,8 @@ def validate(
         job = job._replace(new_method=check_value("new_method", settings["new_method"], bool))
         kept += [point] if tuning else []
         common = check_value("reference", settings.get("reference"), list[float] | None)
-        # A study is named by its one point, wherever that was given.
+        # A study's key includes its reference point, whether the command or the problem's file gave
+        # it.
         point_for_all = _reference("reference", common, job.configuration)
         references.add(point_for_all or (job.reference if tuning else None) or None)
         runs += len(job.seeds)
@@ -101,9 +102,9 @@ def validate(
             raise InputError(
                 f"The sweep is past the limit of {MOST_RUNS:,} runs. Split the range of seed."
             )
-        if twin := jobs.get(job.configuration.key):
-            seeds = job.seeds if twin.seeds == job.seeds else sorted({*twin.seeds, *job.seeds})
-            experiments = tuple({*twin.experiments, *job.experiments})
+        if same := jobs.get(job.configuration.key):
+            seeds = job.seeds if same.seeds == job.seeds else sorted({*same.seeds, *job.seeds})
+            experiments = tuple({*same.experiments, *job.experiments})
             job = job._replace(seeds=seeds, experiments=experiments)
         jobs[job.configuration.key] = job
     for error_text, unsuitable in left_out.items():
@@ -122,7 +123,7 @@ def validate(
 def _reference(
     key: str, point: list[float] | None, configuration: Configuration
 ) -> tuple[float, ...] | None:
-    """``None`` for one objective, and empty if there is no point."""
+    """A checked reference point: ``None`` for one objective, and empty if none is given."""
     count = configuration.problem.objectives
     if point and count > 1 and len(point) != count:
         raise InputError(f"{key} must list {count} numbers, one for each objective.")

@@ -12,7 +12,7 @@ from pipeline.analysis.grouping.kinds import has_several_objectives, is_simo
 from pipeline.analysis.selection.choosing import Selection, passing, select_from
 from pipeline.analysis.selection.filters import Filters, Wanted
 from pipeline.configuration.loading import is_builtin_problem
-from pipeline.reuse.identity.twins import match_twins
+from pipeline.reuse.identity.across_releases import match_across_releases
 from pipeline.store.database import Database
 from pipeline.store.merging import merge
 from rwbs_core.errors import InputError
@@ -41,7 +41,7 @@ def joined(
         whole = Database(Path(folder, "joined.db"), writable=True)
         for each in selections:
             seeds = dict.fromkeys(each.configuration_ids)
-            twins = match_twins(whole, each.database)
+            twins = match_across_releases(whole, each.database)
             merged = merge(
                 whole,
                 each.database,

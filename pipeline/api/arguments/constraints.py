@@ -58,7 +58,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _linear(constraint: LinearConstraint | Bounds, space: Space) -> Callable[..., Array]:
-    """Its sums. One that is past its limit by no more than its rounding is put on the limit."""
+    """The constraint's sums. One that only rounding puts past its limit is put on the limit."""
     is_box, dim = isinstance(constraint, Bounds), len(space)
     matrix = sparse.identity(dim, format="csr") if is_box else constraint.A
     columns = np.size(constraint.lb) if is_box else matrix.shape[1]

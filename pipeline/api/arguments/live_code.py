@@ -14,14 +14,14 @@ from rwbs_core.usercode.naming.content import Content, Unknowable, without_logs
 
 
 def _essentials(constraint: Any) -> list[Any]:
-    """SciPy's classes hold more, which changes between its versions."""
+    """What defines a constraint. SciPy's classes hold more, which changes between its versions."""
     if isinstance(constraint, Mapping):
         return [constraint["type"].lower(), constraint["fun"], constraint.get("args", ())]
     return [getattr(constraint, name, None) for name in ("fun", "A", "lb", "ub")]
 
 
 class LiveCode:
-    """A ``name`` stands for the function, but not for its arguments or its constraints."""
+    """A live function with its arguments. A ``name`` stands for the function alone."""
 
     # For arguments that a run has changed, such as a model that it fitted: the hash that they
     # had before it, by the hash that it left them with.

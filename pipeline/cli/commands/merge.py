@@ -3,7 +3,7 @@
 import sys
 
 from pipeline.cli.arguments import Arguments, command_keys, locations
-from pipeline.reuse.identity.twins import match_twins
+from pipeline.reuse.identity.across_releases import match_across_releases
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.merging import merge
 from rwbs_core.errors import InputError
@@ -26,7 +26,7 @@ def execute(arguments: Arguments) -> int:
     conflicts = []
     for source in sources:
         if source.identity != target.identity:
-            merged = merge(target, source, identities=match_twins(target, source))
+            merged = merge(target, source, identities=match_across_releases(target, source))
             conflicts += merged.conflicts
             counts = f"{merged.added} runs added, {merged.present} already here"
             print(printable(f"{source.name}: {counts}, {len(merged.conflicts)} conflicts."))

@@ -4,15 +4,12 @@ import io
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import get_args_parser
 from omegaconf import OmegaConf
 
 from pipeline.cli.arguments import Arguments
 from pipeline.configuration.identity import HIDDEN
 from pipeline.sweep.composer import GROUPS, Composer, hydra_errors
 from pipeline.sweep.expansion import expand, hydra_overrides, parse_axes
-from pipeline.sweep.files import PRIMARY
 from rwbs_core.errors import InputError
 from rwbs_core.secrets import hide_passwords, masked
 
@@ -25,16 +22,14 @@ def inspect_config(arguments: Arguments, composer: Composer) -> bool:
     axes = parse_axes(arguments.overrides, composer)
     choices = {group: axes[group].values[0] for group in GROUPS if group in axes}
     overrides = hydra_overrides(axes, choices)
-    hydra = Hydra("rwbs-lab", composer.loader)
     printed = io.StringIO()  # an experiment's file may hold a password
     with hydra_errors(), redirect_stdout(printed):
         if flags.hydra_help:
-            parser = get_args_parser()
-            hydra.hydra_help(PRIMARY, parser, parser.parse_args([]))
+            composer.loader.print_help()
         elif flags.info:
-            hydra.show_info(flags.info, PRIMARY, overrides)
+            composer.loader.print_info(flags.info, overrides)
         if flags.cfg in ("hydra", "all"):
-            hydra.show_cfg(PRIMARY, overrides, "hydra", None, flags.resolve)
+            composer.loader.print_own_node(overrides, flags.resolve)
     print(hide_passwords(printed.getvalue()), end="")
     if flags.cfg in ("job", "all"):
         for index, point in enumerate(expand(composer, axes, multirun=True)):

@@ -79,7 +79,11 @@ class Names:
         return names
 
     def _uncommented(self, first: str, others: Sequence[str]) -> str:
-        """``#`` also marks a column of notes, so it stays if the table is whole without that."""
+        """The titles without a comment mark before the first.
+
+        A ``#`` may instead mark a column of notes. It is left if the other columns make a whole
+        table.
+        """
         bare, rest = first[1:].strip(), set(map(self.find, others))
         name = self.find(bare)
         needed = name in self.variables or not rest.isdisjoint(self.outputs)
@@ -98,7 +102,7 @@ class Names:
         return renamed
 
     def _dakotas_names(self) -> dict[str, str]:
-        """Those that it gives to responses which have no descriptors. It counts from 1."""
+        """The names that Dakota gives to responses which have no descriptors. It counts from 1."""
         problem = self._problem
         names = {"obj_fn": self.outputs[0]} if problem.objectives == 1 else {}
         for number, name in enumerate(self.outputs[: problem.objectives], 1):
@@ -121,5 +125,5 @@ class Names:
 
 
 def _is_note(title: str) -> bool:
-    """A blank title gets one of these when pandas or R read the table and save it again."""
+    """Whether a column is to be skipped, as one whose title was blank when it was first saved."""
     return title[:1] in ("", "#") or bool(_UNTITLED.fullmatch(title))

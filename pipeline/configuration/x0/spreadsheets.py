@@ -29,7 +29,7 @@ _MOST_TITLES = 1000  # rows above the names
 _BLANKS = " \t\xa0\u200b\u202f\ufeff"
 _NUMBER = re.compile(r"[+-]?([\d.,]+([ed][+-]?\d+)?|inf|nan(\(\w*\))?)|na", re.IGNORECASE)
 _WITH_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # is 1,500 a thousand and a half?
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # A number such as 1,500 may be 1500 or 1.5.
 
 Row = tuple[int, list[Any]]  # with its number
 
@@ -64,7 +64,7 @@ class _Header(NamedTuple):
 
     @property
     def merit(self) -> tuple[int, bool]:
-        """A comment may mention the names too, so it is the second choice."""
+        """How good a candidate for the row of names it is. A comment loses to a plain row."""
         return self.named, not self.commented
 
 

@@ -125,7 +125,7 @@ def _nearest(variable: Variable, value: float) -> float:
 
 
 def _moved_in(variable: Variable, value: float) -> float:
-    """The variable's own value that only a rounding error parts it from; else itself."""
+    """The variable's valid value that differs from a number only by rounding; else the number."""
     if variable.holds(value) or not math.isfinite(value):
         return value
     edge, width = _nearest(variable, value), variable.high - variable.low
@@ -142,7 +142,7 @@ def _moved_in(variable: Variable, value: float) -> float:
 
 
 def _value(place: str, variable: Variable, value: Any) -> float:
-    """As a trace holds it."""
+    """A variable's value as a trace holds it: a number, or the index of a choice."""
     if variable.scale is Scale.CHOICE:
         if same := _matches(variable, value):  # Python takes 1, 1.0 and True for equal
             return float(min(same, key=lambda i: type(variable.options[i]) is not type(value)))

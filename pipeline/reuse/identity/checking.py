@@ -20,11 +20,11 @@ from pipeline.store.schema.statements import BATCH
 from pipeline.store.writer import RunUpdate
 
 _OUTCOME = "evaluations", "checksum", "best_value", "hit_at"
-_SLOW_EVALUATIONS = 10**7  # replaying more than this is worth a word
+_SLOW_EVALUATIONS = 10**7  # The user is told before a replay of more evaluations than this.
 
 
 def _runs(database: Database, configuration_id: int) -> Iterator[Any]:
-    """No lock is held while the caller works on them."""
+    """A configuration's runs, read in batches so that no lock is held during a replay."""
     kept = exists().where(Chunk.run_id == Run.id)
     if database.format >= 2:
         kept |= exists().where(PaidValues.run_id == Run.id)  # type: ignore[assignment]
@@ -56,7 +56,10 @@ class Check:
         self._calls = PaidCalls(database, configuration)
 
     def passes(self, row: Any, identity: Identity) -> bool:
-        """Every run is replayed, since an edit may show with one seed alone."""
+        """Whether today's code gives all of a stored configuration's runs.
+
+        Every run is replayed, since an edit may show with one seed alone.
+        """
         if Layout.parse(row.layout).columns != self._layout.columns:
             return False
         problem = self._configuration.problem
@@ -67,7 +70,7 @@ class Check:
         doubt = ""
         for run in _runs(self._database, row.id):
             if run.status != DONE and not (run.kept or run.has_early):
-                continue  # it starts again in any case
+                continue  # Nothing is stored of it, so it will start again in any case.
             if self._paid and run.status == DONE and not run.kept:
                 if not doubt and not (unedited or format_1.behaves_as_then(self._configuration)):
                     return False

@@ -31,7 +31,10 @@ def identify_format_1(database: Database, configurations: Sequence[Configuration
 
 
 def recognise(database: Database, configurations: Sequence[Configuration]) -> list[int | None]:
-    """For each, the id of the stored one whose runs it gives. No user's objective is called."""
+    """For each configuration, the id of the stored one whose runs it gives, if there is one.
+
+    That may take a replay, which calls no user's objective.
+    """
     newcomers = identify_format_1(database, configurations)
     with database.reading() as connection:
         families = read_families(connection, (each.family for each in configurations))
@@ -44,7 +47,8 @@ def recognise(database: Database, configurations: Sequence[Configuration]) -> li
         others = [
             number
             for number, each in family.items()
-            if (each.family, each.checked_with) not in wanted  # matched elsewhere in this sweep
+            # Another of this sweep's configurations is that one.
+            if (each.family, each.checked_with) not in wanted
             and number not in changes
             and (number in newcomers or not same)
         ]
@@ -53,8 +57,8 @@ def recognise(database: Database, configurations: Sequence[Configuration]) -> li
         if same:
             identity = _brought_up_to_date(database, same[0], family[same[0]], configuration)
             changes |= {same[0]: identity} if identity != family[same[0]] else {}
-            for twin in same[1:]:
-                move_runs(database, twin, same[0])
+            for equal in same[1:]:
+                move_runs(database, equal, same[0])
             if identity.doubt:
                 say(database, identity.doubt)
         if configuration.problem.code:

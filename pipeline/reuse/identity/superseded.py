@@ -101,7 +101,7 @@ class _OldRuns:
         self._paid = PaidCalls(database, configuration)
 
     def calls(self, run: Any) -> list[Call]:
-        """None at all of a run that was finished under ``trace=improvements``."""
+        """All of a run's calls. There are none if ``trace=improvements`` dropped their points."""
         calls = list(trace_calls(self._database, run.id, self._layout))
         early = early_calls(self._database, [run.id]).get(run.id, ())
         whole = len(calls) == run.evaluations
@@ -165,9 +165,14 @@ def _numbers(packed: bytes) -> tuple[float, ...]:
 
 
 def _by_seed(database: Database, job: Job) -> tuple[dict[int, Any], dict[int, list[Any]]]:
-    """For the seeds that today's method has not begun: the old run to go by, and those finished."""
+    """For the seeds that today's method has not begun, what earlier releases have stored.
+
+    Returns the longest old run of each seed and, by configuration, the finished runs whose settings
+    are exactly the job's.
+    """
     configuration = job.configuration
-    (number,) = recognise(database, [configuration])  # it takes over those that replay as they are
+    # An old configuration that today's method still gives is brought up to date by this.
+    (number,) = recognise(database, [configuration])
     released = _released(database, configuration)
     with database.reading() as connection:
         own = runs_of(connection, [Run.seed, Run.evaluations], number or 0, job.seeds)

@@ -53,14 +53,14 @@ class _Stream:
 class _Rule:
     """Which calls of a stored configuration's runs another run may take as paid for."""
 
-    def __init__(self, lender: Any, borrower: Configuration) -> None:
-        theirs, ours = lender["problem"], borrower.settings["problem"]
+    def __init__(self, stored: Any, new: Configuration) -> None:
+        theirs, ours = stored["problem"], new.settings["problem"]
         # A value that the user gave is that run's own, and no fact about the objective.
-        self._given = given_evaluations(lender, borrower.problem.outputs[0])
-        # The lender's NaN may stand for a failure, which the borrower would treat otherwise.
+        self._given = given_evaluations(stored, new.problem.outputs[0])
+        # A stored NaN may stand for a failure, which the new run would not count as worst.
         same_failures = all(theirs.get(key) == ours.get(key) for key in ("on_error", "timeout"))
         self._doubts_nan = theirs.get("on_error") == "worst" and not same_failures
-        # The lender did not call a point again, and the borrower would.
+        # The stored run copied the value of a repeated point, and the new run wants a fresh call.
         self._copied_repeats = bool(theirs.get("deterministic")) and not ours.get("deterministic")
 
     def __call__(self, block: Block, seen: set[int]) -> Block:
@@ -118,7 +118,7 @@ class PaidCalls:
         ]
 
     def in_order(self, runs: Iterable[Any], after: int = 0, own: int | None = None) -> Answers:
-        """For a caller whose numbers never go down. The database is read as they go up."""
+        """Answers for a replay, whose evaluation numbers only rise. It reads as they do."""
         streams = self._streams(runs, after, own)
 
         def answer(number: int, point: bytes) -> Call | None:
@@ -133,7 +133,10 @@ class PaidCalls:
         return answer
 
     def in_memory(self, runs: Iterable[Any], after: int, own: int | None) -> Answers | None:
-        """For a run that pays for calls, and must never wait for the database with one in hand."""
+        """Answers that are all read now, or ``None`` if there are none.
+
+        A run that pays for calls must never wait for the database while it holds an unsaved value.
+        """
         found = _Table()
         for stream in self._streams(runs, after, own):
             for number, key, outputs, failure in itertools.islice(stream.calls, _MOST_IN_MEMORY):
@@ -142,7 +145,7 @@ class PaidCalls:
 
 
 class _Table(dict[tuple[int, int], tuple[bytes, str | None]]):
-    """Unlike a closure, it can be sent to a worker's process."""
+    """Answers by number and point. Unlike a closure, it can be sent to a worker's process."""
 
     def __call__(self, number: int, point: bytes) -> Call | None:
         found = self.get((number, point_hash(point)))

@@ -29,9 +29,11 @@ from rwbs_core.running.calls.ledger import Answers, Call
 
 
 class ToldRun:
-    """Use it only inside ``current()``, which takes in what other processes did.
+    """The run of an ``Optimizer``. Use it only inside ``current()``.
 
-    What it knows and the database lacks is stored again, as after a backup was restored.
+    No state of the method is pickled: it is replayed from the stored values, so any process and any
+    later release can go on. Whatever this object holds and the database lacks is stored again, as
+    after a backup was restored.
     """
 
     def __init__(self, database: Database | None, configuration: Configuration, seed: int) -> None:
@@ -39,7 +41,9 @@ class ToldRun:
         self._layout = Layout.of(configuration.problem)
         self.asked: dict[int, Call] = {}  # every point so far, by its evaluation's number
         self._stored: dict[int, Call] = {}  # those that the database holds apart from the trace
-        self._others: Answers = lambda number, point: None  # of this run under other settings
+        # These are the calls of the same method and seed under other settings, such as another
+        # budget.
+        self._others: Answers = lambda number, point: None
         self._writer: Writer | None = None
         self._run: Any = None  # its row, as this transaction found it
         self._number = self._run_id = 0
@@ -58,7 +62,10 @@ class ToldRun:
 
     @contextlib.contextmanager
     def current(self) -> Iterator[None]:
-        """One transaction. The block must raise an ``InputError`` before it changes anything."""
+        """One transaction, which first takes in what other processes did.
+
+        A block that raises an ``InputError`` must do so before it changes anything.
+        """
         self._register()
         if self._stale or not self._stepper.alive:
             self._start_again()
@@ -79,7 +86,8 @@ class ToldRun:
                     self._save(writing)
         except BaseException:
             for number, before in self._undo.items() if self._database else ():
-                self.asked.pop(number)  # the caller has not heard of it, and the database has not
+                # The transaction failed, so what the block asked or told did not happen.
+                self.asked.pop(number)
                 self.asked |= {number: before} if before else {}
             self._stale = True
             raise

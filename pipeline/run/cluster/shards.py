@@ -1,7 +1,8 @@
 """Shards: a database for each job of a launcher, so that no two hosts write one SQLite file.
 
-The launching command creates each shard, and a job never does. So taking a shard away withdraws
-its job: if that is still queued, it ends as soon as it starts, and calls nothing.
+The launching command creates each shard, and a job never does. So taking a shard away withdraws its
+job: if that is still queued, it ends as soon as it starts, and calls nothing. There is no other
+way, since Hydra's launchers do not say what is in a queue.
 """
 
 import contextlib
@@ -45,7 +46,7 @@ def mark_finished(shard: Path) -> None:
 
 
 def _owner(shard: Path) -> int | None:
-    """The launch that made it. Earlier releases did not name it."""
+    """The launch that made a shard. Earlier releases did not put that in its name."""
     number, dash, _ = shard.name.partition("-")
     return int(number) if dash and number.isdecimal() else None
 
@@ -63,7 +64,7 @@ def _seal(shard: Path) -> Path | None:
 
 
 class Shards:
-    """They lie in a folder beside the database until they are merged into it."""
+    """One database's shards, which lie in a folder beside it until they are merged into it."""
 
     def __init__(self, database: Database, path: Path) -> None:
         self._database = database
@@ -85,14 +86,14 @@ class Shards:
         whole: list[int] = []
         has_values = (Run.evaluations > 0) | HAS_EARLY
         with self._database.reading() as connection:
-            for configuration, number, seeds, lenders in job:
+            for configuration, number, seeds, related in job:
                 runs = list(runs_of(connection, [has_values], number, seeds))
-                for each in [number] * any(found for (found,) in runs) + list(lenders):
+                for each in [number] * any(found for (found,) in runs) + list(related):
                     some[each].update(seeds)
                 if configuration.problem.deterministic:
-                    related = select(StoredIdentity.configuration_id)
-                    related = related.filter_by(problem_key=configuration.problem_key)
-                    whole += connection.scalars(related)
+                    of_problem = select(StoredIdentity.configuration_id)
+                    of_problem = of_problem.filter_by(problem_key=configuration.problem_key)
+                    whole += connection.scalars(of_problem)
         return {number: sorted(seeds) for number, seeds in some.items()} | dict.fromkeys(whole)
 
     def _of(self, launch_id: int) -> list[Path]:

@@ -79,14 +79,13 @@ def run_jobs(
         again = [Job(each, sorted(seeds), ()) for each, seeds in parted.items()]
         _, pending, free_runs = find_pending(database, again)
         ran += free_runs - sum(len(job.seeds) for job in again)
-    if any(job.configuration.problem.code for job in jobs):
-        clear_side_files(database)  # of commands that died meanwhile
+    clear_side_files(database)  # of commands that died meanwhile
     return Outcome(ids, ran)
 
 
 @dataclass
 class _Books:
-    """Where each of a command's runs stands. They change within transactions."""
+    """Where each of a command's runs stands. A transaction works on a copy, in case it fails."""
 
     pending: deque[Pending]
     tally: Tally
@@ -173,7 +172,8 @@ class _Coordinator:
                     _log.warning("Stopped. Waiting to store the rest in %s.", self._database.name)
                     return
 
-        threading.Thread(target=watch, daemon=True).start()
+        if not self._in_caller:  # there, Ctrl-C stops the run itself
+            threading.Thread(target=watch, daemon=True).start()
         try:
             yield
         finally:
@@ -186,7 +186,11 @@ class _Coordinator:
             return writer, path and side_file(connection, path, writer.launch_id)
 
     def _commit(self, step: Callable[[Connection], None]) -> None:
-        """Take a step exactly once, even if the connection is lost while it is committed."""
+        """Take a step exactly once, even if the connection is lost while it is committed.
+
+        Each step leaves a new heartbeat, which shows whether it was committed. PostgreSQL's own id
+        of the transaction would not do, since it may be given out again after a crash.
+        """
         before, launch = self.books, self._writer.launch_id
         beats: list[float | None] = []  # each step leaves a new heartbeat, which shows its commit
 
@@ -235,7 +239,10 @@ class _Coordinator:
             collected = pool.collect(max(wanted, 1), _CYCLE_SECONDS)
 
     def _resize_window(self, ended: int, seconds: float) -> None:
-        """Claim about a second's work ahead: few slow runs, so that other commands get some."""
+        """Choose how many runs to hold claims on: about a second's work.
+
+        Of slow runs that is only a few, so other commands get some too.
+        """
         fitting = min(int(ended / seconds * _LOOKAHEAD_SECONDS), 8 * self._window, _MOST_CLAIMED)
         self._window = max(fitting, 2 * self._workers, self._window // 2)
 

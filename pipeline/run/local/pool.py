@@ -15,7 +15,7 @@ from rwbs_core.running.calls.wiring import Calling
 
 _TRANSACTION_BYTES = 2**24  # this much is written at once, without waiting for more
 _MOST_BYTES = 2**26  # workers wait beyond this
-_ROW_BYTES = 200  # what an improvement takes on its way into SQL
+_ROW_BYTES = 200  # An improvement takes about so much memory on its way into SQL.
 
 
 class Collected(NamedTuple):

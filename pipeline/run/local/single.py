@@ -8,8 +8,8 @@ from sqlalchemy import select
 from pipeline.configuration.spec import Configuration, Job
 from pipeline.reuse.identity.recognition import recognise
 from pipeline.reuse.identity.superseded import with_old_runs
-from pipeline.reuse.values.known_values import KnownValues
 from pipeline.reuse.values.paid_calls import RUNS, PaidCalls
+from pipeline.reuse.values.point_values import PointValues
 from pipeline.run.batching import why_serial
 from pipeline.run.local.closest import Closest
 from pipeline.run.local.coordinator import run_jobs
@@ -68,9 +68,9 @@ def run_single(
 def _run_unstored(configuration: Configuration, seed: int, calling: Calling) -> Finished:
     if calling.parallel != 1 and (reason := why_serial(configuration)):
         _log.warning("%s", reason)
-    known, closest = KnownValues.of(None, configuration), Closest(configuration)
+    by_point, closest = PointValues.of(None, configuration), Closest(configuration)
     traced = with_full_trace(configuration) if configuration.problem.constrained else configuration
-    session = Session(traced, calling, known=known)
+    session = Session(traced, calling, by_point=by_point)
     closest.follow(last := session.run(ClaimedRun(0, seed), closest.follow))
     if session.raised:
         raise session.raised

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.configuration.spec import Configuration
-from pipeline.reuse.values.known_values import KnownValues
 from pipeline.reuse.values.paid_calls import RUNS, PaidCalls
+from pipeline.reuse.values.point_values import PointValues
 from pipeline.run.local.child import Child, Died, Order, ToRecorder
 from pipeline.run.pending import Pending
 from pipeline.session.recorder import FLUSH_SECONDS
@@ -23,7 +23,8 @@ from rwbs_core.running.calls.ledger import Answers, Call
 from rwbs_core.running.calls.wiring import Calling
 
 _POLL_SECONDS = 0.05
-_STOP_SECONDS = 2.0  # for the coordinator to act on a signal that the whole job got
+# The coordinator gets this long to act on a signal that the whole job received.
+_STOP_SECONDS = 2.0
 
 
 class Assignment(NamedTuple):
@@ -32,7 +33,10 @@ class Assignment(NamedTuple):
 
 
 class _InCaller(Session):
-    """The objective may keep this thread for hours, so another one sends what has been paid for."""
+    """A session in the thread that called ``minimize``.
+
+    The objective may keep that thread for hours, so another one sends what has been paid for.
+    """
 
     def _search(self, claim: ClaimedRun, global_seed: int | None) -> Ended:
         over = threading.Event()
@@ -128,10 +132,10 @@ class Worker:
         return last
 
     def _paid_calls(self, work: Pending, claim: ClaimedRun) -> Answers | None:
-        """What the run itself, and its lenders' runs with this seed, hold past its trace."""
-        if not work.configuration.problem.code or (claim.new and not work.lenders):
+        """What the run itself, and related runs with this seed, hold past its trace."""
+        if not work.configuration.problem.code or (claim.new and not work.related):
             return None
-        ids = [work.configuration_id, *work.lenders]
+        ids = [work.configuration_id, *work.related]
         runs = self._database.rows(
             RUNS.where(Run.configuration_id.in_(ids), Run.seed == claim.seed)
         )
@@ -139,7 +143,7 @@ class Worker:
         return paid.in_memory(runs, claim.stored, claim.run_id)
 
     def _new_session(self, configuration: Configuration) -> Session:
-        keeping: Any = {"known": KnownValues.of(self._database, configuration), "stores": True}
+        keeping: Any = {"by_point": PointValues.of(self._database, configuration), "stores": True}
         if configuration.compiled or self._in_caller:
             kind = _InCaller if self._in_caller else Session
             session = kind(configuration, self._calling, memory=self._memory, **keeping)

@@ -43,7 +43,7 @@ def versions() -> dict[str, str]:
 
 
 def this_platform() -> str:
-    """It names the kind of processor, for which BLAS picks code that rounds in its own way."""
+    """The system and the kind of processor, since BLAS rounds differently on each kind."""
     from llvmlite.binding import get_host_cpu_name  # slow to import
 
     library = "".join(platform.libc_ver()) if sys.platform == "linux" else platform.release()
@@ -76,7 +76,11 @@ def last_beat(connection: Connection, launch_id: int) -> float | None:
 
 
 def is_alive(connection: Connection, launch_id: int) -> bool:
-    """True until it has ended, its process is gone, or our calls have seen it stay silent."""
+    """Whether a launch may still be at work.
+
+    It is taken for dead once it has ended, once its process on this host is gone, or once repeated
+    calls of this function have seen its heartbeat stay the same for a minute.
+    """
     launch = connection.execute(select(Launch).filter_by(id=launch_id)).one_or_none()
     if launch is None or launch.heartbeat is None:
         return False
@@ -86,11 +90,16 @@ def is_alive(connection: Connection, launch_id: int) -> bool:
 
 
 def _silence(launch: Any) -> float:
-    """Hosts' clocks differ, so a heartbeat is compared only with the one that we last saw."""
+    """For how many seconds we have watched the launch's heartbeat stay the same.
+
+    Hosts' clocks differ, and SQLite has no server whose clock all could use. So a heartbeat is
+    compared only with its own last value.
+    """
     key, now = (launch.id, launch.started_at, launch.host, launch.process), time.monotonic()
     silence = 0.0
     if (last := _sightings.get(key)) and last.heartbeat == launch.heartbeat:
-        # While we could not look, as when the server was down, it may not have been able to write.
+        # A long gap between our looks does not count in full: if the server was down, the launch
+        # could not write either.
         silence = last.silence + min(now - last.at, HEARTBEAT_SECONDS)
     _sightings[key] = _Sighting(launch.heartbeat, now, silence)
     return silence

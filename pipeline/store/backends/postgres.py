@@ -18,7 +18,9 @@ from rwbs_core.errors import InputError
 from rwbs_core.extras import require
 
 _WRITE_LOCK = int.from_bytes(b"RWBS")
-_JOB_PATIENCE_SECONDS = 120.0  # not for ever, since its host may have no way to the server
+# A launcher's job waits this long for a server that it has never reached, since its host may have
+# no route to it.
+_JOB_PATIENCE_SECONDS = 120.0
 
 # A cut link sends no error. With these, each end gives the other up after 20 s and not after
 # hours, during which the server would keep the lost client's write lock.
@@ -33,7 +35,9 @@ _SESSION = """
 """
 
 _log = logging.getLogger(__name__)
-_reached: set[URL] = set()  # these are waited for; any other may be mistyped
+# Servers that have answered once are waited for without limit. Any other address may be mistyped,
+# so it fails at once.
+_reached: set[URL] = set()
 
 
 def _set_up(connection: Any, record: object) -> None:
@@ -100,9 +104,9 @@ class Postgres:
             connection.commit()
 
     def mark(self, connection: Connection) -> None:
-        """It has no header to mark as ours, but it must be able to hold any name or message."""
+        """Check a new database. PostgreSQL has no header to mark, but its encoding must suit."""
         encoding = connection.scalar(select(func.current_setting("server_encoding")))
-        if encoding not in ("UTF8", "SQL_ASCII"):  # the second stores our UTF-8 as it is
+        if encoding not in ("UTF8", "SQL_ASCII"):  # SQL_ASCII stores our UTF-8 as it is.
             raise InputError(
                 f"db: {self.name} has the encoding {encoding}, which cannot hold all text. "
                 "Make one with: createdb --encoding=UTF8 --template=template0 NAME"

@@ -10,7 +10,7 @@ from typing import ParamSpec, TypeVar
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_ATTEMPTS = 10  # the work itself may be what ends the connection
+_ATTEMPTS = 10  # The attempts are limited, since the work itself may be what ends the connection.
 
 # Ctrl-C reaches only the main thread, so another one waits for the database until this is set.
 GIVEN_UP: ContextVar[threading.Event | None] = ContextVar("given_up", default=None)
@@ -21,11 +21,14 @@ class StorageError(OSError):
 
 
 class ConnectionLost(StorageError):
-    """It was lost within a transaction. If that was committing, it may have been committed."""
+    """The connection broke in a transaction. A commit that was under way may have succeeded."""
 
 
 def reconnecting(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """For work that may be done twice. Its next transaction waits until the server is back."""
+    """Repeat a function when its connection is lost. It must be safe to run twice.
+
+    The repeat's first transaction waits until the server is back.
+    """
 
     @functools.wraps(work)
     def attempts(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:

@@ -1,6 +1,7 @@
 """Side files: paid values that wait for a busy SQLite file, kept where a kill cannot lose them.
 
-Each launch has its own, beside the database. This module names and finds them.
+With many writers, or one stubborn reader, the wait for SQLite's lock has no bound. A later command
+stores what a killed one left in its side file as early values.
 """
 
 import glob
@@ -14,12 +15,12 @@ from rwbs_core.usercode.surroundings.folder_events import SIDE_FILE
 
 
 def _stem(database: Path) -> str:
-    """A shard keeps it when it is renamed."""
+    """The start of the database's name, which a shard keeps when it is renamed."""
     return database.name.partition(".")[0]
 
 
 def side_file(connection: Connection, database: Path, launch_id: int) -> Path:
-    """The name is of no use to a later database at the same path."""
+    """A launch's side file. Its name will not match a later database at the same path."""
     names = select(Launch.started_at, Launch.host, Launch.process).filter_by(id=launch_id)
     mark = digest([repr(connection.execute(names).first())])[:12]
     return database.with_name(f"{_stem(database)}.{launch_id}.{mark}{SIDE_FILE}")

@@ -32,7 +32,8 @@ _log = logging.getLogger(__name__)
 _FILE_ACCESS = threading.RLock()
 
 
-_address: ContextVar[str] = ContextVar("address")  # of the file to connect to next
+# It names the file that the shared engine is to open next.
+_address: ContextVar[str] = ContextVar("address")
 
 
 def _open() -> sqlite3.Connection:
@@ -107,12 +108,12 @@ class SqliteFile:
 
     @contextmanager
     def locked(self) -> Iterator[Connection]:
-        """Keeps all others out and writes nothing, so the block may rename the file."""
+        """Hold the file's lock without writing, so that the block may safely rename the file."""
         with _FILE_ACCESS, self._begin(self._address, write=True) as connection:
             yield connection
 
     def _uncache_from(self, start: int) -> None:
-        """Let the system reuse the memory that held bulk traces: it halves the cost of writing."""
+        """Let the system reuse the memory that held bulk traces. Writing then costs half."""
         if hasattr(os, "posix_fadvise") and self.path.stat().st_size - start > _BULK_BYTES:
             with self.path.open("rb") as file:
                 os.posix_fadvise(file.fileno(), start, 0, os.POSIX_FADV_DONTNEED)
@@ -125,7 +126,8 @@ class SqliteFile:
         statements = ["BEGIN", "PRAGMA schema_version"]
         if write:
             statements = ["PRAGMA page_size = 65536", "PRAGMA foreign_keys = ON", "BEGIN EXCLUSIVE"]
-            statements.insert(0, "PRAGMA temp_store = MEMORY")  # or a full TMPDIR would stop it
+            # Otherwise a full TMPDIR would stop SQLite.
+            statements.insert(0, "PRAGMA temp_store = MEMORY")
         probe_at, remark_at = time.monotonic() + 2, time.monotonic() + 10
         while True:  # SQLite's own wait is short because Ctrl-C cannot end it
             _address.set(address)
@@ -149,7 +151,7 @@ class SqliteFile:
         """SQLite reports missing locks as a disk's I/O error, or as another program's lock."""
         try:
             with self.path.open("rb") as file:
-                fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)  # a byte that SQLite leaves
+                fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)  # SQLite never locks this byte.
         except OSError as error:
             if error.errno in _NO_LOCKS:
                 raise StorageError(

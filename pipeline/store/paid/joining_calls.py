@@ -19,7 +19,10 @@ from rwbs_core.source import digest
 
 
 class RunCopy:
-    """One database's copy of the run. Its early calls are read at once, since it may be deleted."""
+    """One database's copy of a run.
+
+    Its early calls are read at once, since the merge may go on to delete its rows.
+    """
 
     def __init__(self, source: Readable, run: Any, layout: Layout) -> None:
         self._source, self.run, self._layout = source, run, layout
@@ -28,7 +31,7 @@ class RunCopy:
         self.early = {c.number: c._replace(failure=failures.get(c.number)) for c in calls}
 
     def _values(self, traced: int) -> Block | None:
-        """Its calls that have a value, but none from the first ``traced`` of its trace."""
+        """Its calls that have a value. The chunks up to evaluation ``traced`` are not read."""
         blocks = list(trace_blocks(self._source, [self.run.id], self._layout, traced))
         for early in early_blocks(self._source, [self.run.id]):
             blocks.append(early.only(early.numbers > self.run.evaluations))
@@ -60,6 +63,6 @@ class RunCopy:
 
     @property
     def mark(self) -> str:
-        """Equal for copies that hold the same calls."""
+        """A hash that is equal for copies which hold the same calls."""
         calls = (call.point + (call.outputs or b"") for call in self.early.values())
         return digest([self.run.checksum or "", str(self.run.seed), *calls])

@@ -22,7 +22,7 @@ from pipeline.store.schema.models import (
 from pipeline.store.schema.statements import batches, insert_flat
 from rwbs_core.running.calls.ledger import Call
 
-MOST_FAILURES = 1000  # whose messages one run keeps
+MOST_FAILURES = 1000  # A run keeps the messages of only so many failures.
 
 
 def _delete(connection: Connection, model: Any, run_id: int, numbers: Iterable[int]) -> None:
@@ -39,9 +39,10 @@ def _replace(
 
 
 def save_calls(connection: Connection, run_id: int, calls: Sequence[Call], traced: int) -> None:
-    """Of the first ``traced`` evaluations, which are in the trace, only failures are news.
+    """Store calls as early values, and their failures' messages.
 
-    A call without its point adds nothing but its failure's message.
+    The trace already holds the first ``traced`` evaluations, so of those only the messages are
+    stored. The same goes for a call that comes without its point.
     """
     early = [each for each in calls if each.number > traced and each.point]
     _replace(connection, EarlyValue, run_id, {c.number: (c.point, c.outputs) for c in early})

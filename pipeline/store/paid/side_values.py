@@ -30,7 +30,7 @@ def line_of(
 
 
 def append_lines(file: Path, lines: Sequence[str]) -> None:
-    """They are on the disk when this returns, and so is the file's name, should the power fail."""
+    """Add lines, and wait until they and the file's name would survive a power cut."""
     with file.open("a") as stream:
         stream.write("\n".join(["", *lines]))
         stream.flush()
@@ -64,7 +64,7 @@ def take_in(connection: Connection, database: Path, launch_id: int) -> None:
 
 
 def clear_side_files(database: Database, all_dead: bool = False) -> None:
-    """Take in those of dead launches, and then delete them."""
+    """Store what the side files of dead launches hold, and then delete them."""
     if not (database.path and side_files(database.path)):
         return
     with database.writing() as connection:

@@ -38,7 +38,11 @@ _ID_OF_KEY = select(StoredConfiguration.id).filter_by(key=bindparam("key"))
 
 
 def _unused_names(connection: Connection, settings: Settings, code_hash: str) -> dict[str, str]:
-    """The same code may need a second configuration, if other code has added to its first."""
+    """The key and code hash for a new row of ``configurations``.
+
+    The usual key may be taken, by a configuration to which other code has since added runs. The
+    hash is then hashed again until the key is free.
+    """
     while True:
         key = configuration_key(settings, code_hash)
         if connection.scalar(_ID_OF_KEY, {"key": key}) is None:
@@ -68,7 +72,7 @@ def _row(connection: Connection, number: int, configuration: Configuration) -> d
 
 
 def register(database: Database, jobs: Sequence[Job], known: Sequence[int | None]) -> list[int]:
-    """The id of each job's configuration. The file changes only if one is not ``known``."""
+    """The id of each job's configuration. Those whose id is not in ``known`` are added."""
     pairs, ids = list(zip(jobs, known, strict=True)), dict[str, int]()
     new = {job.configuration.key: job.configuration for job, number in pairs if number is None}
     with database.writing() as connection:
@@ -117,7 +121,10 @@ def stored_configurations(database: Database, ids: Iterable[int]) -> list[Any]:
 
 
 def move_runs(database: Database, source: int, target: int) -> None:
-    """Join two configurations that proved equal. Seeds that both have, and trials, stay put."""
+    """Join two configurations that a replay has shown to be equal.
+
+    A run whose seed the target already has stays where it is, and so does all of a study's trial.
+    """
     with database.writing() as connection:
         if connection.execute(select(TrialMember).filter_by(configuration_id=source)).first():
             return
@@ -145,9 +152,10 @@ def set_aside(database: Database, seeds: Mapping[int, Sequence[int]], error: str
 
 
 def configuration_aside(connection: Connection, configuration_id: int, mark: str) -> int | None:
-    """Add a copy of a configuration, for a run whose seed is taken. ``None`` if ``mark`` has one.
+    """Add a copy of a configuration, to hold a run whose seed is taken there.
 
-    It is in no experiment, so no summary counts its run, but other runs may use that run's calls.
+    The copy is in no experiment, so no summary counts its run, but other runs may reuse that run's
+    calls. Returns ``None`` if a copy with this ``mark`` exists already.
     """
     stored = StoredConfiguration
     row = connection.execute(select(stored).filter_by(id=configuration_id)).one()

@@ -44,7 +44,10 @@ class FrontTracker:
         self._waiting, self._checked = [], checkpoint
 
     def close(self, population: Array | None) -> tuple[Fronts, Array]:
-        """The fronts, and the final one's costs. With no population, that is the overall one."""
+        """The fronts to store, and the costs of the final one.
+
+        The final front is that of the last population or, for a method without one, of all points.
+        """
         self._check(0)
         final = self._rows
         if population is not None:

@@ -7,7 +7,8 @@ import numpy as np
 from pipeline.store.runs.traces import DOUBLE, Layout
 from rwbs_core.model.problem import Array, Front
 
-MOST_BYTES = 999_999_000  # of a run's three together: SQLite's limit of 10^9 holds for a whole row
+# SQLite limits a row to 10^9 bytes, and one row holds all three fronts of a run.
+MOST_BYTES = 999_999_000
 TOO_LARGE = "Its fronts take over 1 GB, more than one row can hold. Lower the budget."
 
 
@@ -20,7 +21,7 @@ class Fronts(NamedTuple):
 
 
 def checkpoints(evaluations: int) -> list[int]:
-    """Where a run's history is exact: about ten times in each power of ten, and at its end."""
+    """The evaluations at which the front is recorded: about ten per power of ten, and the last."""
     powers = range(10 * len(str(evaluations)))
     return sorted({min(round(10 ** (power / 10)), evaluations) for power in powers} | {evaluations})
 

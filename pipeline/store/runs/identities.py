@@ -82,7 +82,11 @@ def save_identities(connection: Connection, identities: Mapping[int, Identity]) 
 
 
 def note_code(connection: Connection, configuration_id: int, method_hash: str) -> None:
-    """This code adds runs. If another was checked last, the next sweep must check them all."""
+    """Note that this code is adding runs to the configuration.
+
+    If other code was the last to be checked against it, no one version is now known to give all of
+    its runs, so the next sweep must replay them.
+    """
     other = StoredIdentity.checked_with.not_in([method_hash, UNCHECKED])
     chosen = update(StoredIdentity).where(
         StoredIdentity.configuration_id == configuration_id, other
@@ -93,7 +97,11 @@ def note_code(connection: Connection, configuration_id: int, method_hash: str) -
 def save_data_files(
     connection: Connection, problem_key: str, files: Mapping[str, str | None]
 ) -> None:
-    """``None`` marks an output. A file that runs have read in two states matches neither."""
+    """Note the hashes of files that an objective has read. ``None`` marks one that it writes.
+
+    A file that runs have read in two states gets a hash that matches neither, so it counts as
+    changed.
+    """
     rows = connection.execute(select(DataFile).filter_by(problem_key=problem_key))
     known = {row.path: row.digest for row in rows}
     for name, digest in files.items():

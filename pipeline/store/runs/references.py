@@ -18,7 +18,7 @@ if TYPE_CHECKING:  # it loads numba, which reading does not need
 
 
 def _key(problem_key: str, layout: Layout) -> dict[str, str]:
-    """A problem's key leaves out the directions, and a point suits only one set of them."""
+    """A reference point suits one set of directions, which a problem's key leaves out."""
     return {"problem_key": problem_key, "signs": json.dumps(layout.signs)}
 
 
@@ -27,7 +27,7 @@ def _stored(connection: Connection, key: dict[str, str]) -> str | None:
 
 
 def save_references(connection: Connection, jobs: Iterable[Job]) -> None:
-    """The latest sweep says what its problems' files hold. Nothing is written if that is known."""
+    """Store the reference points that the jobs' files now give, where they have changed."""
     latest = {job.configuration.problem_key: job for job in jobs if job.reference is not None}
     for problem_key, job in latest.items():
         key = _key(problem_key, Layout.of(job.configuration.problem))
@@ -41,7 +41,7 @@ def save_references(connection: Connection, jobs: Iterable[Job]) -> None:
 def copy_reference(
     ours: Connection, theirs: Connection, problem_key: str, configuration: Any
 ) -> None:
-    """A point that is here already stays."""
+    """Copy a problem's reference point in a merge, unless the target has its own."""
     layout = Layout.parse(configuration.layout)
     key = _key(problem_key, layout)
     if len(layout.signs) > 1 and (point := _stored(theirs, key)) and not _stored(ours, key):

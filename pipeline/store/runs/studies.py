@@ -90,7 +90,10 @@ def read_studies(database: Database) -> list[Study]:
 
 
 def studies_like(database: Database, study: Study) -> list[Study]:
-    """Those that may differ from it only in their problems' settings and in code, newest first."""
+    """Stored studies that may differ from this one only in code or in their problems' settings.
+
+    The newest comes first.
+    """
 
     def plan(each: Study) -> str:
         return json.dumps([each.kind, each.algorithm, each.metric, each.seeds, each.settings])

@@ -1,4 +1,8 @@
-"""Packed traces: rows of little-endian doubles, the variables and then the outputs."""
+"""Packed traces: rows of little-endian doubles, the variables and then the outputs.
+
+They are stored in chunks, since a row of SQL for each evaluation would cost many times as much as a
+cheap evaluation.
+"""
 
 import json
 from collections.abc import Iterator, Sequence

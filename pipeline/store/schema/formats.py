@@ -16,7 +16,7 @@ _VERSION_TABLE = """
 
 
 def stored_format(connection: Connection, name: str) -> int:
-    """0 for an empty database. Refuses one that is not ours, or is newer than this code."""
+    """The database's format, or 0 if it is empty. It must be ours, and not newer than we are."""
     tables = set(inspect(connection).get_table_names())
     if not tables:
         return 0
@@ -38,7 +38,10 @@ def not_ours(name: str) -> InputError:
 
 
 def create(connection: Connection) -> None:
-    """Give an empty database what the migrations would. Importing Alembic takes longer."""
+    """Make the present format's tables from the models. A test holds them equal to migrated ones.
+
+    Running the migrations would import Alembic, which takes a tenth of a short command.
+    """
     Base.metadata.create_all(connection, checkfirst=False)
     for statement in (*VIEWS, _VERSION_TABLE, f"INSERT INTO alembic_version VALUES ('{FORMAT}')"):
         connection.execute(text(statement))

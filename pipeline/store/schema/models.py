@@ -1,4 +1,8 @@
-"""The tables. A change here needs a migration; docs/database.md describes the format."""
+"""The tables. A change here needs a migration; docs/database.md describes the format.
+
+They are used through connections, without ORM sessions, whose bookkeeping for a run would cost more
+than a cheap run.
+"""
 
 from typing import Annotated, Any, ClassVar
 

@@ -32,7 +32,10 @@ def _mark(connection: Connection) -> str:
 def update_by_id(
     connection: Connection, model: type[Base], columns: Sequence[str], rows: list[tuple[Any, ...]]
 ) -> None:
-    """Each row has the columns' new values, and then its id. SQLAlchemy would copy each twice."""
+    """Update many rows. Each of ``rows`` has the columns' new values, and then its id.
+
+    This goes straight to the driver, since SQLAlchemy would copy each row twice.
+    """
     mark = _mark(connection)
     changes = ",".join(f"{name}={mark}" for name in columns)
     if rows:

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from pipeline import Results, minimize
 from pipeline.configuration import loading, spec
-from pipeline.reuse.values import borrowing
+from pipeline.reuse.values import head_starts
 from rwbs_core.usercode.naming.files import _python_digest
 from tests.harness import DB, ROOT, contents, load_dump, paid, sql
 
@@ -144,7 +144,7 @@ def test_settings_that_keep_the_path_pay_only_for_the_rest(command, model, trace
 
 
 def test_each_of_many_starting_points_pays_only_for_the_rest(command, model, monkeypatch):
-    monkeypatch.setattr(borrowing, "_MOST_ALIKE", 2)
+    monkeypatch.setattr(head_starts, "_MOST_ALIKE", 2)
     words = MINE, "algorithm=random", "problem.bounds=[[0,1]]", "problem.dim=2", "-m"
     for budget in (5, 10):
         command(*words, "x0=[0,0],[0,1],[1,0],[1,1]", f"budget={budget}")

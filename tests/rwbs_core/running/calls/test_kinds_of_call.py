@@ -94,7 +94,7 @@ def test_a_failure_under_one_rule_is_no_value_under_another(folder):
     assert minimize(sum, BOX, seed=1, **options).fun == 3
 
 
-def test_known_values_are_found_among_many(folder):
+def test_point_values_are_found_among_many(folder):
     options = {"db": "a.db", "name": "f", "vectorized": True}
     minimize(lambda x: x[:, 0], BOX, "random", 60_000, **options)
     points = Results("a.db").trace(1)[["x0", "x1"]][::997]

@@ -18,14 +18,17 @@ from pipeline.store.schema.statements import batches
 from rwbs_core.model.problem import Array
 from rwbs_core.running.calls.ledger import BUSY
 
-_REFRESH_SECONDS = 1.0  # at least; it is for what other commands store meanwhile
+_REFRESH_SECONDS = 1.0  # What other commands store is read at most this often.
 _FEW = 50_000  # more values than this are kept in sorted arrays, which take a tenth of the memory
 
-_shared: weakref.WeakKeyDictionary[Database, dict[Any, "KnownValues"]] = weakref.WeakKeyDictionary()
+_shared: weakref.WeakKeyDictionary[Database, dict[Any, "PointValues"]] = weakref.WeakKeyDictionary()
 
 
-class KnownValues:
-    """The workers of a command share one, and so never call the same point side by side."""
+class PointValues:
+    """A deterministic objective's values, by their points.
+
+    The workers of a command share one, so they never call the same point side by side.
+    """
 
     def __init__(self, database: Database | None, configuration: Configuration) -> None:
         # A plain reference would keep the database in ``_shared`` for ever.
@@ -41,8 +44,8 @@ class KnownValues:
         self._refresh_at = 0.0
 
     @classmethod
-    def of(cls, database: Database | None, configuration: Configuration) -> "KnownValues | None":
-        """The one for this problem and database, if the objective is deterministic."""
+    def of(cls, database: Database | None, configuration: Configuration) -> "PointValues | None":
+        """The instance that this problem shares in this database; ``None`` unless deterministic."""
         if not configuration.problem.deterministic:
             return None
         if not database:

@@ -1,4 +1,8 @@
-"""Starts a new run of a user's objective with the values that related runs have paid for."""
+"""Starts a new run of a user's objective with the values that related runs have paid for.
+
+They are stored before the run starts. It is then an ordinary interrupted run, here or on a cluster,
+and the command can say beforehand what will be paid for again.
+"""
 
 import json
 from collections import defaultdict
@@ -19,8 +23,10 @@ from pipeline.store.schema.models import DONE, RUNNING, Run, StoredConfiguration
 from pipeline.store.schema.statements import batches
 from pipeline.store.writer import RunUpdate, Writer
 
-_MOST_ALIKE = 16  # of the newest configurations with the same parameters, but other rules
-_MOST_UNLIKE = 3  # and with other parameters, which seldom share more than a first population
+# A search for values stops after so many of the newest configurations that have the same parameters
+# but other rules, such as another handling of constraints.
+_MOST_ALIKE = 16
+_MOST_UNLIKE = 3  # Those with other parameters seldom share more than a first population.
 
 
 class _Relative(NamedTuple):
@@ -30,17 +36,20 @@ class _Relative(NamedTuple):
     identity: Identity | None
 
 
-class Borrowed(NamedTuple):
+class HeadStarts(NamedTuple):
     finished: int  # new runs that needed no call
-    lenders: dict[int, tuple[int, ...]]  # by a configuration's id, those whose calls it may use
+    related: dict[int, tuple[int, ...]]  # by a configuration's id, those whose calls it may use
 
 
 def _course(settings: Mapping[str, Any]) -> str:
-    """Tells apart runs with the same parameters. Of ``x0``, a longer run may have more points."""
+    """The settings besides the parameters that steer a run from its start.
+
+    Only the first point of ``x0`` counts, since a related run may list more.
+    """
     return canonical([settings["constraints"], settings["weights"], settings.get("x0", [])[:1]])
 
 
-class _Borrower:
+class _Starter:
     def __init__(self, database: Database, jobs: Sequence[Job], ids: Sequence[int]) -> None:
         self._database, self._sweep = database, set(ids)
         self._writer: Writer | None = None
@@ -63,7 +72,10 @@ class _Borrower:
                     self._index[problem, row.algorithm, params].append(_Relative(row, identity))
 
     def _relatives(self, job: Job, number: int) -> dict[int, _Relative]:
-        """By their ids, the closest first. A trial has only those with its own parameters."""
+        """The stored configurations that may hold the job's calls, by id, the closest first.
+
+        A study's trial gets none with other parameters, since a study has thousands.
+        """
         configuration, key = job.configuration, job.configuration.problem_key
         problem, method = (configuration.settings[g]["name"] for g in ("problem", "algorithm"))
         own, course = canonical(configuration.stored_parameters), _course(configuration.settings)
@@ -76,32 +88,32 @@ class _Borrower:
         found += self._with_early[key][:_MOST_ALIKE]
         return {each.row.id: each for each in found if each.row.id != number}
 
-    def lend_to(self, job: Job, number: int) -> tuple[int, ...]:
+    def start(self, job: Job, number: int) -> tuple[int, ...]:
         """Store the start of each run that has none yet, and say what will be paid for again.
 
         Returns the configurations that may have calls for later parts of the runs.
         """
         configuration, relatives = job.configuration, self._relatives(job, number)
-        lenders = {
+        related = {
             other
             for other, (_, identity) in relatives.items()
             if identity and identity.problem_key == configuration.problem_key
         }
-        if lenders and changed_data_files(self._database, configuration):
-            lenders = set()
+        if related and changed_data_files(self._database, configuration):
+            related = set()
         if not relatives:
             return ()
         session, paid = Session(configuration, pays=False), PaidCalls(self._database, configuration)
         useful: set[int] = set()
         for seed, runs in self._runs_by_seed([number, *relatives], job.seeds):
             others = [run for run in runs if run.configuration_id != number]
-            lending = [run for run in others if run.configuration_id in lenders]
-            useful.update(run.configuration_id for run in lending)
+            usable = [run for run in others if run.configuration_id in related]
+            useful.update(run.configuration_id for run in usable)
             if any(run.evaluations for run in runs if run.configuration_id == number):
                 continue
             updates: list[RunUpdate] = []
-            if lending:
-                last = session.replay(seed, updates.append, paid.in_order(lending))
+            if usable:
+                last = session.replay(seed, updates.append, paid.in_order(usable))
                 if last.status != DONE:  # if the method raised, the run itself will show that
                     last = last._replace(status=RUNNING, error=None)
                 updates.append(last)
@@ -140,7 +152,7 @@ class _Borrower:
     def _explain(
         self, configuration: Configuration, runs: Iterable[tuple[_Relative, Any]], reused: int
     ) -> None:
-        """Nothing is said of a run that only goes further than the earlier ones."""
+        """Say why calls are paid for again. A run that only goes further needs no word."""
         method, problem = (configuration.settings[g]["name"] for g in ("algorithm", "problem"))
         earlier = [
             (relative, run)
@@ -161,12 +173,14 @@ class _Borrower:
             say(self._database, line)
 
 
-def borrow(database: Database, pending: Sequence[tuple[Job, int]], ids: Sequence[int]) -> Borrowed:
+def give_head_starts(
+    database: Database, pending: Sequence[tuple[Job, int]], ids: Sequence[int]
+) -> HeadStarts:
     """``pending`` has the unfinished seeds of each id, and ``ids`` are all of the sweep's."""
     if not (paid := [(job, n) for job, n in pending if job.configuration.problem.code]):
-        return Borrowed(0, {})
-    borrower = _Borrower(database, [job for job, _ in paid], ids)
-    lenders = {number: borrower.lend_to(job, number) for job, number in paid}
-    if borrower.reused:
-        say(database, f"Reused {borrower.reused:,} evaluations that earlier runs paid for.")
-    return Borrowed(borrower.finished, lenders)
+        return HeadStarts(0, {})
+    starter = _Starter(database, [job for job, _ in paid], ids)
+    related = {number: starter.start(job, number) for job, number in paid}
+    if starter.reused:
+        say(database, f"Reused {starter.reused:,} evaluations that earlier runs paid for.")
+    return HeadStarts(starter.finished, related)

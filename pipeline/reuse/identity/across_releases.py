@@ -57,7 +57,7 @@ def _rebuilt(row: Any, configure: Configurator) -> Configuration | None:
         return None
 
 
-def match_twins(target: Database, source: Database) -> dict[int, Identity]:
+def match_across_releases(target: Database, source: Database) -> dict[int, Identity]:
     """Identities for ``merge``, where today's code gives the runs of a family in both databases."""
     with source.reading() as connection:
         ids = connection.scalars(select(StoredConfiguration.id)).all()
