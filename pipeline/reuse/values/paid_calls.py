@@ -50,6 +50,19 @@ class _Stream:
     head: _Stored | None = (0, 0, b"", None)
 
 
+class _Streams(list[_Stream]):
+    """Answers evaluations, in rising order, from the first stream that has their call."""
+
+    def __call__(self, number: int, point: bytes) -> Call | None:
+        wanted = number, point_hash(point)
+        for each in (stream for stream in self if stream.last >= number):
+            while each.head and each.head[0] < number:
+                each.head = next(each.calls, None)
+            if each.head and each.head[:2] == wanted:
+                return Call(number, point, *each.head[2:], reused=True)
+        return None
+
+
 class _Rule:
     """Which calls of a stored configuration's runs another run may take as paid for."""
 
@@ -118,35 +131,15 @@ class PaidCalls:
         ]
 
     def in_order(self, runs: Iterable[Any], after: int = 0, own: int | None = None) -> Answers:
-        """Answers for a replay, whose evaluation numbers only rise. It reads as they do."""
-        streams = self._streams(runs, after, own)
-
-        def answer(number: int, point: bytes) -> Call | None:
-            wanted = number, point_hash(point)
-            for each in (stream for stream in streams if stream.last >= number):
-                while each.head and each.head[0] < number:
-                    each.head = next(each.calls, None)
-                if each.head and each.head[:2] == wanted:
-                    return Call(number, point, *each.head[2:], reused=True)
-            return None
-
-        return answer
+        """Answers that read the database as the numbers rise, so a replay needs little memory."""
+        return _Streams(self._streams(runs, after, own))
 
     def in_memory(self, runs: Iterable[Any], after: int, own: int | None) -> Answers | None:
         """Answers that are all read now, or ``None`` if there are none.
 
         A run that pays for calls must never wait for the database while it holds an unsaved value.
+        These can also be sent to a worker's process.
         """
-        found = _Table()
-        for stream in self._streams(runs, after, own):
-            for number, key, outputs, failure in itertools.islice(stream.calls, _MOST_IN_MEMORY):
-                found.setdefault((number, key), (outputs, failure))
-        return found or None
-
-
-class _Table(dict[tuple[int, int], tuple[bytes, str | None]]):
-    """Answers by number and point. Unlike a closure, it can be sent to a worker's process."""
-
-    def __call__(self, number: int, point: bytes) -> Call | None:
-        found = self.get((number, point_hash(point)))
-        return found and Call(number, point, *found, reused=True)
+        streams = self._streams(runs, after, own)
+        read = (list(itertools.islice(each.calls, _MOST_IN_MEMORY)) for each in streams)
+        return _Streams(_Stream(iter(calls), math.inf) for calls in read if calls) or None

@@ -18,8 +18,9 @@ from pipeline.store.database import Database
 from pipeline.store.runs.traces import read_chunks
 from pipeline.store.schema.models import Run
 from pipeline.store.writer import ClaimedRun, RunUpdate
+from rwbs_core.errors import ObjectiveError
 from rwbs_core.evaluation.state import BUFFER_DOUBLES
-from rwbs_core.running.calls.ledger import Answers, Call
+from rwbs_core.running.calls.ledger import Answers, failed_call
 from rwbs_core.running.calls.wiring import Calling
 
 _POLL_SECONDS = 0.05
@@ -98,8 +99,8 @@ class _InChild(Session):
     def _count_as_worst(self, error: str) -> None:
         problem = self.configuration.problem
         self.buffer.record_failure()
-        point, outputs = self.buffer.current[: problem.dim], np.full(problem.measured, np.nan)
-        self.recorder.record(Call(self._count[0], point.tobytes(), outputs.tobytes(), error))
+        point = self.buffer.current[: problem.dim].tobytes()
+        self.recorder.record(failed_call(problem, self._count[0], point, ObjectiveError(error)))
 
 
 class Worker:
