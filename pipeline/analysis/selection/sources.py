@@ -10,7 +10,7 @@ from pipeline.analysis.designs.repeats import repeating_configurations
 from pipeline.analysis.selection.choosing import Selection, passing, select_from
 from pipeline.analysis.selection.filters import Filters, Wanted
 from pipeline.configuration.loading import is_builtin_problem
-from pipeline.reuse.identity.twins import match_twins
+from pipeline.reuse.identity.across_releases import match_across_releases
 from pipeline.store.database import Database
 from pipeline.store.merging import merge
 from pipeline.store.runs.catalogue import stored_configurations
@@ -47,7 +47,7 @@ def joined(
         whole = Database(Path(folder, "joined.db"), writable=True)
         for each in selections:
             seeds = dict.fromkeys(each.configuration_ids)
-            matched = match_twins(whole, each.database)
+            matched = match_across_releases(whole, each.database)
             needed = _needing_traces(each, traces)
             merged = merge(whole, each.database, seeds, needed, identities=matched)
             if merged.conflicts:
