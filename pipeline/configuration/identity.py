@@ -80,3 +80,8 @@ def family_key(settings: Settings, of_problem: str) -> str:
     function = _function_name(settings["algorithm"]["function"])
     rest["algorithm"] = _given(settings["algorithm"]) | {"function": function}
     return digest([of_problem, canonical(rest)])
+
+
+def given_evaluations(settings: Settings, first_output: str) -> list[int]:
+    """The numbers of a stored run's evaluations whose values the user gave."""
+    return [n for n, design in enumerate(settings.get("x0", ()), 1) if first_output in design]

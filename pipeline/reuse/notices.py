@@ -13,7 +13,8 @@ from pipeline.configuration.loading import EVALUATOR
 from pipeline.configuration.spec import Configuration
 from pipeline.store.backends.reconnecting import reconnecting
 from pipeline.store.database import Database
-from pipeline.store.runs.identities import Identity, read_data_files
+from pipeline.store.runs.identities import read_data_files
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from rwbs_core.evaluation.state import Handling
 from rwbs_core.printing import printable
 from rwbs_core.secrets import conceal
@@ -97,8 +98,9 @@ def _edits(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     ]
 
 
-def what_changed(row: Any, identity: Identity | None, configuration: Configuration) -> list[str]:
+def what_changed(row: ConfigurationRow, configuration: Configuration) -> list[str]:
     """List the differences between a stored configuration and this one, in a few words each."""
+    identity = row.identity
     settings = json.loads((identity and identity.moved_settings) or row.settings)
     keys = changed_settings(settings, configuration.stored_settings)
     if identity is None:
@@ -122,9 +124,9 @@ def what_changed(row: Any, identity: Identity | None, configuration: Configurati
     return edits + upgrades
 
 
-def budget_advice(row: Any, configuration: Configuration) -> str:
+def budget_advice(row: ConfigurationRow, configuration: Configuration) -> str:
     """Why another budget parts from a stored configuration's runs, and what avoids that."""
-    budget, rules = json.loads(row.settings)["budget"], configuration.rules
+    budget, rules = row.budget, configuration.rules
     cost = f" Its path depends on the budget, so all {rules.budget:,} evaluations may be new."
     if rules.handling == Handling.DYNAMIC:
         return f"{cost} With constraints.handling=static, a larger budget pays only for the rest."

@@ -52,11 +52,6 @@ def as_settings(points: Sequence[GivenPoint], problem: Problem) -> list[Design]:
     ]
 
 
-def given_evaluations(settings: Mapping[str, Any], first_output: str) -> list[int]:
-    """The numbers of a stored run's evaluations whose values the user gave."""
-    return [n for n, design in enumerate(settings.get("x0", ()), 1) if first_output in design]
-
-
 def _inline(given: Any, problem: Problem) -> Iterator[tuple[str, Design]]:
     points, first = given if isinstance(given, list) else [given], problem.space[0]
     nested = all(isinstance(each, list | Mapping) for each in points)

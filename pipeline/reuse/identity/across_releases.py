@@ -1,7 +1,7 @@
 """Merges databases so that equal runs from two releases share one configuration."""
 
-import json
-from collections.abc import Mapping, Sequence
+import copy
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +13,8 @@ from pipeline.reuse.identity.checking import Check
 from pipeline.reuse.legacy import format_1
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import stored_configurations
-from pipeline.store.runs.identities import Identity, read_families, read_identities, save_identities
-from pipeline.store.runs.traces import Layout
+from pipeline.store.runs.identities import Identity, read_families, save_identities
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import StoredConfiguration
 from problems.custom.builder import space_of
 from rwbs_core.errors import InputError
@@ -22,9 +22,9 @@ from rwbs_core.model.problem import Problem, UserCode
 from rwbs_core.model.space import on_grid
 
 
-def _outline(row: Any, problem: Mapping[str, Any]) -> Problem:
+def _outline(row: ConfigurationRow, problem: Mapping[str, Any]) -> Problem:
     """A user's problem as far as its stored settings describe it, which is enough for a replay."""
-    layout = Layout.parse(row.layout)
+    layout = row.parsed_layout
     if problem["builder"]:
         space = space_of(problem["bounds"], problem["variables"], problem["dim"])
     else:  # minimize() stored only the ends; with other scales the replay parts
@@ -43,9 +43,9 @@ def _outline(row: Any, problem: Mapping[str, Any]) -> Problem:
     )
 
 
-def _rebuilt(row: Any, configure: Configurator) -> Configuration | None:
+def _rebuilt(row: ConfigurationRow, configure: Configurator) -> Configuration | None:
     """``None`` if that would need a user's code, which a merge never runs."""
-    settings = json.loads(row.settings)
+    settings = copy.deepcopy(row.parsed_settings)
     problem = settings["problem"]
     try:
         if not is_builtin_algorithm(settings["algorithm"]):
@@ -61,9 +61,9 @@ def match_across_releases(target: Database, source: Database) -> dict[int, Ident
     """Identities for ``merge``, where today's code gives the runs of a family in both databases."""
     with source.reading() as connection:
         ids = connection.scalars(select(StoredConfiguration.id)).all()
-    rows, stored = stored_configurations(source, ids), read_identities(source, ids)
+    rows = stored_configurations(source, ids)
     old = format_1.unidentified(target, sorted({row.problem for row in rows}))
-    theirs = {row.id: stored.get(row.id) or format_1.builtin_identity(row) for row in rows}
+    theirs = {row.id: row.identity or format_1.builtin_identity(row) for row in rows}
     with target.writing() as connection:
         found = {row.id: format_1.builtin_identity(row) for row in old}
         save_identities(connection, {number: each for number, each in found.items() if each})
@@ -95,7 +95,7 @@ def _bring_up_to_date(
 ) -> None:
     if configuration.method_hash not in {each.checked_with for each in family.values()}:
         check = Check(target, configuration)
-        rows: Sequence[Any] = stored_configurations(target, family)
+        rows = stored_configurations(target, family)
         if row := next((row for row in rows if check.passes(row, family[row.id])), None):
             with target.writing() as connection:
                 save_identities(connection, {row.id: _checked(family[row.id], configuration)})

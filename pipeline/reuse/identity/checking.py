@@ -14,6 +14,7 @@ from pipeline.session.session import Session, with_full_trace
 from pipeline.store.database import Database
 from pipeline.store.paid.reading_calls import HAS_EARLY, early_calls
 from pipeline.store.runs.identities import Identity
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout
 from pipeline.store.schema.models import DONE, Chunk, PaidValues, Run, RunFronts
 from pipeline.store.schema.statements import BATCH
@@ -55,12 +56,12 @@ class Check:
         self._session = Session(with_full_trace(configuration), pays=not self._paid)
         self._calls = PaidCalls(database, configuration)
 
-    def passes(self, row: Any, identity: Identity) -> bool:
+    def passes(self, row: ConfigurationRow, identity: Identity) -> bool:
         """Whether today's code gives all of a stored configuration's runs.
 
         Every run is replayed, since an edit may show with one seed alone.
         """
-        if Layout.parse(row.layout).columns != self._layout.columns:
+        if row.parsed_layout.columns != self._layout.columns:
             return False
         problem = self._configuration.problem
         if (row.optimum, row.target) != (problem.optimum, self._configuration.rules.target):

@@ -92,7 +92,7 @@ def _brought_up_to_date(
     identity = identity._replace(moved_settings=stored.moved_settings)
     if configuration.problem.code or configuration.algorithm.code:  # its files may have moved
         (row,) = stored_configurations(database, [number])
-        moved = json.loads(row.settings) != configuration.stored_settings
+        moved = row.parsed_settings != configuration.stored_settings
         settings = json.dumps(configuration.stored_settings) if moved else None
         identity = identity._replace(moved_settings=settings)
     return identity

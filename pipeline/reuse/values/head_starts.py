@@ -4,7 +4,6 @@ They are stored before the run starts. It is then an ordinary interrupted run, h
 and the command can say beforehand what will be paid for again.
 """
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -18,7 +17,8 @@ from pipeline.reuse.values.paid_calls import RUNS, PaidCalls
 from pipeline.session.session import Session
 from pipeline.store.database import Database
 from pipeline.store.paid.reading_calls import HAS_EARLY
-from pipeline.store.runs.identities import Identity, read_identities
+from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import DONE, RUNNING, Run, StoredConfiguration
 from pipeline.store.schema.statements import batches
 from pipeline.store.writer import RunUpdate, Writer
@@ -27,13 +27,6 @@ from pipeline.store.writer import RunUpdate, Writer
 # but other rules, such as another handling of constraints.
 _MOST_ALIKE = 16
 _MOST_UNLIKE = 3  # Those with other parameters seldom share more than a first population.
-
-
-class _Relative(NamedTuple):
-    """A stored configuration of the same algorithm's and problem's names."""
-
-    row: Any
-    identity: Identity | None
 
 
 class HeadStarts(NamedTuple):
@@ -57,21 +50,20 @@ class _Starter:
         names = {job.configuration.settings["problem"]["name"] for job in jobs}
         stored = StoredConfiguration
         runs = select(Run.id).filter_by(configuration_id=stored.id)
-        query = select(stored.id, stored.algorithm, stored.problem, stored.params, stored.settings)
-        query = query.add_columns(runs.where(HAS_EARLY).exists().label("has_early"))
-        rows = database.rows(query.where(runs.exists(), stored.problem.in_(names)))
-        identities = read_identities(database, [row.id for row in rows])
-        self._index: dict[tuple[Any, ...], list[_Relative]] = defaultdict(list)
-        self._with_early: dict[str, list[_Relative]] = defaultdict(list)  # by a problem's key
-        for row in sorted(rows, key=lambda row: -row.id):
-            identity, course = identities.get(row.id), _course(json.loads(row.settings))
-            if identity and row.has_early:
-                self._with_early[identity.problem_key].append(_Relative(row, identity))
-            for problem in {row.problem, identity.problem_key if identity else row.problem}:
-                for params in ((row.params, course), row.params, None):
-                    self._index[problem, row.algorithm, params].append(_Relative(row, identity))
+        query = select(stored.id, runs.where(HAS_EARLY).exists()).order_by(stored.id.desc())
+        found = database.rows(query.where(runs.exists(), stored.problem.in_(names)))
+        has_early = {row[0]: row[1] for row in found}
+        self._index: dict[tuple[Any, ...], list[ConfigurationRow]] = defaultdict(list)
+        self._with_early: dict[str, list[ConfigurationRow]] = defaultdict(list)  # by problem key
+        for row in stored_configurations(database, has_early):
+            key = row.identity.problem_key if row.identity else row.problem
+            if has_early[row.id]:
+                self._with_early[key].append(row)
+            for problem in {row.problem, key}:
+                for params in ((row.params, _course(row.parsed_settings)), row.params, None):
+                    self._index[problem, row.algorithm, params].append(row)
 
-    def _relatives(self, job: Job, number: int) -> dict[int, _Relative]:
+    def _relatives(self, job: Job, number: int) -> dict[int, ConfigurationRow]:
         """The stored configurations that may hold the job's calls, by id, the closest first.
 
         A study's trial gets none with other parameters, since a study has thousands.
@@ -86,7 +78,7 @@ class _Starter:
             for name in (key, problem):
                 found += self._index[name, method, params][:most]
         found += self._with_early[key][:_MOST_ALIKE]
-        return {each.row.id: each for each in found if each.row.id != number}
+        return {each.id: each for each in found if each.id != number}
 
     def start(self, job: Job, number: int) -> tuple[int, ...]:
         """Store the start of each run that has none yet, and say what will be paid for again.
@@ -96,8 +88,8 @@ class _Starter:
         configuration, relatives = job.configuration, self._relatives(job, number)
         related = {
             other
-            for other, (_, identity) in relatives.items()
-            if identity and identity.problem_key == configuration.problem_key
+            for other, row in relatives.items()
+            if row.identity and row.identity.problem_key == configuration.problem_key
         }
         if related and changed_data_files(self._database, configuration):
             related = set()
@@ -150,26 +142,29 @@ class _Starter:
             writer.close(connection, [])
 
     def _explain(
-        self, configuration: Configuration, runs: Iterable[tuple[_Relative, Any]], reused: int
+        self,
+        configuration: Configuration,
+        runs: Iterable[tuple[ConfigurationRow, Any]],
+        reused: int,
     ) -> None:
         """Say why calls are paid for again. A run that only goes further needs no word."""
         method, problem = (configuration.settings[g]["name"] for g in ("algorithm", "problem"))
         earlier = [
             (relative, run)
             for relative, run in runs
-            if relative.row.id not in self._sweep and relative.row.algorithm == method
+            if relative.id not in self._sweep and relative.algorithm == method
         ]
         if not earlier:
             return
         files = [f"{name} changed" for name in changed_data_files(self._database, configuration)]
         changes, relative, run = min(
-            ((what_changed(*relative, configuration), relative, run) for relative, run in earlier),
+            ((what_changed(relative, configuration), relative, run) for relative, run in earlier),
             key=lambda each: (len(each[0]), -each[2].evaluations),
         )
         if run.evaluations > reused and (changes := files + changes):
             line = f"Paying again for {method} on {problem}: {listed(changes)}."
             if changes == ["budget differs"]:
-                line += budget_advice(relative.row, configuration)
+                line += budget_advice(relative, configuration)
             say(self._database, line)
 
 

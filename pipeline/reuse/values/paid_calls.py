@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from sqlalchemy import select
 
+from pipeline.configuration.identity import given_evaluations
 from pipeline.configuration.spec import Configuration
-from pipeline.configuration.x0.starting_points import given_evaluations
 from pipeline.store.database import Readable
 from pipeline.store.paid.reading_calls import (
     HAS_EARLY,

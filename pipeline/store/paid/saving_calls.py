@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, delete, insert, select, update
 
-from pipeline.configuration.x0.starting_points import given_evaluations
+from pipeline.configuration.identity import given_evaluations
 from pipeline.store.paid.reading_calls import HASH, hashes_of
 from pipeline.store.runs.traces import Layout
 from pipeline.store.schema.models import (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from pipeline.configuration.identity import given_evaluations
 from pipeline.configuration.loading import CUSTOM
 from pipeline.store.runs.identities import Identity
 from pipeline.store.runs.traces import Layout
@@ -55,8 +56,6 @@ class ConfigurationRow:
     @cached_property
     def given_evaluations(self) -> list[int]:
         """The numbers of the evaluations whose values the user gave in ``x0``."""
-        from pipeline.configuration.x0.starting_points import given_evaluations  # it loads numba
-
         return given_evaluations(self.parsed_settings, self.parsed_layout.outputs[0])
 
     @property
