@@ -6,6 +6,7 @@ import re
 import sysconfig
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
+from itertools import filterfalse
 from pathlib import Path
 
 INSTALL_FOLDER = Path(__file__).resolve().parents[1]
@@ -103,9 +104,14 @@ def _own_imports(file: Path) -> list[Path]:
     return [each for _, module in imports_in(lines) for each in _own_files_of(module)]
 
 
-def own_files(module: str) -> list[Path]:
-    """The file of one of our modules, and of all our modules that it imports."""
-    return _reached(_own_files_of(module), _own_imports)
+def own_files(module: str, skip: Callable[[Path], bool] = lambda file: False) -> list[Path]:
+    """The file of one of our modules, and of all our modules that it imports.
+
+    An import for which ``skip`` is true is left out, and its own imports are not followed.
+    """
+    *packages, own = _own_files_of(module)
+    start = [*filterfalse(skip, packages), own]
+    return _reached(start, lambda file: filterfalse(skip, _own_imports(file)))
 
 
 @cache

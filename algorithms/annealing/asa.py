@@ -13,9 +13,10 @@ from numpy.random import Generator
 from algorithms.annealing.thermal import accepts, calibrate
 from rwbs_core.evaluation.coordinates import box, copy
 from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.starts import may_start
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import Restarts, always_serial, kernel, may_start
+from rwbs_core.methods.algorithm import Restarts, always_serial, kernel
 from rwbs_core.model.parameters import Count, Range
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_uniform

@@ -4,16 +4,9 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.annealing.thermal import anneal, steps_within
-from rwbs_core.evaluation.starts import start_point
+from rwbs_core.evaluation.starts import may_start, start_point
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.methods.algorithm import (
-    Parameters,
-    Restarts,
-    Share,
-    always_serial,
-    kernel,
-    may_start,
-)
+from rwbs_core.methods.algorithm import Parameters, Restarts, Share, always_serial, kernel
 from rwbs_core.model.parameters import Count
 
 

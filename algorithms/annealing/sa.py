@@ -10,15 +10,9 @@ from algorithms.annealing.thermal import (
     calibrate,
     steps_within,
 )
+from rwbs_core.evaluation.starts import may_start
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.methods.algorithm import (
-    Parameters,
-    Restarts,
-    Share,
-    always_serial,
-    kernel,
-    may_start,
-)
+from rwbs_core.methods.algorithm import Parameters, Restarts, Share, always_serial, kernel
 from rwbs_core.model.parameters import Count, NotNegative
 
 

@@ -16,20 +16,31 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # of the plots that it cannot draw without matplotlib
     import cma
 
-LARGEST_GROWTH = 512
+_LARGEST_GROWTH = 512  # times the first population
 _WORST = 1e300  # pycma would take the median of the others for a cost that is not finite
 
 
-def pycma_options(rng: Generator, population_size: float) -> dict[str, Any]:
-    """Keeps pycma in the cube, on our generator, and away from the screen and the disk."""
-    return {
-        "bounds": [0, SIDE],
-        "popsize": max(int(population_size), 3),
-        "randn": lambda *shape: rng.standard_normal(shape),
-        "seed": math.nan,  # leaves NumPy's global generator alone
-        "verbose": -9,
-        "signals_filename": "",
-    }
+class Setup:
+    """What pycma is given at each start. Its population grows from one start to the next."""
+
+    def __init__(self, cube: Cube, rng: Generator, size: int | None, factor: float) -> None:
+        self.dim = max(cube.dim, 2)  # pycma needs two variables, so it may get one that is ignored
+        self._size = size or 4 + int(3 * math.log(self.dim))
+        self._rng, self._factor, self._growth = rng, factor, 1.0
+
+    def options(self) -> dict[str, Any]:
+        """They keep pycma in the cube, on our generator, and away from the screen and the disk."""
+        return {
+            "bounds": [0, SIDE],
+            "popsize": max(int(self._size * self._growth), 3),
+            "randn": lambda *shape: self._rng.standard_normal(shape),
+            "seed": math.nan,  # leaves NumPy's global generator alone
+            "verbose": -9,
+            "signals_filename": "",
+        }
+
+    def grow(self) -> None:
+        self._growth = min(self._growth * self._factor, _LARGEST_GROWTH)
 
 
 @wrapper("cma", most_variables=2000)
@@ -42,17 +53,15 @@ def cmaes(
     restarts: Restarts,
 ) -> None:
     cube = Cube(objective)
-    dim = max(cube.dim, 2)  # pycma needs two variables; the objective ignores a second
-    size, growth = population_size or 4 + int(3 * math.log(dim)), 1.0
+    setup = Setup(cube, rng, population_size, population_growth)
     for _ in starts(objective, restarts):
-        options = pycma_options(rng, size * growth)
-        options |= {"tolfun": 0, "tolfunhist": 0}  # the cost has no known scale
-        mean = np.resize(cube.start(lambda: rng.random(dim)), dim)
+        options = setup.options() | {"tolfun": 0, "tolfunhist": 0}  # the cost has no known scale
+        mean = np.resize(cube.start(lambda: rng.random(setup.dim)), setup.dim)
         strategy = cma.CMAEvolutionStrategy(mean, SIDE * initial_step, options)
         while True:
             points = strategy.ask()
-            costs = cube.batch(np.array(points)[:, : cube.dim])
+            costs = cube.measure(np.array(points)[:, : cube.dim])[:, 0]
             strategy.tell(points, np.minimum(costs, _WORST).tolist())
             if strategy.stop():
                 break
-        growth = min(growth * population_growth, LARGEST_GROWTH)
+        setup.grow()

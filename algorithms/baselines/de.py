@@ -18,7 +18,7 @@ _FEWEST = 5  # members, as in SciPy
 
 
 def _by_columns(scaled: UsualUnit, columns: Array) -> Array:
-    return scaled.batch(columns.T)
+    return scaled.measure(columns.T)[:, 0]
 
 
 def _first_population(cube: Cube, rng: Generator, size: int) -> Array | str:

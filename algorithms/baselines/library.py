@@ -55,9 +55,6 @@ class Cube:
         points[:, self._free] = self._low + rows * self._unit
         return points
 
-    def batch(self, rows: Array) -> Array:
-        return self._objective.batch(self._in_box(rows))
-
     def measure(self, rows: Array) -> Array:
         return self._objective.measure(self._in_box(rows))
 
@@ -79,9 +76,6 @@ class UsualUnit:
 
     def __call__(self, x: Array) -> float:
         return self._scaled(self._cube(x))
-
-    def batch(self, rows: Array) -> Array:
-        return np.array([self._scaled(cost) for cost in self._cube.batch(rows).tolist()])
 
     def measure(self, rows: Array) -> Array:
         """The constraints keep their own units, as when the library is called directly."""

@@ -1,13 +1,12 @@
 """pycma's lq-CMA-ES (Hansen 2019): a linear or quadratic model ranks most of each generation."""
 
 import contextlib
-import math
 from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.baselines.cmaes import LARGEST_GROWTH, cma, pycma_options
+from algorithms.baselines.cmaes import Setup, cma
 from algorithms.baselines.finite import FiniteCost, NoValue
 from algorithms.baselines.library import SIDE, Cube, starts
 from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, always_serial, wrapper
@@ -27,19 +26,16 @@ def lq_cmaes(
     restarts: Restarts,
 ) -> None:
     cube = Cube(objective)
-    dim = max(cube.dim, 2)  # pycma needs two variables; the objective ignores a second
-    size = population_size or 4 + int(3 * math.log(dim))
+    setup = Setup(cube, rng, population_size, population_growth)
 
-    def search(growth: float) -> None:
-        cost = FiniteCost(cube)
+    def search() -> None:
+        cost, dim = FiniteCost(cube), setup.dim
         if given := cube.take_given():
             cost(given[0])  # free, and keeps the start from being dropped at its first failure
         mean = np.resize(given[0], dim) if given else SIDE * rng.uniform(_MARGIN, 1 - _MARGIN, dim)
-        options = pycma_options(rng, size * growth)
-        cma.fmin_lq_surr2(lambda x: cost(x[: cube.dim]), mean, SIDE * initial_step, options)
+        cma.fmin_lq_surr2(lambda x: cost(x[: cube.dim]), mean, SIDE * initial_step, setup.options())
 
-    growth = 1.0
     for _ in starts(objective, restarts):
         with contextlib.suppress(NoValue):
-            search(growth)
-            growth = min(growth * population_growth, LARGEST_GROWTH)
+            search()
+            setup.grow()

@@ -31,7 +31,7 @@ def msgs(
         # SciPy's own forward differences cost many times what a cheap objective does.
         probes = np.tile(x, (len(x) + 1, 1))
         probes.flat[len(x) :: len(x) + 1] += _STEP
-        costs = scaled.batch(probes)
+        costs = scaled.measure(probes)[:, 0]
         return float(costs[0]), (costs[1:] - costs[0]) / _STEP
 
     sobol = None

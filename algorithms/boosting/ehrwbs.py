@@ -11,9 +11,10 @@ from numpy.random import Generator
 from algorithms.boosting.rwbs import Boundary, converged, start_generation, update
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.starts import within
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import PopulationSize, at_most_variables, kernel, within
+from rwbs_core.methods.algorithm import PopulationSize, at_most_variables, kernel
 from rwbs_core.methods.population import best_of, same, worst_of
 from rwbs_core.model.parameters import Count, NotNegative
 from rwbs_core.model.problem import Array

@@ -10,10 +10,10 @@ from algorithms.boosting.weights import boost, combine
 from rwbs_core.evaluation.batches import announce, evaluate_all
 from rwbs_core.evaluation.coordinates import box, copy, inside, sample, snap
 from rwbs_core.evaluation.evaluator import evaluate
-from rwbs_core.evaluation.starts import take_members
+from rwbs_core.evaluation.starts import take_members, within
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import PopulationSize, kernel, within
+from rwbs_core.methods.algorithm import PopulationSize, kernel
 from rwbs_core.methods.population import best_of, worst_of
 from rwbs_core.model.parameters import Count, NotNegative
 from rwbs_core.model.problem import Array

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from algorithms.direct.history import new_history, revisits
 from algorithms.direct.sessions import Decoding, cell_of, exhaustive_session, univariate_session
 from rwbs_core.errors import InputError
-from rwbs_core.evaluation.starts import given_left, take_given
+from rwbs_core.evaluation.starts import given_left, may_start, take_given
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import compiled
 from rwbs_core.methods.algorithm import (
@@ -18,7 +18,6 @@ from rwbs_core.methods.algorithm import (
     always_serial,
     at_most_variables,
     kernel,
-    may_start,
 )
 from rwbs_core.methods.population import pick
 from rwbs_core.model.parameters import Range

@@ -6,16 +6,17 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.direct.polling import (
+    NO_LIMIT,
     GeneratingSet,
     Polling,
     generating_set_search,
     new_poll,
     set_size,
 )
-from rwbs_core.evaluation.starts import start_point
+from rwbs_core.evaluation.starts import may_start, start_point
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.methods.algorithm import Restarts, Share, kernel, may_start, serial_unless
-from rwbs_core.model.parameters import LARGEST_WHOLE, NotNegative, Range
+from rwbs_core.methods.algorithm import Restarts, Share, kernel, serial_unless
+from rwbs_core.model.parameters import NotNegative, Range
 
 
 @kernel(serial=serial_unless("polling", "complete"))
@@ -38,5 +39,5 @@ def gss(
     starts = 0
     while may_start(evaluator, starts, restarts):
         cost = start_point(evaluator, rng, x)
-        generating_set_search(evaluator, x, cost, initial_step, kinds, factors, LARGEST_WHOLE, work)
+        generating_set_search(evaluator, x, cost, initial_step, kinds, factors, NO_LIMIT, work)
         starts += 1

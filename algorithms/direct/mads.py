@@ -18,17 +18,10 @@ from algorithms.direct.polling import (
     try_trials,
 )
 from rwbs_core.evaluation.coordinates import copy
-from rwbs_core.evaluation.starts import start_point
+from rwbs_core.evaluation.starts import may_start, start_point
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import (
-    Restarts,
-    Share,
-    at_most_variables,
-    kernel,
-    may_start,
-    serial_unless,
-)
+from rwbs_core.methods.algorithm import Restarts, Share, at_most_variables, kernel, serial_unless
 from rwbs_core.methods.population import Indices, pick, shuffle
 from rwbs_core.model.parameters import Range
 from rwbs_core.model.problem import Array
@@ -99,7 +92,7 @@ def mads(
     kept, order = np.empty((_LEVELS, dim)), np.empty(dim, np.int64)
     turns = np.arange(set_size(generating_set, dim))
     work = new_poll(evaluator, len(turns) if polling == Polling.COMPLETE else 1)
-    trials, starts = work[0], 0
+    trials, starts = work.trials, 0
     while may_start(evaluator, starts, restarts):
         cost, level = start_point(evaluator, rng, x), 0
         kept.fill(np.nan)
@@ -115,7 +108,7 @@ def mads(
                 if evaluator.over or (best < cost and polling == Polling.OPPORTUNISTIC):
                     break
             if best < cost:
-                copy(work[2], x)
+                copy(work.winner, x)
                 cost, level = best, max(level - 1, 0)
             else:
                 level += 1

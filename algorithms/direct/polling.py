@@ -1,6 +1,7 @@
 """Generating set search from one point: Kim et al., Fig. 1. Steps are in sides of the box."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,13 @@ from rwbs_core.jit.compiler import allocation_free, compiled
 from rwbs_core.model.problem import Array
 
 FINEST_STEP = 1e-12
+NO_LIMIT = 2**63 - 1  # as the number of polls, it leaves the step's size to end a search
 
-Poll = tuple[Array, Array, Array]  # trial points, their costs, and the best trial so far
+
+class Poll(NamedTuple):
+    trials: Array  # a point in each row
+    costs: Array
+    winner: Array  # the best trial so far
 
 
 class GeneratingSet(IntEnum):
@@ -34,7 +40,7 @@ def set_size(kind: int, dim: int) -> int:
 def new_poll(evaluator: Evaluator, together: int) -> Poll:
     """Room for a poll that evaluates up to ``together`` trials as one batch."""
     trials, costs = new_batch(evaluator, together)
-    return trials, costs, np.empty(evaluator.dim)
+    return Poll(trials, costs, np.empty(evaluator.dim))
 
 
 @allocation_free
@@ -93,7 +99,7 @@ def generating_set_search(
         if evaluator.over or step < tolerance:
             break
         needed = best = cost - forcing * step * step  # Eq. 3
-        trials, waiting = work[0], 0
+        trials, waiting = work.trials, 0
         for turn in range(size):
             coordinate_direction(generating_set, (first + turn) % size, trials[waiting])
             waiting += step_from(evaluator, x, step, trials[waiting])
@@ -103,7 +109,7 @@ def generating_set_search(
                 first = (first + turn + 1) % size  # so that every direction gets its turn
                 break
         if best < needed:
-            copy(work[2], x)
+            copy(work.winner, x)
             cost, step = best, min(step * expansion, 1.0)  # Eqs. 1 and 2
         else:
             step *= contraction

@@ -5,10 +5,10 @@ from numpy.random import Generator
 
 from algorithms.evolution import cma
 from rwbs_core.evaluation.batches import evaluate_all
-from rwbs_core.evaluation.starts import given_left, take_given
+from rwbs_core.evaluation.starts import given_left, may_start, take_given
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import compiled
-from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, kernel, may_start
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, kernel
 from rwbs_core.methods.cube import free_variables, to_box, to_cube
 from rwbs_core.methods.population import Indices
 from rwbs_core.numerics.draws import draw_uniform

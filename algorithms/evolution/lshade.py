@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from rwbs_core.evaluation.batches import evaluate_all
 from rwbs_core.evaluation.coordinates import box, clip, copy
+from rwbs_core.evaluation.starts import may_start
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, inlined
 from rwbs_core.methods.algorithm import (
@@ -21,7 +22,6 @@ from rwbs_core.methods.algorithm import (
     at_most_variables,
     evaluations_horizon,
     kernel,
-    may_start,
 )
 from rwbs_core.methods.population import Indices, pick, populate, rank, sort_by
 from rwbs_core.model.parameters import Count, Range

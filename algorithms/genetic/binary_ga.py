@@ -10,11 +10,11 @@ from algorithms.genetic.bits import Crossover, Mutation, crossover_mask, mutate
 from algorithms.genetic.selection import build_wheel, spin, tournament
 from rwbs_core.evaluation.batches import evaluate_all
 from rwbs_core.evaluation.coordinates import box, copy
-from rwbs_core.evaluation.starts import take_members
+from rwbs_core.evaluation.starts import may_start, take_members
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import PopulationSize, Restarts, kernel, may_start
-from rwbs_core.methods.population import Indices, best_of, check_elites, pick, rank
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, check_elites, kernel
+from rwbs_core.methods.population import Indices, best_of, pick, rank
 from rwbs_core.model.parameters import Count, Fraction, Range, Whole
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_uniform

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from algorithms.genetic.selection import scale_by_rank, select_stochastic_uniform
 from rwbs_core.evaluation.batches import evaluate_all
 from rwbs_core.evaluation.coordinates import box, copy, reflect
-from rwbs_core.evaluation.starts import take_members
+from rwbs_core.evaluation.starts import may_start, take_members
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, compiled, inlined
 from rwbs_core.methods.algorithm import (
@@ -16,10 +16,10 @@ from rwbs_core.methods.algorithm import (
     PopulationSize,
     Restarts,
     Share,
+    check_elites,
     kernel,
-    may_start,
 )
-from rwbs_core.methods.population import Indices, check_elites, rank
+from rwbs_core.methods.population import Indices, rank
 from rwbs_core.model.parameters import Count, Fraction, NotNegative, Whole
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_normal, draw_uniform

@@ -4,9 +4,10 @@ from numpy.random import Generator
 
 from algorithms.direct.polling import compass_search, new_poll
 from algorithms.genetic.ga import allocate, breed
+from rwbs_core.evaluation.starts import may_start
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, kernel, may_start
-from rwbs_core.methods.population import best_of, check_elites, populate
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, check_elites, kernel
+from rwbs_core.methods.population import best_of, populate
 from rwbs_core.model.parameters import Count, Fraction, Whole
 from rwbs_core.numerics.draws import draw_uniform
 
@@ -29,8 +30,9 @@ def memetic(
     work = new_poll(evaluator, 1)
     starts = 0
     while may_start(evaluator, starts, restarts):
-        populate(evaluator, rng, old[0], old[1])
-        record, idle = old[1][best_of(old[1])], 0
+        points, costs = old
+        populate(evaluator, rng, points, costs)
+        record, idle = costs[best_of(costs)], 0
         while idle < patience and not evaluator.over:
             breed(evaluator, rng, old, new, scratch, elites, crossover_fraction, mutation_scale)
             old, new = new, old

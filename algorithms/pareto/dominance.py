@@ -6,6 +6,10 @@ from rwbs_core.jit.compiler import allocation_free
 from rwbs_core.methods.population import Indices, sort_by
 from rwbs_core.model.problem import Array
 
+# The rows of the scratch matrix ``work``: a list of members, room for ``sort_by`` to sort it, and
+# each front's latest member.
+LISTED, SORTING, _LATEST = range(3)
+
 
 @allocation_free
 def dominates(costs: Array, i: int, j: int) -> bool:
@@ -28,11 +32,11 @@ def sort_into_fronts(costs: Array, ranks: Indices, work: Indices) -> None:
     which none dominates it.
     """
     size = len(costs)
-    order, earlier, latest = work[0, :size], work[1], work[2]
+    order, earlier, latest = work[LISTED, :size], work[SORTING], work[_LATEST]
     for i in range(size):
         order[i] = i
     for k in range(costs.shape[1] - 1, -1, -1):
-        sort_by(costs[:, k], order, work[1])
+        sort_by(costs[:, k], order, work[SORTING])
     fronts = 0
     for member in order:
         front = 0

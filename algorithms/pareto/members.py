@@ -1,5 +1,7 @@
 """A population for several objectives."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
@@ -11,14 +13,18 @@ from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, compiled
 from rwbs_core.model.problem import Array
 
-# Three matrices with a row for each member: its point, its costs, and the record of its
-# evaluation, which is that evaluation's number followed by its row of the trace.
-Members = tuple[Array, Array, Array]
+
+class Members(NamedTuple):
+    """Three matrices, each with a row for each member."""
+
+    points: Array
+    costs: Array  # the violation, and then a cost for each objective
+    records: Array  # the number of its evaluation (0 if it has none), and then its row of the trace
 
 
 @compiled
 def new_members(evaluator: Evaluator, size: int) -> Members:
-    return (
+    return Members(
         np.empty((size, evaluator.dim)),
         np.empty((size, 1 + evaluator.objectives)),
         np.zeros((size, 1 + evaluator.width)),
@@ -50,11 +56,11 @@ def draw_members(
     points, costs, records = members
     first = min(start + given_left(evaluator), stop)
     for i in range(start, first):
-        known = take_given(evaluator, points[i])
+        result = take_given(evaluator, points[i])
         for k in range(costs.shape[1]):
-            costs[i, k] = known[k]
+            costs[i, k] = result[k]
         for k in range(records.shape[1]):
-            records[i, k] = known[costs.shape[1] + k]
+            records[i, k] = result[costs.shape[1] + k]
     for i in range(first, stop):
         sample(evaluator, rng, points[i])
     assess(evaluator, members, first, stop)
@@ -62,6 +68,6 @@ def draw_members(
 
 @allocation_free
 def move(source: Members, i: int, target: Members, j: int) -> None:
-    copy(source[0][i], target[0][j])
-    copy(source[1][i], target[1][j])
-    copy(source[2][i], target[2][j])
+    copy(source.points[i], target.points[j])
+    copy(source.costs[i], target.costs[j])
+    copy(source.records[i], target.records[j])

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
+from algorithms.pareto.dominance import LISTED, SORTING, crowd, gather, sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.variation import polynomial, simulated_binary
 from rwbs_core.evaluation.coordinates import box, copy, snap
@@ -38,11 +38,11 @@ def breed(
     members: Members,
     standing: tuple[Indices, Array],
     rates: tuple[float, float, float, float],
-    twins: Array,
+    children: Array,
 ) -> int:
     """Put children behind the parents, and return the size of the whole."""
     crossover_rate, crossover_index, mutation_rate, mutation_index = rates
-    points, (ranks, distances), (low, high) = members[0], standing, box(evaluator)
+    points, (ranks, distances), (low, high) = members.points, standing, box(evaluator)
     end, clones = len(ranks), 0
     while end < len(points):
         mother = points[crowded_tournament(rng, ranks, distances)]
@@ -52,15 +52,19 @@ def breed(
             genes = mother[j], father[j]
             if crossed and draw_uniform(rng) < 0.5:
                 genes = simulated_binary(rng, genes[0], genes[1], low[j], high[j], crossover_index)
-            for twin in range(2):
-                twins[twin, j] = genes[twin]
+            for child in range(2):
+                children[child, j] = genes[child]
                 if draw_uniform(rng) < mutation_rate:
-                    twins[twin, j] = polynomial(rng, genes[twin], low[j], high[j], mutation_index)
-        for twin in range(2):
-            snap(evaluator, twins[twin])
-            clones = clones + 1 if same(twins[twin], mother) or same(twins[twin], father) else 0
+                    children[child, j] = polynomial(
+                        rng, genes[child], low[j], high[j], mutation_index
+                    )
+        for child in range(2):
+            snap(evaluator, children[child])
+            clones = (
+                clones + 1 if same(children[child], mother) or same(children[child], father) else 0
+            )
             if not 0 < clones < _MOST_CLONES and end < len(points):
-                copy(twins[twin], points[end])
+                copy(children[child], points[end])
                 end += 1
     return assess(evaluator, members, len(ranks), end)
 
@@ -78,13 +82,13 @@ def survive(
     ``standing`` gets each survivor's front and crowding distance.
     """
     (kept_ranks, kept_distances), (ranks, distances, work) = standing, scratch
-    costs = members[1][:end]
+    costs = members.costs[:end]
     sort_into_fronts(costs, ranks, work)
     taken, rank = 0, 1
     while taken < len(kept_ranks):
-        front = work[0, : gather(ranks[:end], rank, work[0])]
-        crowd(costs, front, distances, work[1])
-        sort_by(distances, front, work[1])
+        front = work[LISTED, : gather(ranks[:end], rank, work[LISTED])]
+        crowd(costs, front, distances, work[SORTING])
+        sort_by(distances, front, work[SORTING])
         for i in range(max(len(front) - (len(kept_ranks) - taken), 0), len(front)):
             move(members, front[i], survivors, taken)
             kept_ranks[taken], kept_distances[taken] = rank, distances[front[i]]
@@ -106,17 +110,17 @@ def nsga2(
     members, spare = new_members(evaluator, 2 * size), new_members(evaluator, 2 * size)
     standing = np.empty(size, np.int64), np.empty(size)
     scratch = np.empty(2 * size, np.int64), np.empty(2 * size), np.empty((3, 2 * size), np.int64)
-    twins, rate = np.empty((2, evaluator.dim)), 1.0 / evaluator.dim
+    children, rate = np.empty((2, evaluator.dim)), 1.0 / evaluator.dim
     if mutation_rate is not None:
         rate = mutation_rate
     rates = crossover_rate, crossover_index, rate, mutation_index
 
     draw_members(evaluator, rng, members, 0, size)
     end = size
-    while members[2][size - 1, 0]:  # unless the run ended within the first population
+    while members.records[size - 1, 0]:  # unless the run ended within the first population
         survive(members, end, spare, standing, scratch)
         members, spare = spare, members
         if evaluator.over:
             break
-        end = breed(evaluator, rng, members, standing, rates, twins)
-    return members[2][:size]
+        end = breed(evaluator, rng, members, standing, rates, children)
+    return members.records[:size]

@@ -9,10 +9,11 @@ from numpy.random import Generator
 from algorithms.boosting.weights import boost, combine
 from algorithms.pareto.dominance import sort_into_fronts
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
+from rwbs_core.evaluation.starts import within
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import kernel, within
-from rwbs_core.methods.population import Indices, best_of, check_elites, worst_of
+from rwbs_core.methods.algorithm import check_elites, kernel
+from rwbs_core.methods.population import Indices, best_of, worst_of
 from rwbs_core.model.parameters import Count, Positive, Range, Whole
 from rwbs_core.model.problem import Array
 
@@ -22,8 +23,8 @@ Scratch = tuple[Array, Indices, Indices]  # adjusted costs, ranks, and what sort
 @allocation_free
 def map_costs(members: Members, size: int, rank_scale: float, scratch: Scratch) -> None:
     """Eqs. 30 to 32 for the first ``size`` members. Where all coincide, ranks alone count."""
-    points, (adjusted, ranks, work) = members[0], scratch
-    sort_into_fronts(members[1][:size], ranks, work)
+    points, (adjusted, ranks, work) = members.points, scratch
+    sort_into_fronts(members.costs[:size], ranks, work)
     for i in range(size):
         adjusted[i] = 0.0
         for j in range(i):
@@ -46,7 +47,7 @@ def update(
     scratch: Scratch,
 ) -> None:
     """One pass of the inner loop. A new member inherits the weight of the slot that it takes."""
-    points, adjusted, size = members[0], scratch[0], len(weights)
+    points, adjusted, size = members.points, scratch[0], len(weights)
     map_costs(members, size, rank_scale, scratch)
     boost(adjusted[:size], weights, shares)
     combine(points, weights, points[best_of(adjusted[:size])], points[size], points[size + 1])
@@ -98,4 +99,4 @@ def pareto_rwbs(
                 break
             update(evaluator, members, weights, shares, rank_scale, scratch)
         generation += 1
-    return members[2][:size]
+    return members.records[:size]

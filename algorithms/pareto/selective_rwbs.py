@@ -12,6 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from algorithms.boosting.weights import boost, combine
+from algorithms.pareto.dominance import LISTED, SORTING
 from algorithms.pareto.members import Members, assess, draw_members, move, new_members
 from algorithms.pareto.thinning import Survival, least_missed, measure_spans
 from rwbs_core.errors import InputError
@@ -46,20 +47,20 @@ def shortfall(costs: Array, anchor: Array, spans: Array) -> float:
 
 @allocation_free
 def select_group(
-    rng: Generator, costs: Array, spans: Array, pool: int, size: int, scratch: Scratch
+    rng: Generator, costs: Array, spans: Array, nearest: int, size: int, scratch: Scratch
 ) -> None:
-    """Put an anchor, and then others of the ``pool`` members nearest to it, first in ``order``."""
+    """Put an anchor, and then others of the ``nearest`` members nearest to it, first in ``order``."""
     _, distances, work = scratch
-    anchor, order = pick(rng, len(costs)), work[0, : len(costs)]
+    anchor, order = pick(rng, len(costs)), work[LISTED, : len(costs)]
     for i in range(len(costs)):
         squares = 0.0
         for k in range(1, costs.shape[1]):
             squares += ((costs[i, k] - costs[anchor, k]) / spans[k]) ** 2
         distances[i] = squares if squares < math.inf else math.inf
     distances[anchor] = -1.0
-    rank(distances, order, work[1])
+    rank(distances, order, work[SORTING])
     for i in range(1, size):
-        j = i + pick(rng, pool - i)
+        j = i + pick(rng, nearest - i)
         order[i], order[j] = order[j], order[i]
 
 
@@ -75,10 +76,10 @@ def offer(
     """Evaluate the spare last member and let it compete. Returns its cost in the group."""
     if evaluator.over:
         return math.inf
-    last = len(members[0]) - 1
+    last = len(members.points) - 1
     assess(evaluator, members, last, last + 1)
-    move(members, last, members, least_missed(members[1], survival, spans, scratch))
-    return shortfall(members[1][last], anchor, spans)
+    move(members, last, members, least_missed(members.costs, survival, spans, scratch))
+    return shortfall(members.costs[last], anchor, spans)
 
 
 def check_sources(parameters: Parameters, problem: Problem) -> None:
@@ -100,10 +101,11 @@ def selective_rwbs(
 ) -> Array:
     dim, size = evaluator.dim, population_size
     selected = min(group_size, size)
-    pool = max(selected, math.ceil(neighbourhood * size))
+    nearest = max(selected, math.ceil(neighbourhood * size))
     members = new_members(evaluator, size + 1)
-    points, costs, spare = members[0], members[1], members[0][size]
-    scratch = np.empty(size + 1, np.int64), np.empty(size + 1), np.empty((3, size + 1), np.int64)
+    points, costs, spare = members.points, members.costs, members.points[size]
+    work = np.empty((3, size + 1), np.int64)
+    scratch = np.empty(size + 1, np.int64), np.empty(size + 1), work
     group, new = np.empty((selected + 1, dim)), np.empty((2, dim))
     group_costs, weights, shares = np.empty(len(group)), np.empty(len(group)), np.empty(len(group))
     anchor, spans, new_costs = np.empty(costs.shape[1]), np.empty(costs.shape[1]), np.empty(2)
@@ -112,8 +114,8 @@ def selective_rwbs(
     draw_members(evaluator, rng, members, 0, size)
     while not evaluator.over:
         measure_spans(costs[:size], spans)
-        select_group(rng, costs[:size], spans, pool, selected, scratch)
-        chosen, end = scratch[2][0], selected
+        select_group(rng, costs[:size], spans, nearest, selected, scratch)
+        chosen, end = work[LISTED], selected
         copy(costs[chosen[0]], anchor)
         for i in range(selected):
             copy(points[chosen[i]], group[i])
@@ -139,4 +141,4 @@ def selective_rwbs(
             worst, better = worst_of(group_costs[:end]), best_of(new_costs)
             copy(new[better], group[worst])
             group_costs[worst] = new_costs[better]
-    return members[2][:size]
+    return members.records[:size]

@@ -3,7 +3,7 @@
 import math
 from enum import IntEnum
 
-from algorithms.pareto.dominance import crowd, gather, sort_into_fronts
+from algorithms.pareto.dominance import LISTED, SORTING, crowd, gather, sort_into_fronts
 from rwbs_core.jit.compiler import allocation_free
 from rwbs_core.methods.population import Indices, sort_by
 from rwbs_core.model.problem import Array
@@ -62,11 +62,11 @@ def least_missed(
     last = 0
     for i in range(len(costs)):
         last = max(last, ranks[i])
-    front = work[0, : gather(ranks[: len(costs)], last, work[0])]
+    front = work[LISTED, : gather(ranks[: len(costs)], last, work[LISTED])]
     if survival == Survival.CROWDING:
-        crowd(costs, front, worth, work[1])
+        crowd(costs, front, worth, work[SORTING])
     else:
-        contribute(costs, front, spans, worth, work[1])
+        contribute(costs, front, spans, worth, work[SORTING])
     least = front[0]
     for member in front:
         if worth[member] < worth[least] or (worth[member] == worth[least] and member > least):

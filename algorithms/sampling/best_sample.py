@@ -5,15 +5,15 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from algorithms.direct.polling import compass_search, new_poll
+from algorithms.direct.polling import NO_LIMIT, compass_search, new_poll
 from algorithms.sampling.points import Points, next_points, sobol_table
 from rwbs_core.evaluation.batches import evaluate_all, new_batch
 from rwbs_core.evaluation.coordinates import copy
-from rwbs_core.evaluation.starts import given_left, take_given
+from rwbs_core.evaluation.starts import given_left, may_start, take_given
 from rwbs_core.evaluation.state import Evaluator
-from rwbs_core.methods.algorithm import Parameters, Restarts, Share, kernel, may_start
+from rwbs_core.methods.algorithm import Parameters, Restarts, Share, kernel
 from rwbs_core.methods.population import Indices, best_of
-from rwbs_core.model.parameters import LARGEST_WHOLE, Count
+from rwbs_core.model.parameters import Count
 
 
 def horizon(parameters: Parameters, budget: int, given: int) -> Parameters:
@@ -53,5 +53,5 @@ def best_sample(
                 copy(batch[leader], best)
                 lowest, found = costs[leader], True
             size, index = size - part, index + part
-        compass_search(evaluator, best, lowest, local_step, LARGEST_WHOLE, work)
+        compass_search(evaluator, best, lowest, local_step, NO_LIMIT, work)
         starts += 1

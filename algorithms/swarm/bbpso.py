@@ -10,9 +10,10 @@ from numpy.random import Generator
 from algorithms.swarm.bests import update_together
 from rwbs_core.evaluation.coordinates import box, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.starts import may_start
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import PopulationSize, Restarts, kernel, may_start, serial_unless
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, kernel, serial_unless
 from rwbs_core.methods.population import Indices, best_of, populate
 from rwbs_core.model.parameters import Range
 from rwbs_core.model.problem import Array

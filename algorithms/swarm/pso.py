@@ -9,16 +9,10 @@ from algorithms.swarm.bests import update_together
 from algorithms.swarm.neighbourhood import Neighbourhood, ring_leader
 from rwbs_core.evaluation.coordinates import box, clip, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.starts import may_start
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, inlined
-from rwbs_core.methods.algorithm import (
-    PopulationSize,
-    Restarts,
-    Share,
-    kernel,
-    may_start,
-    serial_unless,
-)
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, kernel, serial_unless
 from rwbs_core.methods.population import Indices, best_of, populate
 from rwbs_core.model.parameters import Count, Range
 from rwbs_core.model.problem import Array

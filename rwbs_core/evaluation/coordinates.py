@@ -11,7 +11,8 @@ from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, inlined
 from rwbs_core.jit.pointers import doubles, doubles_at
 from rwbs_core.model.problem import Array, Pointer
-from rwbs_core.model.space import Scale, Space
+from rwbs_core.model.scale import Scale
+from rwbs_core.model.space import Space
 from rwbs_core.numerics.draws import draw_uniform
 
 # A variable's row in the table that ``tabulate`` makes.

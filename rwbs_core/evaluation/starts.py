@@ -28,8 +28,8 @@ def take_given(evaluator: Evaluator, x: Array) -> Pointer:
     evaluator.taken += 1
     for j in range(dim):
         x[j] = doubles(row)[j]
-    known: Pointer = doubles(row + 8 * dim)
-    return known
+    result: Pointer = doubles(row + 8 * dim)
+    return result
 
 
 @allocation_free
@@ -48,3 +48,15 @@ def take_members(evaluator: Evaluator, points: Array, costs: Array) -> int:
     for i in range(count):
         costs[i] = take_given(evaluator, points[i])[0]
     return count
+
+
+@allocation_free
+def within(done: int, cap: int | None) -> bool:
+    """Whether a count is still below its optional cap."""
+    return cap is None or done < cap
+
+
+@allocation_free
+def may_start(evaluator: Evaluator, starts: int, restarts: int | None) -> bool:
+    """Whether a method that has made ``starts`` starts makes another."""
+    return not evaluator.over and within(starts - 1, restarts)

@@ -16,9 +16,10 @@ from numba import types
 from numba.core import caching, ccallback, codegen, compiler, registry, runtime
 from xxhash import xxh3_64_digest
 
+from rwbs_core.jit.cache_key import cache_key
 from rwbs_core.jit.ctrl_c import interruptible
 from rwbs_core.jit.lanes import LANES
-from rwbs_core.source import OWN_PACKAGES, digest, fingerprint
+from rwbs_core.source import OWN_PACKAGES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,7 +38,7 @@ def _cache_folder(module: str) -> Path | None:
     if module.split(".")[0] not in OWN_PACKAGES:
         return None
     root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("rwbs-lab"))
-    folder = root / f"{module}-{digest([fingerprint(module), fingerprint(__name__)])[:20]}"
+    folder = root / f"{module}-{cache_key(module)}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

@@ -10,14 +10,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-import numba
 from numba import types
 from numpy.random import Generator
 
-from rwbs_core.errors import Unsuitable
-from rwbs_core.evaluation.state import STATE, Evaluator
-from rwbs_core.jit.compiler import allocation_free, entry_point
-from rwbs_core.methods.objective import Objective, RunOver, compile_batches, compile_evaluator
+from rwbs_core.errors import InputError, Unsuitable
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.jit.compiler import entry_point
+from rwbs_core.methods.objective import (
+    EVALUATOR_TYPE,
+    Objective,
+    RunOver,
+    compile_batches,
+    compile_evaluator,
+)
 from rwbs_core.model.parameters import (
     Kind,
     Range,
@@ -45,7 +50,7 @@ Serial = Callable[[Parameters], str | None]
 Horizon = Callable[[Parameters, int, int], Parameters]
 
 _LEADING_TYPES = (
-    numba.from_dtype(STATE),
+    EVALUATOR_TYPE,
     types.NumPyRandomGeneratorType("NumPyRandomGeneratorType"),
     types.int64[:, ::1],
 )
@@ -167,13 +172,9 @@ def at_most_variables(most: int, instead: str = "pso") -> Check:
     return check
 
 
-@allocation_free
-def within(done: int, cap: int | None) -> bool:
-    """Whether a count is still below its optional cap."""
-    return cap is None or done < cap
-
-
-@allocation_free
-def may_start(evaluator: Evaluator, starts: int, restarts: int | None) -> bool:
-    """Whether a method that has made ``starts`` starts makes another."""
-    return not evaluator.over and within(starts - 1, restarts)
+def check_elites(parameters: Parameters, problem: Problem) -> None:
+    if (parameters["elites"] or 0) >= parameters["population_size"]:
+        raise InputError(
+            f"algorithm.elites ({parameters['elites']}) must be below algorithm.population_size "
+            f"({parameters['population_size']}), or no new member ever enters."
+        )

@@ -1,7 +1,6 @@
 """The evaluator as an algorithm in plain Python sees it."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
 import numba
@@ -16,6 +15,11 @@ from rwbs_core.jit.compiler import entry_point
 from rwbs_core.jit.pointers import doubles, doubles_at
 from rwbs_core.model.problem import Array
 
+# numba takes longer to make these types than a batch takes, so they are made once.
+EVALUATOR_TYPE = numba.from_dtype(STATE)
+BATCH_TYPES = EVALUATOR_TYPE, numba.float64[:, ::1], numba.float64[:, ::1]
+_POINT_TYPES = EVALUATOR_TYPE, numba.float64[::1]
+
 
 class RunOver(BaseException):
     """Unwinds a search. It is no ``Exception``, so that a library's handlers let it pass."""
@@ -26,9 +30,8 @@ def _evaluate(evaluator: Evaluator, x: Array) -> tuple[float, bool]:
     return evaluate(evaluator, x), was_over
 
 
-@cache
 def compile_evaluator() -> Callable[..., Any]:
-    return entry_point(_evaluate, (numba.from_dtype(STATE), numba.float64[::1]))
+    return entry_point(_evaluate, _POINT_TYPES)
 
 
 def _evaluate_all(evaluator: Evaluator, points: Array, results: Array) -> bool:
@@ -47,10 +50,8 @@ def _evaluate_all(evaluator: Evaluator, points: Array, results: Array) -> bool:
     return False
 
 
-@cache  # numba takes longer to make the types than a batch takes
 def compile_batches() -> Callable[..., Any]:
-    types = numba.from_dtype(STATE), numba.float64[:, ::1], numba.float64[:, ::1]
-    return entry_point(_evaluate_all, types)
+    return entry_point(_evaluate_all, BATCH_TYPES)
 
 
 def _vector(address: int, length: int) -> Array:
@@ -84,7 +85,7 @@ class Objective:
 
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
-        self._evaluate = compile_evaluator()
+        self._evaluate, self._evaluate_all = compile_evaluator(), compile_batches()
         self.dim = int(evaluator["dim"])
         self.budget = int(evaluator["budget"])
         self.low = _vector(int(evaluator["low"]), self.dim)
@@ -92,7 +93,7 @@ class Objective:
         self.levels, self.unordered = kinds_of(evaluator)
         self.constraints = _constraints_of(evaluator)
         self.x0 = np.empty((0, self.dim))  # the user's points, best first
-        self._known: dict[bytes, list[Array]] = {}  # the results of those not yet asked for
+        self._given: dict[bytes, list[Array]] = {}  # the results of those not yet asked for
         if given := int(evaluator["given"]):
             size = self.dim + 1 + int(evaluator["width"])
             table = _vector(int(evaluator["starts"]), given * size).reshape(given, -1)
@@ -101,7 +102,7 @@ class Objective:
             first = 2 * self.dim + 1 + int(evaluator["objectives"])
             results = table[:, [self.dim, *range(first, first + self.constraints.total)]]
             for point, result in zip(self.x0, results, strict=True):
-                self._known.setdefault(self._cell(point), []).append(result)
+                self._given.setdefault(self._cell(point), []).append(result)
 
     def _cell(self, point: Array) -> bytes:
         """Equal for points that differ only as a library's change of scale would round them."""
@@ -111,10 +112,10 @@ class Objective:
 
     def _recall(self, point: Array) -> Array | None:
         """The result of a point of ``x0``, the first time that it is asked for."""
-        if not (results := self._known.get(cell := self._cell(point))):
+        if not (results := self._given.get(cell := self._cell(point))):
             return None
         if len(results) == 1:
-            del self._known[cell]
+            del self._given[cell]
         return results.pop(0)
 
     @property
@@ -131,8 +132,8 @@ class Objective:
             raise ValueError(
                 f"the algorithm proposed a point of shape {point.shape}, not ({self.dim},)"
             )
-        if self._known and (known := self._recall(point)) is not None:
-            return float(known[0])
+        if self._given and (recalled := self._recall(point)) is not None:
+            return float(recalled[0])
         cost, was_over = self._evaluate(self._evaluator, point)
         if was_over:
             raise RunOver
@@ -152,7 +153,7 @@ class Objective:
             raise ValueError(
                 f"the algorithm proposed a batch of shape {rows.shape}, not (n, {self.dim})"
             )
-        results = self._recalled_or_new(rows) if self._known else self._results_of(rows)
+        results = self._recalled_or_new(rows) if self._given else self._results_of(rows)
         if self.constraints.total:
             equalities = results[:, 1 + self.constraints.inequalities :]
             equalities[np.isinf(equalities)] = np.inf
@@ -163,15 +164,15 @@ class Objective:
     def _recalled_or_new(self, rows: Array) -> Array:
         results, new = np.empty((len(rows), 1 + self.constraints.total)), []
         for i, row in enumerate(rows):
-            if (known := self._recall(row)) is None:
+            if (recalled := self._recall(row)) is None:
                 new.append(i)
             else:
-                results[i] = known
+                results[i] = recalled
         results[new] = self._results_of(rows[new])
         return results
 
     def _results_of(self, rows: Array) -> Array:
         results = np.empty((len(rows), 1 + self.constraints.total))
-        if compile_batches()(self._evaluator, rows, results):
+        if self._evaluate_all(self._evaluator, rows, results):
             raise RunOver
         return results

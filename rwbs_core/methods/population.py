@@ -4,25 +4,15 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from rwbs_core.errors import InputError
 from rwbs_core.evaluation.batches import evaluate_all
 from rwbs_core.evaluation.coordinates import sample
 from rwbs_core.evaluation.starts import take_members
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, inlined
-from rwbs_core.methods.algorithm import Parameters
-from rwbs_core.model.problem import Array, Problem
+from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_uniform
 
 Indices = NDArray[np.int64]
-
-
-def check_elites(parameters: Parameters, problem: Problem) -> None:
-    if (parameters["elites"] or 0) >= parameters["population_size"]:
-        raise InputError(
-            f"algorithm.elites ({parameters['elites']}) must be below algorithm.population_size "
-            f"({parameters['population_size']}), or no new member ever enters."
-        )
 
 
 @allocation_free

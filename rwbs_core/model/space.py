@@ -7,22 +7,13 @@ value that the objective sees, so a method needs no code of its own for mixed sp
 import math
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from enum import IntEnum
 from typing import Any
 
 from rwbs_core.errors import InputError
+from rwbs_core.model.scale import Scale as Scale
 
 MOST_VARIABLES = 10_000
 LARGEST_BOUND = 1e150  # squares of distances stay finite
-
-
-class Scale(IntEnum):
-    LINEAR = 0  # the coordinate is the value
-    LOG = 1  # the coordinate is the logarithm of the value
-    STEPPED = 2  # the value is the nearest of low, low + step, ...
-    LOG_STEPPED = 3  # the same, and the coordinate is a logarithm
-    LISTED = 4  # the coordinate is an index into ordered numbers
-    CHOICE = 5  # the coordinate, and the stored value, is an index into labels
 
 
 @dataclass(frozen=True)

@@ -2,23 +2,20 @@
 
 import itertools
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from rwbs_core.evaluation.batches import announce
 from rwbs_core.evaluation.evaluator import evaluate, evaluate_several
-from rwbs_core.evaluation.state import STATE, Evaluator, Handling, TraceBuffer
+from rwbs_core.evaluation.state import Evaluator, Handling, TraceBuffer
 from rwbs_core.jit.compiler import entry_point
 from rwbs_core.jit.pointers import doubles, doubles_at
+from rwbs_core.methods.objective import BATCH_TYPES
 from rwbs_core.model.problem import Array, Problem
 from rwbs_core.model.space import Variable
 from rwbs_core.numerics.indicators import pareto_ranks
 from rwbs_core.running.callback import Callback
-
-_MATRIX = numba.float64[:, ::1]
 
 
 class GivenPoint(NamedTuple):
@@ -39,9 +36,8 @@ def _assess(evaluator: Evaluator, points: Array, results: Array) -> None:
             evaluate_several(evaluator, points[i], results[i, :split], results[i, split:])
 
 
-@cache
 def compile_given() -> Callable[..., None]:
-    return entry_point(_assess, (numba.from_dtype(STATE), _MATRIX, _MATRIX))
+    return entry_point(_assess, BATCH_TYPES)
 
 
 def evaluate_given(
@@ -63,7 +59,7 @@ def evaluate_given(
 
     # The evaluator is set to take values as they are: exp(log(v)) is not always v. Repair waits,
     # since it would put evaluations of its own among these.
-    everywhere, known = np.repeat([[-np.inf], [np.inf]], dim, 1), Callback(buffer, errors, answer)
+    everywhere, answers = np.repeat([[-np.inf], [np.inf]], dim, 1), Callback(buffer, errors, answer)
     exact = {"linear": True, "low": everywhere[0].ctypes.data, "high": everywhere[1].ctypes.data}
     exact["in_lanes"] = 0
     exact |= {"handling": Handling.STATIC} if state["handling"] == Handling.REPAIR else {}
@@ -72,7 +68,8 @@ def evaluate_given(
     for has_value, group in itertools.groupby(given, lambda each: each.outputs is not None):
         rows = slice(done, done := done + len(list(group)))
         _set(
-            state, usual | exact | ({"objective": known.address, "batches": 0} if has_value else {})
+            state,
+            usual | exact | ({"objective": answers.address, "batches": 0} if has_value else {}),
         )
         assess(state, points[rows], results[rows])
     _set(state, usual)

@@ -71,19 +71,19 @@ class Scheduler:
         put_off = []
         while self._waiting and self._engine.free and self._waiting[0][0] < self._failed:
             number, point = entry = self._waiting.popleft()
-            known = self._known(number, point)
-            if known is None:
+            outputs = self._paid_outputs(number, point)
+            if outputs is None:
                 self._running[number] = point
                 self._engine.start(number, np.frombuffer(point))
-            elif known == BUSY:
+            elif outputs == BUSY:
                 put_off.append(entry)
             else:
-                self._answers[number] = known
+                self._answers[number] = outputs
                 if number == self._count[0] + 1 and not self._running:
                     break  # it may end the run, so start nothing yet
         self._waiting.extendleft(reversed(put_off))
 
-    def _known(self, number: int, point: bytes) -> bytes | None:
+    def _paid_outputs(self, number: int, point: bytes) -> bytes | None:
         if self._paid and (call := self._paid(number, point)):
             if call.failure:
                 self._ledger.record(call)
