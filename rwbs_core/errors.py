@@ -7,7 +7,7 @@ from pathlib import Path
 from rwbs_core.secrets import conceal
 from rwbs_core.source import is_library
 
-FAILURE = Exception, SystemExit  # what an objective raises, as against the user's Ctrl-C
+FAILURE = Exception, SystemExit  # all that counts as a failure of the objective; Ctrl-C does not
 
 _LONGEST_MESSAGE = 1000
 
@@ -35,12 +35,16 @@ class ObjectiveError(RuntimeError):
 
 
 def one_line(text: str) -> str:
+    """The text as one line of limited length, with values from the environment concealed."""
     line = " ".join(conceal(text[: 10 * _LONGEST_MESSAGE]).split())[:_LONGEST_MESSAGE]
     return line.encode(errors="replace").decode().replace("\0", "")
 
 
 def describe_as(error: BaseException, line: str) -> None:
-    """Fix what ``describe_exception`` says. Unlike a traceback, that reaches another process."""
+    """Make ``describe_exception`` return this line for the error.
+
+    The line is pickled with the error, so it reaches another process, which a traceback does not.
+    """
     vars(error)["described"] = line
 
 

@@ -7,6 +7,7 @@ from rwbs_core.errors import Unsuitable
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional library, or tell the user which extra to install for ``purpose``."""
     try:
         return importlib.import_module(module)
     except ModuleNotFoundError:

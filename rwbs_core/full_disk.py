@@ -15,7 +15,7 @@ NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 @contextmanager
 def writing_to(place: Path | str) -> Iterator[None]:
-    """If these are nested, the innermost names the place."""
+    """Name ``place`` in the error if the disk is full. Of nested blocks, the innermost names it."""
     try:
         yield
     except OSError as error:

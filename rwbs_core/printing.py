@@ -2,5 +2,7 @@
 
 
 def printable(text: str) -> str:
-    """Users' text cannot move the cursor or break a line."""
+    """Replace control characters by spaces, so that the text cannot move the cursor or break a
+    line.
+    """
     return "".join(char if char.isprintable() else " " for char in text)

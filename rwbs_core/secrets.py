@@ -35,13 +35,17 @@ def conceal(text: str) -> str:
 
 
 def unconceal(text: str) -> str:
+    """Undo ``conceal``: put each value back in place of its expression."""
     for value, expression in reversed(FROM_ENVIRONMENT.items()):
         text = text.replace(expression, value)
     return text
 
 
 def mask(expression: str, value: Any) -> str:
-    number = isinstance(value, int | float) and not isinstance(value, bool)  # 1 and 1.0 are one
+    """What is stored for a setting from the environment: its expression, and a hash that shows when
+    its value changes.
+    """
+    number = isinstance(value, int | float) and not isinstance(value, bool)  # 1 hashes as 1.0 does
     return f"{expression} sha256:{digest([json.dumps(float(value) if number else value)])[:16]}"
 
 
@@ -57,6 +61,6 @@ def masked(settings: Mapping[str, Any], hidden: Iterable[tuple[Place, str]]) -> 
                 for key in parents:
                     node = node[key]
                 node[last] = mask(expression, node[last])
-            except (LookupError, TypeError):  # it decides no run, and is not stored
+            except (LookupError, TypeError):  # this setting is not among those that are stored
                 continue
     return result

@@ -22,6 +22,7 @@ _LIBRARIES += [INSTALL_FOLDER / name for name in OWN_PACKAGES]
 
 
 def digest(parts: Iterable[str | bytes]) -> str:
+    """One SHA-256 hash of several parts, in which the borders between them count too."""
     whole = hashlib.sha256()
     for part in parts:
         whole.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
@@ -29,7 +30,9 @@ def digest(parts: Iterable[str | bytes]) -> str:
 
 
 def source_of(file: Path) -> bytes:
-    """The same bytes from a Windows checkout as from any other."""
+    """The file's bytes without a byte order mark or CRLF, so that a Windows checkout hashes as any
+    other does.
+    """
     return file.read_bytes().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
 
 
@@ -42,7 +45,7 @@ def imports_in(source: bytes) -> tuple[tuple[int, str], ...]:
         return ()  # the error is reported when the file is imported
     found: list[tuple[int, str]] = []
     nodes: list[ast.AST] = [tree]
-    for node in nodes:  # statements alone: walking expressions too would slow every command
+    for node in nodes:  # only statements are walked, since expressions would slow every command
         nodes += [each for part in _BLOCKS for each in getattr(node, part, ())]
         if isinstance(node, ast.Import):
             found += [(0, alias.name) for alias in node.names]
@@ -70,7 +73,9 @@ def is_library(path: Path) -> bool:
 
 
 def _reached(start: Iterable[Path], imports_of: Callable[[Path], Iterable[Path]]) -> list[Path]:
-    """The code alone fixes the order."""
+    """The files in ``start`` and all that they import, directly or not, in an order that depends on
+    their code alone.
+    """
     files = list(seen := dict.fromkeys(start))
     for file in files:
         files += (new := [each for each in dict.fromkeys(imports_of(file)) if each not in seen])
@@ -99,7 +104,9 @@ def _own_files_of(module: str) -> tuple[Path, ...]:
 
 @cache
 def _own_imports(file: Path) -> list[Path]:
-    """Only the lines that import are parsed, since every command waits for this."""
+    """Our files that this one imports. Only its import lines are parsed, since every command waits
+    for this.
+    """
     lines = b"\n".join(_OWN_IMPORT.findall(source_of(file)))
     return [each for _, module in imports_in(lines) for each in _own_files_of(module)]
 
@@ -116,4 +123,7 @@ def own_files(module: str, skip: Callable[[Path], bool] = lambda file: False) ->
 
 @cache
 def fingerprint(module: str) -> str:
+    """A hash of a module and of all our code that it imports. When it changes, stored runs are
+    replayed to see whether they still hold.
+    """
     return digest(source_of(file) for file in own_files(module))

@@ -1,4 +1,8 @@
-"""Makes an algorithm of a library's methods, and refuses bad settings before anything runs."""
+"""Makes an algorithm of a library's methods, and refuses bad settings before anything runs.
+
+Only the library knows which options and problems each of its methods takes, and it says so only
+once the method runs. So each setting is first *rehearsed* on a free stand-in for the objective.
+"""
 
 import contextlib
 import difflib
@@ -55,7 +59,7 @@ def check_name(key: str, name: str, known: Collection[str], library: str) -> Non
 
 
 def guests(objective: Objective, rng: Generator, restarts: int | None) -> Iterator[Guest]:
-    """One for each start."""
+    """Yields a fresh ``Guest`` for each start of the library's method."""
     warnings.filterwarnings("ignore", module=r"(nevergrad|pymoo|pygmo|sklearn|optuna)\b")
     cube = Cube(objective)
     for _ in starts(objective, restarts):
@@ -83,7 +87,9 @@ class _Bowl:
         return 1 + float(np.square(x - 0.3).sum())
 
     def measure(self, rows: Array) -> Array:
-        """Each constraint is a limit on one variable."""
+        """A row for each point: its cost, and then each constraint, which is a limit on one
+        variable.
+        """
         limited = np.arange(self.constraints.total) % len(self.low)
         return np.column_stack([[self(row) for row in rows], rows[:, limited] - 0.8])
 
@@ -96,7 +102,7 @@ def _rehearse(
     constraints: Constraints,
     evaluations: int,
 ) -> None:
-    """Only the library knows which options and problems a method takes, and it says so late."""
+    """Run the method twice on a stand-in, and refuse it if it fails or if the two runs differ."""
     parameters = json.loads(settings)
     first, again = (_Bowl(dim, constraints, evaluations) for _ in range(2))
     try:

@@ -41,6 +41,7 @@ class Guest:
 
     @contextlib.contextmanager
     def _outside(self) -> Iterator[None]:
+        """Leave the method's generator and the lock for as long as the objective is called."""
         self.calls += 1
         self.__exit__()
         try:

@@ -31,7 +31,9 @@ def _methods() -> Mapping[str, Any]:
 
 
 def _configured(method: str, options: Options) -> Any:
-    """An entry of the registry is a class, or a family's instance that holds its settings."""
+    """The method with its options. An entry of the registry is either a class, which takes them as
+    keywords, or a configured object, which is made anew with them.
+    """
     entry = _methods()[method]
     if not options:
         return entry
@@ -41,7 +43,9 @@ def _configured(method: str, options: Options) -> Any:
 
 
 def _space(start: Array, full_range_sampling: bool) -> Any:
-    """Bounds in the constructor leave samples normal around the start, with a sixth of a side."""
+    """The cube as Nevergrad's search space. By default its samples are normal around the start,
+    with a deviation of a sixth of a side.
+    """
     array = load("nevergrad").p.Array
     if not full_range_sampling:
         return array(init=start, lower=0.0, upper=SIDE)
@@ -76,7 +80,7 @@ def _serial(parameters: Parameters) -> str | None:
 
 
 def _unused(parameters: Parameters) -> list[str]:
-    """``evaluations`` and ``batch_size`` take the places of these."""
+    """These options are ignored, since ``evaluations`` and ``batch_size`` take their places."""
     return [f"options.{name}" for name in parameters["options"] if name in _OURS]
 
 

@@ -22,7 +22,8 @@ _STEP_TOLERANCE = 1e-9 * SIDE  # NLopt has none by default, and so might never s
 _SETTERS = {"ftol_abs", "ftol_rel", "xtol_abs", "xtol_rel"}
 _SETTERS |= {"initial_step", "maxeval", "population", "vector_storage"}
 _PARAMETERS = "inner_maxeval", "dual_ftol_rel", "dual_maxeval", "rho_init", "tolg"
-# The methods that read an option, where not all do. Those with a local optimiser may pass it on.
+# For each option that only some methods read, a pattern of their names. It includes methods that
+# may pass the option on to their local optimiser.
 _USERS = {
     "initial_step": "LN_|AUGLAG|MLSL|MMA|CCSAQ",
     "population": "CRS2|ISRES|MLSL|ESCH|STOGO_RAND",
@@ -56,7 +57,7 @@ def _make(method: str, options: Options, dim: int) -> Any:
 
 
 def _constrained() -> list[str]:
-    """NLopt refuses a constraint for the others."""
+    """The methods that take constraints, found by offering each a constraint."""
     library, able = load("nlopt"), []
     for name in _methods():
         with contextlib.suppress(ValueError, library.invalid_argument):
@@ -74,7 +75,9 @@ class _Functions:
         self.raised: list[BaseException] = []
 
     def guarded(self, function: Callable[[Array, Array], float]) -> Callable[..., float]:
-        """Some algorithms call again after an exception, so it waits until they have stopped."""
+        """Wrap a function so that an exception stops NLopt and is kept in ``raised``. It cannot
+        simply pass, since some algorithms call again after one.
+        """
 
         def call(x: Array, gradient: Array) -> float:
             if not self.raised:
@@ -129,10 +132,11 @@ def _search(guest: Guest, optimizer: Any, start: Array) -> None:
     try:
         optimizer.optimize(start)
     except (library.ForcedStop, library.RoundoffLimited, library.runtime_error):
-        if not guest.calls:  # otherwise it can only get no further from here
+        if not guest.calls:  # after a first call, these errors only mean that the start has ended
             raise
     finally:
-        # NLopt holds the functions where the garbage collector cannot see, and they hold it.
+        # The optimiser and the functions refer to each other through C++, where the garbage
+        # collector cannot see the cycle, so it is broken here.
         functions.optimizer = None
     if functions.raised:
         raise functions.raised.pop()
@@ -164,7 +168,8 @@ def nlopt(
         return rng.random(guest.cube.dim)
 
     limit: Options = {"maxeval": min(objective.budget, 2**31 - 1)}  # StoGO heeds no other stop
-    if method == "AUGLAG_EQ" and objective.constraints.inequalities:  # it hands those on
+    # Its local optimiser gets those.
+    if method == "AUGLAG_EQ" and objective.constraints.inequalities:
         limit["local_optimizer"] = "LN_COBYLA"
     for guest in guests(objective, rng, restarts):
         with guest:

@@ -25,12 +25,16 @@ _NO_EARLY_STOP = {"ftol": 0.0, "xtol": 0.0, "stop_range": sys.float_info.epsilon
 
 
 def _methods() -> dict[str, Any]:
-    """Its algorithms have no common base, but each keeps a log."""
+    """pygmo's algorithms by name. They have no common base class, so they are recognised by
+    ``get_log``.
+    """
     return {name: kind for name, kind in vars(load("pygmo")).items() if hasattr(kind, "get_log")}
 
 
 def _keywords(method: str) -> set[str]:
-    """A compiled class has its signature only in the first line of its docstring."""
+    """The options that a method takes. A compiled class has its signature only in the first line of
+    its docstring.
+    """
     signature = _methods()[method].__doc__.strip().partition("\n")[0]
     return set(re.findall(r"(\w+) ?=", signature)) - {"seed"}
 
@@ -58,7 +62,7 @@ def _make(
 
 
 def _fitness(guest: Guest, rows: Array) -> Array:
-    """pygmo has the equalities before the inequalities."""
+    """The points' results in pygmo's order: the cost, the equalities, and then the inequalities."""
     results = guest.measure(rows)
     below, equal = columns(guest.cube.constraints)
     return np.hstack([results[:, :1], results[:, equal], results[:, below]])
@@ -68,7 +72,7 @@ def _problem(guest: Guest) -> Any:
     dim, constraints = guest.cube.dim, guest.cube.constraints
     measured = Measurements(partial(_fitness, guest))  # its nlopt asks again for the constraints
 
-    class Problem:  # pygmo copies it, so it holds nothing
+    class Problem:  # pygmo makes deep copies of it, so its state is in the closure
         def get_bounds(self) -> tuple[list[float], list[float]]:
             return [0.0] * dim, [SIDE] * dim
 
@@ -96,7 +100,7 @@ def _serial(parameters: Parameters) -> str | None:
 
 
 def _unused(parameters: Parameters) -> list[str]:
-    """The run's seed takes its place."""
+    """A seed among the options is ignored, because the run's seed takes its place."""
     return ["options.seed"] if "seed" in parameters["options"] else []
 
 

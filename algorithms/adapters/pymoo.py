@@ -44,7 +44,7 @@ def _methods() -> dict[str, Any]:
 
 
 def _make(method: str, options: Options, population_size: int | None) -> Any:
-    """pymoo would ignore a keyword that it does not know."""
+    """The method with its options. We check those, since pymoo would ignore a misspelt one."""
     kind = _methods()[method]
     takers = [
         *kind.__mro__[:-1],
@@ -74,7 +74,9 @@ def _setup_keywords(method: str, options: Options, early_stop: bool) -> Options:
 
 
 def _problem(guest: Guest) -> Any:
-    """pymoo's own tolerance of equalities is fixed, so it gets each as two inequalities."""
+    """The objective as pymoo's problem. pymoo's own tolerance of equalities is fixed, so it gets
+    each as two inequalities.
+    """
     constraints = guest.cube.constraints
 
     class Problem(_part("core.problem").Problem):  # type: ignore[misc]

@@ -22,7 +22,7 @@ from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_uniform
 
 FROZEN = 1e-18  # most steps are then below the precision of a double
-_PROBE = 1e-3  # in sides of the box
+_PROBE = 1e-3  # the step with which slopes are measured, as a share of a side of the box
 
 
 @allocation_free
@@ -39,6 +39,7 @@ def clock_at(temperature: float, rate: float, dim: int) -> float:
 
 @allocation_free
 def tick(clock: float) -> float:
+    """Advance a clock from log k to log(k + 1)."""
     return clock + math.log1p(math.exp(-clock))
 
 
@@ -100,7 +101,7 @@ def asa(
     dim = evaluator.dim
     x, trial, best, clocks = np.empty(dim), np.empty(dim), np.empty(dim), np.empty(dim)
     scratch = np.empty((2, dim))
-    rate = -math.log(temperature_ratio) * anneal_steps ** (-1.0 / dim)  # c
+    rate = -math.log(temperature_ratio) * anneal_steps ** (-1.0 / dim)  # the c of T(k)
 
     starts = 0
     while may_start(evaluator, starts, restarts):

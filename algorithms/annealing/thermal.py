@@ -48,9 +48,10 @@ def accepts(rng: Generator, cost: float, new_cost: float, temperature: float) ->
 
 @allocation_free
 def calibrate(evaluator: Evaluator, rng: Generator, x: Array, trial: Array) -> tuple[float, float]:
-    """Put the user's point, or else the best of a few uniform ones, in ``x``.
+    """Choose a start and a scale for the temperature, from a few uniform points.
 
-    Returns its cost, and a typical rise between those points.
+    ``x`` gets the user's point, or else the best of those. Returns its cost, and the mean
+    difference in cost between consecutive points, which is the height of a typical hill.
     """
     best, last, hills, count = math.inf, math.inf, 0.0, 0
     given = given_left(evaluator) > 0
@@ -71,7 +72,9 @@ def calibrate(evaluator: Evaluator, rng: Generator, x: Array, trial: Array) -> t
 
 @inlined
 def neighbour(evaluator: Evaluator, rng: Generator, x: Array, radius: float, trial: Array) -> None:
-    """A uniform point within ``radius`` sides of ``x``, folded into the box."""
+    """Fill ``trial`` with a uniform point of the ball around ``x``, reflected into the box.
+    ``radius`` is a share of each side.
+    """
     low, high = box(evaluator)
     squares, outside = 0.0, False
     for j in range(len(x)):
@@ -95,7 +98,11 @@ def anneal(
     schedule: tuple[float, int, float],
     steps: int | None,
 ) -> None:
-    """Tables 1 and 2 of "Global optimization", from the first of ``points``."""
+    """Anneal from the first of ``points``, whose cost is ``cost``; the second is scratch.
+
+    This is Tables 1 and 2 of "Global optimization". Without ``steps``, the schedule takes the rest
+    of the budget.
+    """
     x, trial = points
     temperature, cooling, final_ratio = schedule
     length = evaluator.budget - evaluator.count

@@ -13,7 +13,7 @@ from rwbs_core.methods.objective import Objective
 from rwbs_core.model.parameters import Range
 
 with warnings.catch_warnings():
-    warnings.simplefilter("ignore")  # of the plots that it cannot draw without matplotlib
+    warnings.simplefilter("ignore")  # pycma warns that it cannot plot without matplotlib
     import cma
 
 _LARGEST_GROWTH = 512  # times the first population

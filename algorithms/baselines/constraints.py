@@ -55,7 +55,7 @@ def step_inside(measured: Measurements, x: Array, constraints: Constraints) -> N
 
 
 def _shortest_step(directions: Array, room: Array) -> Array:
-    """The shortest one with ``directions @ step <= room``; not finite if there is none.
+    """The shortest step with ``directions @ step <= room``. It is not finite if there is none.
 
     This is Lawson and Hanson's least distance programming, in units of the largest shortfall.
     """

@@ -15,8 +15,11 @@ class NoValue(Exception):
 
 
 class _StandIn:
-    """In place of infinity it gives the worst value so far, plus the distance from there to the
-    best: a far larger number would swamp the model. That is always above ``floor``.
+    """Passes finite values on, and replaces an infinite one by a value that is somewhat worse than
+    all so far.
+
+    That is the worst so far plus its distance from the best, since a far larger number would swamp
+    the model. It is always above ``floor``.
     """
 
     def __init__(self, floor: float) -> None:
@@ -33,7 +36,9 @@ class _StandIn:
 
 
 class FiniteCost:
-    """The cost for one start, in a usual unit. A constraint without a value counts as missed."""
+    """The cost for one start, rescaled by ``UsualUnit`` and never infinite. A constraint without a
+    value counts as violated.
+    """
 
     def __init__(self, cube: Cube) -> None:
         self._scaled = UsualUnit(cube, _LARGEST_USUAL)

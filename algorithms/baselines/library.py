@@ -12,7 +12,7 @@ from rwbs_core.model.problem import Array
 
 SIDE = 10.0
 WORST = 1e100  # in place of infinity, of which a library's arithmetic would make NaN
-_SMALLEST_USUAL = 0.125  # for a cost at a random point; SciPy's results worsen below this
+_SMALLEST_USUAL = 0.125  # SciPy's results worsen if a random point's cost is smaller than this
 _TYPICAL_EXPONENT = 6  # a cost of unusual size is brought to about 2**6
 
 
@@ -42,7 +42,9 @@ class Cube:
         self._given = list(np.clip(shifted / np.maximum(self._unit, 1e-300), 0.0, SIDE))
 
     def take_given(self, most: int = 1) -> list[Array]:
-        """The best of the user's points that are left. Their first evaluation is free."""
+        """Take up to ``most`` of the user's points that are left, best first. Asking for such a
+        point's cost once needs no new evaluation.
+        """
         taken, self._given = self._given[:most], self._given[most:]
         return taken
 
@@ -64,10 +66,11 @@ class Cube:
 
 
 class UsualUnit:
-    """The cost for one start, in a unit that suits a library's absolute tolerances.
+    """Rescales the cost for one start, so that its size suits a library's absolute tolerances.
 
-    The first cost that is finite and not zero shows the unit. If its size is usual, the library
-    gets the costs as they are. The factor is a power of two, so it rounds nothing.
+    The first cost that is finite and not zero decides the factor. If its size is between
+    ``_SMALLEST_USUAL`` and ``largest``, the factor is 1. It is always a power of two, so it rounds
+    nothing.
     """
 
     def __init__(self, cube: Cube, largest: float = math.inf) -> None:
@@ -78,7 +81,9 @@ class UsualUnit:
         return self._scaled(self._cube(x))
 
     def measure(self, rows: Array) -> Array:
-        """The constraints keep their own units, as when the library is called directly."""
+        """``Cube.measure`` with the costs rescaled. The constraints keep their own units, as when
+        the library is called directly.
+        """
         results = self._cube.measure(rows)
         results[:, 0] = [self._scaled(cost) for cost in results[:, 0].tolist()]
         return results

@@ -13,7 +13,9 @@ from rwbs_core.methods.algorithm import PopulationSize, Restarts, Share, always_
 from rwbs_core.methods.objective import Objective
 from rwbs_core.model.parameters import Range
 
-_MARGIN = 0.1  # of a side: a random start keeps off the walls, which would fold its first samples
+# A random start keeps this share of a side away from the bounds, which would fold its first samples
+# back.
+_MARGIN = 0.1
 
 
 @wrapper("cma", most_variables=100, serial=always_serial)
@@ -31,7 +33,9 @@ def lq_cmaes(
     def search() -> None:
         cost, dim = FiniteCost(cube), setup.dim
         if given := cube.take_given():
-            cost(given[0])  # free, and keeps the start from being dropped at its first failure
+            # This needs no evaluation, and gives the start a finite cost to go by, so that it is
+            # not dropped at its first failure.
+            cost(given[0])
         mean = np.resize(given[0], dim) if given else SIDE * rng.uniform(_MARGIN, 1 - _MARGIN, dim)
         cma.fmin_lq_surr2(lambda x: cost(x[: cube.dim]), mean, SIDE * initial_step, setup.options())
 

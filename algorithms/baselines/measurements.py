@@ -14,23 +14,24 @@ _MOST_KEPT = 10_000  # several gradients or models of the largest problem that a
 
 
 class Measurements:
-    """The results of one start. A result is a cost, and then each constraint that is told.
+    """Remembers the results of one start. A result is a cost, and then each constraint that the
+    method is told.
 
-    Where there are constraints, it answers for points that it has seen, so that one call serves
-    all of the library's questions. Otherwise it remembers only the latest point.
+    Where there are constraints, it answers for points that it has seen, so that one evaluation
+    serves all of the library's questions. Otherwise it remembers only the latest point.
     """
 
     def __init__(self, measure: Callable[[Array], Array]) -> None:
         self._measure = measure
         self._results: OrderedDict[bytes, Array] = OrderedDict()
-        self.last = np.empty(0)  # the point that was asked for last, slopes aside
+        self.last = np.empty(0)  # the latest point of ``at``; probes for slopes do not count
 
     def at(self, x: Array) -> Array:
         self.last = x.copy()
         return np.asarray(self._at_rows(x[None])[0])
 
     def near(self, x: Array) -> Array:
-        """``at``, for a library that works an earlier point out again, with other rounding."""
+        """Like ``at``, but a point within rounding of an earlier one gets that one's result."""
         if self._results and x.tobytes() not in self._results:
             points = np.frombuffer(b"".join(self._results)).reshape(-1, len(x))
             distances = np.abs(points - np.clip(x, 0.0, SIDE)).max(axis=1)
@@ -39,7 +40,9 @@ class Measurements:
         return self.at(x)
 
     def slopes(self, x: Array) -> Array:
-        """A row for each number of a result. One batch gives them all."""
+        """The gradients at ``x``, with a row for the cost and for each constraint. One batch gives
+        them all.
+        """
         result = self.at(x)
         batch = self._at_rows if len(result) > 1 else self._measure
         # SciPy's SLSQP misreads a gradient whose numbers do not lie side by side in memory.

@@ -21,6 +21,7 @@ class _NoValue(Exception):
 
 
 def _until_lost(cube: Cube) -> Callable[[Array], float]:
+    """The cost for one start. It raises ``_NoValue`` if no first corner has a finite cost."""
     calls, best = 0, math.inf
 
     def cost(x: Array) -> float:

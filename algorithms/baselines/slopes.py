@@ -11,7 +11,8 @@ _STEP = 2.0**-26  # the square root of the precision, as in SciPy
 
 
 def forward_differences(batch: Callable[[Array], Array], x: Array, known: float | Array) -> Array:
-    """The slopes at a point of known value: backward at a wall, and 0 if they are not finite.
+    """The slopes at ``x``, whose value is ``known``. The step is backward at an upper bound, and a
+    slope that is not finite becomes 0.
 
     If ``batch`` gives several numbers for each point, each of them gets a row of slopes.
     """

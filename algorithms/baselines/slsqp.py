@@ -27,11 +27,13 @@ def _descend(cube: Cube, start: Array, options: dict[str, Any]) -> None:
 
     def slopes(x: Array) -> Array:
         if cost(x) == math.inf:
-            return np.zeros((1 + cube.constraints.total, len(x)))  # which ends the start
+            return np.zeros((1 + cube.constraints.total, len(x)))  # zero slopes end the start
         return measured.slopes(x)
 
     def constraint(kind: str, part: slice) -> dict[str, Any]:
-        """SciPy's inequalities are met at or above zero."""
+        """A constraint in SciPy's form. Its inequalities are met at or above zero, so the sign is
+        turned.
+        """
         return {
             "type": kind,
             "fun": lambda x: -bounded(measured.at(x)[part]),
@@ -39,7 +41,9 @@ def _descend(cube: Cube, start: Array, options: dict[str, Any]) -> None:
         }
 
     def after_iteration(x: Array) -> None:
-        """It may circle just outside a limit for long, since ``ftol`` bounds the violation too."""
+        """Step inside the limits once the search has settled. SLSQP may otherwise circle just
+        outside one for long, since ``ftol`` bounds the violation too.
+        """
         if np.abs(x - previous).max() < _SETTLED:
             step_inside(measured, x, cube.constraints)
         previous[:] = x

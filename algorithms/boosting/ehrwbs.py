@@ -22,7 +22,9 @@ from rwbs_core.model.problem import Array
 
 @allocation_free
 def find_corners(points: Array, best: Array, corners: Array) -> None:
-    """Row j is the neighbour along variable j; the last row is the nearest corner itself."""
+    """Fill ``corners`` from the points' bounding box. The last row is the corner nearest to
+    ``best``, and row j is that corner's neighbour along variable j.
+    """
     for j in range(len(best)):
         low = high = best[j]
         for i in range(len(points)):
@@ -38,7 +40,8 @@ def enlarge(
 ) -> int:
     """Append the corners that are not members, and return the new size.
 
-    ``known`` holds each corner of the last boost and its cost, which is not paid for again.
+    Each row of ``known`` holds an earlier corner followed by its cost, so that a corner that has
+    not moved is not evaluated again.
     """
     find_corners(points[:size], points[best_of(costs[:size])], corners)
     for k in range(len(corners)):

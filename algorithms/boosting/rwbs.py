@@ -22,8 +22,10 @@ RELATIVE_ACCURACY = 0.002  # the paper's 0.02 on its Rastrigin box, whose sides 
 
 
 class Boundary(IntEnum):
-    PROJECT = 0
-    PENALTY = 1
+    """What becomes of a new point outside the box."""
+
+    PROJECT = 0  # it moves to the nearest point of the box
+    PENALTY = 1  # it is not evaluated, and its cost is the parameter ``penalty``
 
 
 @allocation_free
@@ -45,7 +47,9 @@ def start_generation(
 
 @allocation_free
 def converged(evaluator: Evaluator, centre: Array, mirror: Array, accuracy: float | None) -> bool:
-    """Eq. 8. With no ``accuracy``, distances are measured in sides of the box."""
+    """Whether the two new points are closer than ``accuracy`` (Eq. 8). Without one, their distance
+    is measured in sides of the box, against ``RELATIVE_ACCURACY``.
+    """
     low, high = box(evaluator)
     squares = 0.0
     for j in range(len(centre)):
@@ -59,7 +63,7 @@ def converged(evaluator: Evaluator, centre: Array, mirror: Array, accuracy: floa
 
 @allocation_free
 def score(evaluator: Evaluator, new: Array, boundary: int, penalty: float) -> tuple[float, float]:
-    """The costs of the two new points. One that is penalised costs no evaluation."""
+    """The costs of the two new points. A point that gets the penalty is not evaluated."""
     valid = (
         boundary != Boundary.PENALTY or inside(evaluator, new[0]),
         boundary != Boundary.PENALTY or inside(evaluator, new[1]),
@@ -88,7 +92,7 @@ def update(
     boost(costs, weights, shares)
     combine(points, weights, points[best], centre, mirror)
     centre_cost, mirror_cost = score(evaluator, new, boundary, penalty)
-    # The new member inherits the weight of the slot.
+    # The new member inherits the weight of the member that it replaces.
     copy(centre if centre_cost <= mirror_cost else mirror, points[worst])
     costs[worst] = min(centre_cost, mirror_cost)
 

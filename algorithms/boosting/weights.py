@@ -11,10 +11,11 @@ _LARGEST_ERROR = 1.0 - 2.0**-53
 
 @allocation_free
 def normalise(costs: Array, shares: Array) -> None:
-    """Eq. 10, which assumes positive costs, extended to all others.
+    """Fill ``shares`` with each cost's share of their sum. This is Eq. 10, which assumes positive
+    costs, extended to all others.
 
-    If a cost is negative, all are measured from the lowest. An infinite cost counts as twice
-    the highest finite one. Costs that are all zero get equal shares.
+    If a cost is negative, all are measured from the lowest. An infinite cost counts as twice the
+    highest finite one. Costs that are all zero get equal shares.
     """
     floor, ceiling, total = 0.0, -math.inf, 0.0
     for cost in costs:

@@ -27,7 +27,7 @@ Length = Annotated[int, Range(1, 52)]
 
 MOST_EXHAUSTIVE_VARIABLES = 12  # 4,096 evaluations for each step
 
-_MOST_REJECTIONS = 50
+_MOST_REJECTIONS = 50  # starts in a row that the history refuses, before a finer grid is used
 
 
 def check_lengths(parameters: Parameters, problem: Problem) -> None:
@@ -45,6 +45,9 @@ def multistart(
     restarts: int | None,
     exhaustive: bool,
 ) -> None:
+    """Search from one random binary matrix after another. Each session adds a bit to every row,
+    from the first of ``lengths`` to the second, until the costs stop varying.
+    """
     dim, (initial, final) = evaluator.dim, lengths
     rows, x, home = np.empty(dim, np.int64), np.empty(dim), np.empty(dim)
     size = 1 << dim if exhaustive else 0
@@ -52,7 +55,8 @@ def multistart(
     history = new_history(dim, evaluator.budget if history_check else 0)
     starts = rejections = 0
     while may_start(evaluator, starts, restarts):
-        # A user's point is on no coarse grid. Sessions start from its cell until one beats it.
+        # A user's point does not lie on the coarse grids. So each session starts from the cell that
+        # holds it, until a session finds a cost that is as good.
         anchored, to_beat = given_left(evaluator) > 0, math.inf
         if anchored:
             to_beat = take_given(evaluator, home)[0]

@@ -13,7 +13,12 @@ _MOST_WORDS = 2**21
 
 @compiled
 def new_history(dim: int, budget: int) -> Indices:
-    """A hash table with a matrix and its row length in each line; line 0 counts free lines."""
+    """An empty hash table with linear probing.
+
+    Each line holds a matrix, as an integer for each of its rows, and then their length in bits,
+    which is 0 in an empty line. Line 0 is no entry: its first number counts how many more may be
+    added.
+    """
     slots = min(budget // dim + 8, _MOST_WORDS // (dim + 1))
     history = np.zeros((slots + 1, dim + 1), np.int64)
     history[0, 0] = slots // 2

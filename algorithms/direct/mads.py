@@ -32,7 +32,9 @@ _LEVELS = 51  # 2^-50 is below the lowest tolerance
 
 @allocation_free
 def _entry(rng: Generator, level: int, diagonal: bool) -> float:
-    """±2^l on the diagonal; off it, an integer strictly between."""
+    """A random entry of the basis: ±2^l on the diagonal, and elsewhere an integer strictly between
+    those two.
+    """
     size = 1 << level
     if diagonal:
         return float(size if draw_uniform(rng) < 0.5 else -size)
@@ -65,6 +67,9 @@ def draw_basis(rng: Generator, level: int, kept: Array, basis: Array, order: Ind
 
 @allocation_free
 def poll_direction(kind: int, index: int, basis: Array, direction: Array) -> None:
+    """Fill ``direction`` with a row of the basis or, past those, with a row's negative or the
+    negative of their sum.
+    """
     dim = len(direction)
     for j in range(dim):
         if index < dim:

@@ -56,9 +56,10 @@ def step_from(evaluator: Evaluator, x: Array, step: float, trial: Array) -> bool
 
 @allocation_free
 def try_trials(evaluator: Evaluator, work: Poll, count: int, to_beat: float) -> float:
-    """Evaluate the first ``count`` trials, and keep the best if it beats the cost.
+    """Evaluate the first ``count`` trials. If the best costs less than ``to_beat``, it becomes the
+    poll's winner.
 
-    Returns the lower cost.
+    Returns the lower of those two costs.
     """
     trials, costs, winner = work
     evaluate_all(evaluator, trials[:count], costs)

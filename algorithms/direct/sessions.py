@@ -25,7 +25,7 @@ class Decoding(IntEnum):
 
 @allocation_free
 def decode_row(row: int, length: int, decoding: int) -> float:
-    """A number in [0, 1]."""
+    """The number in [0, 1] that a row of ``length`` bits stands for."""
     if decoding == Decoding.ENDPOINTS:
         return row / ((1 << length) - 1)
     return (row + 0.5) / (1 << length)
@@ -44,7 +44,9 @@ def cell_of(evaluator: Evaluator, x: Array, length: int, rows: Indices) -> None:
 def _place(
     evaluator: Evaluator, rows: Indices, length: int, longer: int, decoding: int, x: Array
 ) -> None:
-    """The point of a pseudo-matrix whose first ``longer`` rows have had their new bit."""
+    """Fill ``x`` with the point of a matrix whose first ``longer`` rows already have their new bit,
+    which the paper calls a pseudo-matrix.
+    """
     low, high = box(evaluator)
     for j in range(len(x)):
         x[j] = low[j] + decode_row(rows[j], length + (j < longer), decoding) * (high[j] - low[j])
@@ -87,7 +89,9 @@ def univariate_session(
 
 @allocation_free
 def _extend(rows: Indices, extension: int, heading: int, limit: int, trial: Indices) -> bool:
-    """Step the rows that ``extension`` marks, up where ``heading`` has a 1 and else down."""
+    """Fill ``trial`` with the rows, moving by one each whose bit is set in ``extension``: up if its
+    bit in ``heading`` is 1, and else down. Returns whether all stay on the grid.
+    """
     fits = True
     for j in range(len(rows)):
         trial[j] = rows[j] + (extension >> j & 1) * (2 * (heading >> j & 1) - 1)

@@ -31,9 +31,11 @@ from rwbs_core.numerics.draws import draw_normal, draw_uniform
 _MEMBERS_PER_VARIABLE = 18
 _FINAL_SIZE = 4  # the fewest that the mutation needs
 _TERMINAL = -1.0  # ⊥, a remembered crossover rate that stays 0 for good
-_F, _CR, _GAIN = range(3)  # the columns of a trial's record; the memory has the first two
+# The columns of a trial's record: its scale factor and crossover rate, which are its *controls*,
+# and by how much it beat its parent. The memory has the first two columns.
+_F, _CR, _GAIN = range(3)
 
-Archive = tuple[int, int]  # its first row, and how many it has
+Archive = tuple[int, int]  # its first row in the matrix, and its number of rows
 
 
 @inlined
@@ -95,13 +97,15 @@ def select(
     offspring: tuple[Array, Array, Array],
     capacity: int,
 ) -> int:
-    """Eq. 6. Records each trial's gain, and returns the new size of the archive."""
+    """Replace each member whose trial is no worse (Eq. 6), and archive those that were beaten.
+    Records each trial's gain, and returns the new size of the archive.
+    """
     (points, order, (first_row, archived)), (trials, trial_costs, records) = population, offspring
     for i in range(len(order)):
         own, records[i, _GAIN] = order[i], 0.0
         if trial_costs[i] < costs[own]:
             gain = costs[own] - trial_costs[i]  # Eq. 9
-            records[i, _GAIN] = gain if gain < math.inf else 0.0  # it would outweigh all others
+            records[i, _GAIN] = gain if gain < math.inf else 0.0  # infinity would outweigh all
             if archived < capacity:
                 copy(points[own], points[first_row + archived])
                 archived += 1

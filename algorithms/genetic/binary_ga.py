@@ -37,7 +37,7 @@ def _assess(evaluator: Evaluator, genes: Indices, spacing: float, x: Array, cost
 
 @allocation_free
 def _encode(evaluator: Evaluator, x: Array, spacing: float, genes: Indices) -> None:
-    """The nearest point of the lattice."""
+    """Fill ``genes`` with the point of the binary grid that is nearest to ``x``."""
     low, high = box(evaluator)
     for j in range(len(x)):
         share = (x[j] - low[j]) / (high[j] - low[j]) if high[j] > low[j] else 0.0

@@ -25,7 +25,7 @@ from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_normal, draw_uniform
 
 Generation = tuple[Array, Array]  # points and costs
-Scratch = tuple[Array, Indices, Indices]
+Scratch = tuple[Array, Indices, Indices]  # each rank's fitness, the members by rank, the parents
 
 
 @inlined
@@ -52,7 +52,9 @@ def mutate_gaussian(
 
 @allocation_free
 def populate_range(evaluator: Evaluator, rng: Generator, share: float, first: Generation) -> None:
-    """The user's points, then uniform ones from the middle ``share`` of each side of the box."""
+    """Fill and evaluate the first generation: the user's points, and then uniform ones from the
+    middle ``share`` of each side of the box.
+    """
     (points, costs), (low, high) = first, box(evaluator)
     given = take_members(evaluator, points, costs)
     for i in range(given, len(costs)):
@@ -64,7 +66,7 @@ def populate_range(evaluator: Evaluator, rng: Generator, share: float, first: Ge
 
 @compiled
 def allocate(size: int, dim: int) -> tuple[Generation, Generation, Scratch]:
-    """The scratch arrays that ``breed`` needs."""
+    """The two generations and the scratch arrays that ``breed`` needs."""
     fitness = np.empty(size)
     scale_by_rank(fitness)
     scratch = fitness, np.empty(size, np.int64), np.empty(2 * size, np.int64)

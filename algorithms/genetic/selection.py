@@ -36,7 +36,9 @@ def select_stochastic_uniform(rng: Generator, fitness: Array, parents: Indices) 
 
 @allocation_free
 def build_wheel(costs: Array, wheel: Array) -> None:
-    """Cumulative fitness: how far each cost lies below the highest finite one."""
+    """Fill the roulette wheel with cumulative fitness. A member's fitness is how far its cost lies
+    below the highest finite one.
+    """
     highest = -math.inf
     for cost in costs:
         highest = max(highest, cost) if cost < math.inf else highest

@@ -19,11 +19,12 @@ from rwbs_core.numerics.draws import draw_uniform
 
 Index = Annotated[float, Range(0, 1000)]
 
-_MOST_CLONES = 20  # children in a row that equal a parent; the next is kept even so
+_MOST_CLONES = 20  # a child that equals a parent is dropped, unless so many come in a row
 
 
 @allocation_free
 def crowded_tournament(rng: Generator, ranks: Indices, distances: Array) -> int:
+    """The better of two random members: the one in the earlier front, or else the less crowded."""
     first = pick(rng, len(ranks))
     second = (first + 1 + pick(rng, len(ranks) - 1)) % len(ranks)
     if ranks[first] != ranks[second]:
@@ -40,7 +41,9 @@ def breed(
     rates: tuple[float, float, float, float],
     children: Array,
 ) -> int:
-    """Put children behind the parents, and return the size of the whole."""
+    """Put evaluated children behind the parents in ``members``, and return the number of both
+    together. ``children`` is scratch for one pair.
+    """
     crossover_rate, crossover_index, mutation_rate, mutation_index = rates
     points, (ranks, distances), (low, high) = members.points, standing, box(evaluator)
     end, clones = len(ranks), 0
@@ -77,7 +80,8 @@ def survive(
     standing: tuple[Indices, Array],
     scratch: tuple[Indices, Array, Indices],
 ) -> None:
-    """Take whole fronts in turn, and of the last the least crowded.
+    """Fill ``survivors`` with whole fronts in turn, and with the least crowded members of the first
+    front that does not fit.
 
     ``standing`` gets each survivor's front and crowding distance.
     """

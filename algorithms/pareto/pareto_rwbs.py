@@ -22,7 +22,9 @@ Scratch = tuple[Array, Indices, Indices]  # adjusted costs, ranks, and what sort
 
 @allocation_free
 def map_costs(members: Members, size: int, rank_scale: float, scratch: Scratch) -> None:
-    """Eqs. 30 to 32 for the first ``size`` members. Where all coincide, ranks alone count."""
+    """Give each of the first ``size`` members one adjusted cost: its front's number divided by its
+    mean distance to the members (Eqs. 30 to 32). If all coincide, the fronts alone count.
+    """
     points, (adjusted, ranks, work) = members.points, scratch
     sort_into_fronts(members.costs[:size], ranks, work)
     for i in range(size):

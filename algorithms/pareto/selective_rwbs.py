@@ -26,14 +26,18 @@ from rwbs_core.model.problem import Array, Problem
 from rwbs_core.numerics.draws import draw_uniform
 
 Size = Annotated[int, Range(2, 2000)]
-Scratch = tuple[Indices, Array, Indices]
+Scratch = tuple[Indices, Array, Indices]  # ranks, a number for each member, and what sorting needs
 
 _TIE_BREAK = 0.05  # the weight of the sum of the differences, beside the largest
 
 
 @allocation_free
 def shortfall(costs: Array, anchor: Array, spans: Array) -> float:
-    """A member's cost in a group: 1 at the anchor, and below 1 if it dominates the anchor."""
+    """A member's cost in a group: 1 plus about the most by which it is worse than the anchor in any
+    objective. So it is below 1 if it dominates the anchor.
+
+    If their violations differ, those alone decide.
+    """
     if costs[0] != anchor[0]:
         return 1.0 + (costs[0] - anchor[0]) / spans[0] if anchor[0] < math.inf else 0.0
     if costs[0] == math.inf:
@@ -49,7 +53,9 @@ def shortfall(costs: Array, anchor: Array, spans: Array) -> float:
 def select_group(
     rng: Generator, costs: Array, spans: Array, nearest: int, size: int, scratch: Scratch
 ) -> None:
-    """Put an anchor, and then others of the ``nearest`` members nearest to it, first in ``order``."""
+    """Draw an anchor, and the rest of a group of ``size`` from the ``nearest`` members to it in
+    objective space. Their indices come first in the scratch row ``LISTED``.
+    """
     _, distances, work = scratch
     anchor, order = pick(rng, len(costs)), work[LISTED, : len(costs)]
     for i in range(len(costs)):

@@ -18,6 +18,9 @@ def _stretch(u: float, room: float, gap: float, index: float) -> float:
 def simulated_binary(
     rng: Generator, first: float, second: float, low: float, high: float, index: float
 ) -> tuple[float, float]:
+    """Simulated binary crossover of one variable. A larger ``index`` keeps the two children nearer
+    to their parents.
+    """
     lower, upper = min(first, second), max(first, second)
     gap = upper - lower
     if gap <= 1e-14 * (high - low):
@@ -30,6 +33,7 @@ def simulated_binary(
 
 @allocation_free
 def polynomial(rng: Generator, value: float, low: float, high: float, index: float) -> float:
+    """Polynomial mutation of one variable. A larger ``index`` gives smaller steps."""
     if high == low:
         return value
     u = 2.0 * draw_uniform(rng) - 1.0

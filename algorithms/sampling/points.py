@@ -43,14 +43,18 @@ def next_point(
     index: int,
     x: Array,
 ) -> None:
-    """Draw point ``index``; call it for 0, 1, 2 in turn. Sobol points get a random shift."""
+    """Fill ``x`` with point ``index`` of the sequence. Call it for 0, 1, 2 and so on in turn, since
+    each Sobol point is made from the previous one's ``digits``.
+
+    The first Sobol point is random, which gives the whole sequence a random digital shift.
+    """
     points, table, digits = sequence
     if points == Points.UNIFORM:
         sample(evaluator, rng, x)
         return
     low, high = box(evaluator)
     bit = 0
-    while index and not index >> bit & 1:  # the one bit in which Gray codes differ
+    while index and not index >> bit & 1:  # find the bit in which this Gray code is new
         bit += 1
     for j in range(len(x)):
         digits[j] = digits[j] ^ table[j, bit] if index else pick(rng, 1 << BITS)

@@ -27,7 +27,9 @@ class Spread(IntEnum):
 
 @allocation_free
 def draw(rng: Generator, own: Array, leader: Array, spread: int, x: Array) -> bool:
-    """A Gaussian point about the middle of the two. False if they coincide."""
+    """Fill ``x`` with a Gaussian point around the middle of a particle's own best and the leader's.
+    Returns False if those two coincide.
+    """
     squares = 0.0
     for j in range(len(x)):
         squares += (own[j] - leader[j]) ** 2
@@ -41,7 +43,9 @@ def draw(rng: Generator, own: Array, leader: Array, spread: int, x: Array) -> bo
 def step(
     evaluator: Evaluator, rng: Generator, bests: Array, costs: Array, spread: int, x: Array
 ) -> bool:
-    """Move each particle but the leader, whose point is known. Returns whether any improved."""
+    """Move each particle but the leader, which would only repeat its own point. Returns whether any
+    improved.
+    """
     low, high = box(evaluator)
     champion, improved = best_of(costs), False
     for i in range(len(costs)):

@@ -71,7 +71,7 @@ def _step(evaluator: Evaluator, rng: Generator, swarm: Swarm, motion: Motion, di
 @allocation_free
 def step(evaluator: Evaluator, rng: Generator, swarm: Swarm, motion: Motion) -> bool:
     """Move each particle in turn. Returns whether any of them bettered its own best."""
-    if evaluator.dim == 2:  # the papers' usual case; as a constant, it makes the loops vanish
+    if evaluator.dim == 2:  # the papers' usual case; a constant lets LLVM unroll the loops
         return _step(evaluator, rng, swarm, motion, 2)
     return _step(evaluator, rng, swarm, motion, evaluator.dim)
 

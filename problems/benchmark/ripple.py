@@ -1,4 +1,4 @@
-"""The ripple of Rastrigin's and Ackley's functions, where most of their time goes."""
+"""The cosine term of Rastrigin's and Ackley's functions, which takes most of their time."""
 
 import math
 

@@ -12,7 +12,7 @@ def objective(x: Pointer, dim: int, shift: Pointer, out: Pointer) -> None:
     for i in range(dim):
         size = abs(x[i] - shift[i])
         total += size
-        product = product * size if size else 0.0  # even after it has overflowed
+        product = product * size if size else 0.0  # an overflowed product times 0 is NaN
     out[0] = total + product
 
 

@@ -29,7 +29,7 @@ OnError = Literal["fail", "worst"]
 
 MOST_OUTPUTS = 1000  # of each kind
 
-_TAKEN = {"evaluation", "violation", "given"}  # by a trace's other columns
+_TAKEN = {"evaluation", "violation", "given"}  # the names of a trace's other columns
 
 Outputs = Annotated[int, Range(0, MOST_OUTPUTS)]
 
@@ -86,13 +86,16 @@ def with_inputs(code: UserCode, inputs: Sequence[str], watch: Watch) -> UserCode
     """The code, together with the data that it is said to read."""
     digests = inputs_digests(inputs)
     watch.ignore(file for name in inputs for file in input_files(name).values())
-    # In the order of their names: the list may be reordered, but two files may not swap contents.
+    # The hashes go in the order of the files' names. Reordering the list then keeps the key, but
+    # swapping two files' contents changes it.
     in_order = sorted(digests, key=lambda name: Path(name).parts[::-1])
     watch.objective = key = digest([code.key, *(digests[name] for name in in_order)])
     return code._replace(key=key, parts={**code.parts, **digests})
 
 
 def _in_format_1(code: UserCode, inputs: Sequence[str], space: Space) -> UserCode:
+    """The code, with the hash that databases of format 1 had for the whole problem."""
+
     def whole() -> str:
         files = digest([code.format_1(), *map(format_1.input_digest, inputs)])
         return digest([files, *(variable.name for variable in space)])
@@ -186,7 +189,11 @@ def space_of(bounds: list[Any] | None, variables: dict[str, Any] | None, dim: in
 
 
 def _constraints(*given: Any) -> tuple[dict[str, int], dict[str, list[str]]]:
-    """For each kind, how many the objective itself returns, and the functions that give one."""
+    """Read ``inequalities`` and ``equalities``, each of which is a count or a list of functions.
+
+    Returns, by key, how many constraints the objective itself returns, and the references to
+    functions that give one each.
+    """
     returned, references = {}, {}
     for key, value in zip(("inequalities", "equalities"), given, strict=True):
         listed = [value] if isinstance(value, str) else value

@@ -20,15 +20,19 @@ os.register_at_fork(after_in_child=_count_fork)
 
 
 def _generation_now() -> int:
-    """A function that is sent to an executor takes a copy of the globals that it names itself."""
+    """How many forks lie behind this process.
+
+    ``confined`` must not name the global itself: cloudpickle would send an executor a copy of its
+    value, which no fork would change.
+    """
     return _generation
 
 
 def confined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The function, from which only the process that called it comes back.
+    """Wrap a function so that only the process that called it returns from it.
 
     A forked child shares the trace buffer and the database's connection with its parent. If it
-    came back too, it would record its ``sys.exit`` as a failure, and go on with the run.
+    returned too, it would record its ``sys.exit`` as a failure, and go on with the run.
     """
 
     def call(*arguments: Any, **keywords: Any) -> Any:
@@ -47,7 +51,7 @@ def confined(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _end_child(error: BaseException) -> NoReturn:
-    """End with the code and the words that Python would give, but run none of our clean-up."""
+    """Exit with the code and the message that Python would give, but run none of our clean-up."""
     code = 1
     try:
         if not isinstance(error, SystemExit):

@@ -15,9 +15,10 @@ from rwbs_core.model.problem import Array
 from rwbs_core.model.space import Scale, Space, Variable
 from rwbs_core.usercode.surroundings.watch import Watch
 
-Call = Callable[[Array, Any], Any]  # of a point or a matrix of points, and the seed
+Call = Callable[[Array, Any], Any]  # takes a point or a matrix of points, and the seed
 
-# What Python and NumPy say of an array of the wrong shape. No other failure is worth a second call.
+# This matches the errors for an array of the wrong shape. Only after such an error is it worth
+# paying for a second call, with another shape.
 _OF_SHAPES = re.compile(r"values to unpack|0-d|out of bounds|shape|dimension|\bsize\b")
 
 
@@ -93,7 +94,9 @@ def _check_signature(part: Part, names: list[str] | None, extra: Any, fixed: Any
 
 
 def _caller(part: Part, space: Space, named: bool) -> Call:
-    """Each call gets a copy of the point, which the function may change or keep."""
+    """Adapt a user's function to ``call(x, seed)``. Each call gets a copy of the point, which the
+    function may change or keep.
+    """
     function, noise = part.function, part.seed_argument
     fixed = dict(part.arguments) if isinstance(part.arguments, Mapping) else {}
     extra = () if isinstance(part.arguments, Mapping) else tuple(part.arguments)
@@ -118,8 +121,8 @@ class _BatchCall:
 
     def __init__(self, call: Call, reader: OutputReader, takes_matrix: bool) -> None:
         self._call, self._reader = call, reader
-        self._in_doubt = takes_matrix  # until it has answered
-        self._takes_one_row: bool | None = None  # until it has shown that
+        self._in_doubt = takes_matrix  # it may want columns, until it has answered for rows
+        self._takes_one_row: bool | None = None  # None until a single row has been tried
 
     def __call__(self, x: Array, seed: Any) -> Array:
         alone = len(x) == 1
@@ -142,7 +145,8 @@ class _BatchCall:
             return table
         table = self._reader.as_table(result)
         if doubtful and self._reader.is_squeezed(table):
-            # A function that knows nothing of rows answers so too. It shows itself on several.
+            # A function that is not vectorized at all gives this shape too, so check that it can
+            # answer for several rows.
             self._repeated(x, seed)
         table = self._reader.checked(table, len(x))
         self._in_doubt = False
@@ -151,12 +155,15 @@ class _BatchCall:
         return table
 
     def _repeated(self, row: Array, seed: Any) -> Array:
-        """The outputs for a row, from a batch of its copies that is not square."""
+        """The outputs for one row, from a call on a few copies of it. Their number differs from the
+        number of variables, so that rows and columns cannot be mistaken.
+        """
         rows = 3 if row.size == 2 else 2
         result = self._call(row.repeat(rows, axis=0), np.repeat(seed, rows))
         return self._reader.checked(self._reader.as_table(result), rows)[:1]
 
     def _takes_columns(self, row: Array, seed: Any) -> bool:
+        """Whether the function answers properly when the point is given as a column."""
         try:
             table = self._reader.as_table(self._call(row.T, seed))
         except FAILURE:  # the point itself may be to blame, so the doubt remains
@@ -175,7 +182,8 @@ def python_objective(
         call = confined(_caller(part, space, named))
         if part.vectorized:
             call = _BatchCall(call, reader, takes_matrix=not named)
-        # These types need no check. A constraint's int does, since it may be True or False.
+        # A result of one of the ``ready`` types is stored without a check. A constraint's int is
+        # checked, since it may be True or False.
         ready = () if part.size != 1 else (float, int) if reader.objectives else (float,)
         steps.append((call, reader, place, ready))
     vectorized = parts[0].vectorized

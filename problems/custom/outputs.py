@@ -27,7 +27,7 @@ _CONVERSIONS = "__float__", "__array__", "tolist"
 
 
 def _is_shuffled(result: Any) -> bool:
-    """Whether its index numbers the points, but in another order."""
+    """Whether a pandas result's index holds the numbers of the points, but out of order."""
     labels = list(result.index) if hasattr(result, "iloc") else []
     counted = list(range(len(labels)))
     return labels != counted and set(labels) == set(counted)
@@ -110,7 +110,9 @@ class OutputReader:
             ) from None
 
     def _in_order(self, result: Any) -> Any:
-        """A result that has names, as a tuple of its outputs. It may hold other items too."""
+        """Turn a result that has names into a tuple of the outputs in their order, leaving out its
+        other items. Any other result is passed on.
+        """
         if type(result) is np.ndarray and not result.dtype.names:
             return result
         if type(result) in (tuple, list):
@@ -140,7 +142,9 @@ class OutputReader:
         return (*(found[name] for name in self.declared), *rest)
 
     def _with_named_start(self, result: Sequence[Any]) -> Sequence[Any]:
-        """The objectives may come as one first item that has names, or each as a named Series."""
+        """Put the objectives of a tuple or list in order, if they have names. They may be together
+        in its first item, or each be a named Series.
+        """
         if not result or isinstance(result[0], float):  # the usual result is passed on at once
             return result
         titles = [getattr(each, "name", None) for each in result]
@@ -153,7 +157,9 @@ class OutputReader:
         return (*(found[name] for name in self.declared), *result[1:])
 
     def _check_order(self, lacking: str, given: Sequence[Any]) -> None:
-        """Values with names of their own go by their order, unless a name speaks against it."""
+        """Warn that values with other names than the declared ones are taken in their order. Refuse
+        them if a declared name stands in another place.
+        """
         if len(given) == 1:  # it has no order to get wrong
             return
         wanted, names = ([str(n).casefold() for n in each] for each in (self.declared, given))
@@ -169,7 +175,7 @@ class OutputReader:
         """The key of each output, or none if one is missing."""
         keys = list(self.names)
         if self.objectives == 1 and not self.declared and keys[0] not in found:
-            keys[0] = "value"  # as in x0
+            keys[0] = "value"  # the name that x0 uses for it
         return keys if all(key in found for key in keys) else ()
 
     def _from_mapping(self, found: Mapping[Any, Any]) -> tuple[Any, ...]:

@@ -16,12 +16,16 @@ from rwbs_core.usercode.surroundings.watch import Watch
 
 
 def _place(name: str) -> str:
-    """An input keeps its path, unless that leads out of the current folder."""
+    """Where an input is copied to in a call's folder: its relative path or, if that leads out of
+    the current folder, its last part.
+    """
     path = os.path.relpath(os.path.expanduser(name))
     return os.path.basename(os.path.abspath(path)) if path.startswith(os.pardir) else path
 
 
 class PrivateFolders:
+    """Makes a folder with copies of the inputs for each call, and removes it afterwards."""
+
     def __init__(self, inputs: Sequence[str]) -> None:
         self._copies: dict[Path, Path] = {}  # the original for each place in the folder
         self._folders: set[Path] = set()  # a program may expect one for its results, even if empty
@@ -75,7 +79,9 @@ class PrivateFolders:
         return folder
 
     def call(self, objective: Callable[..., None], *arguments: Any) -> None:
-        """If the call fails, its folder is kept, and the error names it."""
+        """Call the objective in a fresh folder. If the call fails, its folder is kept, and the
+        error names it.
+        """
         folder = self._fresh()
         try:
             with contextlib.chdir(folder):
@@ -89,7 +95,7 @@ class PrivateFolders:
             call_folders.remove(folder)
 
     def around(self, remake: Callable[[Watch], Any], watch: Watch) -> Callable[..., None]:
-        """A ``remake`` whose objective works in private folders."""
+        """Make the objective with ``remake``, and wrap it so that it works in private folders."""
         return partial(self.call, remake(watch))
 
 

@@ -20,7 +20,8 @@ from rwbs_core.usercode.naming.files import code_files, file_digest, local_impor
 from rwbs_core.usercode.surroundings.processes import kill_tree
 from rwbs_core.usercode.surroundings.watch import is_interpreter
 
-# Another argument that names a file may well be an output, which must not rename the run.
+# Only arguments with these endings are hashed as code. Any other file on the command line may be an
+# output, whose changes must not make a new configuration.
 _SCRIPTS = {
     ".awk", ".bash", ".jar", ".java", ".jl", ".js", ".lua", ".m", ".mjs", ".php", ".pl", ".ps1",
     ".py", ".r", ".rb", ".sh", ".tcl", ".ts",
@@ -34,14 +35,16 @@ _COMMON_FACTOR = re.compile(r"1\.0+e[+-]\d+ +\*")  # MATLAB and Octave show it a
 
 
 def _last_lines(stream: IO[bytes], count: int) -> list[str]:
-    """Blank ones are left out."""
+    """The last ``count`` lines that are not blank."""
     stream.seek(max(stream.seek(0, os.SEEK_END) - _TAIL_BYTES, 0))
     lines = stream.read().decode("utf-8-sig", errors="replace").splitlines()
     return [line.strip() for line in lines if line.strip()][-count:]
 
 
 def _with_lines(message: str, lines: list[str], joint: str = ": ") -> ObjectiveError:
-    """The last line is cut at its end if it is too long, and earlier ones are then left out."""
+    """An error that quotes the program's lines after the message. If they are too long, the
+    earliest are left out.
+    """
     lines = [one_line(line)[:_MOST_QUOTED] for line in lines]
     while len(" | ".join(lines)) > _MOST_QUOTED:
         del lines[0]
@@ -53,6 +56,10 @@ def _is_program(word: str) -> bool:
 
 
 class Program:
+    """A command as a function. Each call starts it once, and refuses to go on if its code has
+    changed.
+    """
+
     def __init__(
         self,
         command: Sequence[Any],
@@ -81,13 +88,14 @@ class Program:
             [Path(name).resolve()] * (os.sep in name)
             + [file for word, file in code.items() if word in self._command]
         )
-        # The first program that is more than a way to run another, as timeout or python3 are.
+        # The first program on the line counts as code too. Those that only run another, such as
+        # timeout and python3, are passed over.
         for word in itertools.takewhile(lambda each: each not in code, self._command):
             if (path := shutil.which(word)) and not is_interpreter(word):
                 code[word] = Path(path).resolve()
                 break
         self.files = list(code.values())
-        # With its files' contents in place of their paths, so that it may be moved.
+        # The command is named by its files' hashes and not their paths, so the files may be moved.
         self.words = [file_digest(code[w]) if w in code else w for w in self._command]
         if is_interpreter(name):
             self.words[0] = os.path.basename(name).rstrip("0123456789.")
@@ -131,7 +139,8 @@ class Program:
         environment = self._environment
         if name := self._seed_variable:
             environment = environment | {name: str(variables.pop(name))}
-        # Files and not pipes: no amount of output, and no orphan, can then block or fill us.
+        # The streams are files and not pipes. So a long output cannot fill our memory, and a
+        # process that the program leaves behind cannot keep us waiting.
         with (
             tempfile.TemporaryFile() as given,
             tempfile.TemporaryFile() as out,

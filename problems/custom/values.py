@@ -92,7 +92,7 @@ def named_items(result: Any) -> list[tuple[Any, Any]]:
         names = list(result.keys())
     else:
         names = column_titles(result)
-    # An index that only counts names nothing.
+    # An index of plain numbers, such as pandas gives by default, does not count as names.
     has_names = any(isinstance(name, str) for name in names)
     return [(name, result[name]) for name in names] if has_names else []
 
@@ -103,12 +103,16 @@ def is_frame(given: Any) -> bool:
 
 
 def column_titles(frame: Any) -> list[Any]:
-    """Arrow's ``columns`` are the cells themselves."""
+    """The titles of a table's columns. Arrow has them in ``column_names``, since its ``columns``
+    hold the data.
+    """
     return list(getattr(frame, "column_names" if hasattr(frame, "num_columns") else "columns", ()))
 
 
 def is_series(result: Any) -> bool:
-    """pandas is slow to import, so its Series is known by what it has."""
+    """Whether it is a pandas Series. It is recognised by its attributes, since pandas is slow to
+    import.
+    """
     return hasattr(result, "iloc") and result.ndim == 1
 
 
@@ -142,5 +146,7 @@ def object_on(line: str) -> dict[str, Any] | None:
 
 
 def stands_for_all(numbers: list[float]) -> bool:
-    """One infinity or NaN says that the point has no value, whatever the count of outputs."""
+    """Whether the result is a single infinity or NaN. That says that the point has no value,
+    however many outputs the problem has.
+    """
     return len(numbers) == 1 and not math.isfinite(numbers[0])

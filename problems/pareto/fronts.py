@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from rwbs_core.model.problem import REFERENCE, Array, Front
 
-_SAMPLE = 1000
-_GAP = 0.02  # between two pieces of a scaled front
+_SAMPLE = 1000  # about how many points of a front are kept
+_GAP = 0.02  # a longer step along the scaled front starts a new piece
 
 
 def dense(low: float = 0.0, high: float = 1.0) -> Array:
@@ -14,7 +14,7 @@ def dense(low: float = 0.0, high: float = 1.0) -> Array:
 
 
 def non_dominated(first: Array, second: Array) -> NDArray[np.intp]:
-    """The indices of the non-dominated points of two objectives, by the first."""
+    """The indices of the non-dominated points of two objectives, sorted by the first objective."""
     order = np.lexsort((second, first))
     earlier = np.minimum.accumulate(np.concatenate([[np.inf], second[order][:-1]]))
     return order[second[order] < earlier]

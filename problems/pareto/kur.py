@@ -17,16 +17,17 @@ def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:
 
 @cache
 def front() -> Front:
-    """From a grid that is refined about its non-dominated points.
+    """The front, from a grid that is refined around its non-dominated points.
 
-    They lie in [-1.2, 0]², where each term of the second objective has its minimum.
+    Those lie in [-1.2, 0]², where each term of the second objective has its minimum.
     """
 
     def values(cells: Array, step: float) -> tuple[Array, Array]:
         u = -step * np.column_stack([cells.real, cells.imag])
         return -10 * np.exp(-0.2 * np.hypot(*u.T)), np.sum(np.abs(u) ** 0.8 + 5 * np.sin(u**3), 1)
 
-    # A cell is the complex number of its two indices. The objectives are symmetric.
+    # A cell's two indices are held as one complex number. The objectives are symmetric in the two
+    # variables, so only half of the grid is searched.
     step, cells = 1.2 / 400, np.add.outer(np.arange(401), 1j * np.arange(401)).ravel()
     around = np.add.outer(np.arange(-3, 4), 1j * np.arange(-3, 4)).ravel()
     for _ in range(5):

@@ -18,7 +18,7 @@ NOISE_FREE_SOLUTION = (-0.15899, 0.00492, -0.95011, 0.65611)
 
 Decibels = Annotated[float, Range(-20, 200)]
 
-_STREAM = 0x11B2
+_STREAM = 0x11B2  # keeps the data of ``data_seed`` k apart from the random numbers of seed k
 
 
 def objective(x: Pointer, dim: int, data: Pointer, out: Pointer) -> None:

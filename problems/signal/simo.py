@@ -24,14 +24,19 @@ CHANNEL = np.array(  # Table 1
 )
 ANTENNAS, TAPS = CHANNEL.shape
 
-# Places in ``data``. A branch is three symbols of two bits, the newest lowest; a state is two.
+# A symbol is numbered by two bits. A branch of the trellis is three symbols and a state is two,
+# with the newest symbol in the lowest bits. These are the offsets in ``data`` of: the number of
+# symbols, the received power, each of the 64 branches' energy, the cost of the best path to each of
+# the 16 states before and after a step, the 4 symbols' matches at each of the 3 delays, and the
+# received samples.
 _LENGTH, _POWER, _ENERGIES, _PATHS, _NEW_PATHS, _MATCHES, _RECEIVED = 0, 1, 2, 66, 82, 98, 110
 
-_STREAM = 0x5140
+_STREAM = 0x5140  # keeps the data of ``data_seed`` k apart from the random numbers of seed k
 
 
 @allocation_free
 def symbol(index: int) -> complex:
+    """The symbol ±1 ± j that the lowest two bits stand for."""
     return complex(1 - 2 * (index & 1), 1 - (index & 2))
 
 

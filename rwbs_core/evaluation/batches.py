@@ -23,14 +23,20 @@ _MOST_CELLS = 2**18
 
 @compiled
 def new_batch(evaluator: Evaluator, wanted: int) -> tuple[Array, Array]:
-    """Room for points and their costs. If that is for fewer than ``wanted``, use it in turns."""
+    """Allocate a matrix of points and a vector for their costs.
+
+    Their size is limited, so a caller that gets fewer rows than ``wanted`` must fill and evaluate
+    them several times.
+    """
     rows = max(min(wanted, _MOST_ROWS, _MOST_CELLS // evaluator.dim), 1)
     return np.empty((rows, evaluator.dim)), np.empty(rows)
 
 
 @allocation_free
 def _publish(evaluator: Evaluator, points: Array, first: int) -> None:
-    """Put the points in the buffer's next rows, as many as it and the budget have room for."""
+    """Write the points into the trace buffer's next rows, as far as the buffer and the budget
+    allow, and let ``on_batch`` work on them.
+    """
     # Repair inserts evaluations, so the numbers of the later ones cannot be known ahead.
     if evaluator.over or evaluator.handling == Handling.REPAIR.value:
         return
@@ -49,6 +55,7 @@ def _publish(evaluator: Evaluator, points: Array, first: int) -> None:
     evaluator.announced = count + size
     if evaluator.on_batch:
         call(evaluator.on_batch, ())
+    # If ``on_batch`` has filled in the outputs, each row still lacks its total violation.
     if evaluator.stored == evaluator.announced and evaluator.inequalities + evaluator.equalities:
         for i in range(size):
             constraints = doubles(rows + stride * i + 8 * (dim + evaluator.objectives))
@@ -57,20 +64,31 @@ def _publish(evaluator: Evaluator, points: Array, first: int) -> None:
 
 @inlined
 def announce(evaluator: Evaluator, points: Array, first: int) -> None:
-    """Promise that the rows from ``first`` on come next. Call it before evaluating each."""
+    """Promise that the rows of ``points`` from ``first`` on are the next to be evaluated.
+
+    Call it before each row's evaluation. It does nothing while an earlier announcement still covers
+    that row.
+    """
     if evaluator.batches and evaluator.count >= evaluator.announced:
         _publish(evaluator, points, first)
 
 
 def room_for_lanes(dim: int) -> Array:
-    """Vector instructions need it to start at a multiple of their width."""
+    """Scratch memory for a block of points in lanes. It starts at a multiple of the vectors' size,
+    as vector instructions need.
+    """
     room = np.zeros(_BLOCK * (dim + 1) + WIDTH)
     return room[-room.ctypes.data // 8 % WIDTH :]
 
 
 @allocation_free
 def _evaluate_in_lanes(evaluator: Evaluator, points: Array, costs: Array) -> int:
-    """Evaluate as many of the first points as fill whole lanes, and return their number."""
+    """Evaluate the first points in groups of ``WIDTH``, and return how many were evaluated.
+
+    A block of points is clipped into the trace buffer and transposed, so that each variable has a
+    group's values side by side. The objective is then called once for each group, and the rows are
+    counted in order.
+    """
     dim, done, (low, high) = evaluator.dim, 0, box(evaluator)
     stride = 8 * (dim + 1)
     while True:

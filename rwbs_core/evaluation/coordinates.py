@@ -15,7 +15,9 @@ from rwbs_core.model.scale import Scale
 from rwbs_core.model.space import Space
 from rwbs_core.numerics.draws import draw_uniform
 
-# A variable's row in the table that ``tabulate`` makes.
+# The columns of the table that ``tabulate`` makes, in which each variable has a row. _LAST is the
+# index of its last value, _UNIT its ``decimal_unit``, and _FIRST_LISTED the place of its first
+# value among all listed values.
 _SCALE, _LOW, _HIGH, _STEP, _LAST, _UNIT, _FIRST_LISTED, _LOG_LOW, _LOG_HIGH, _COLUMNS = range(10)
 
 
@@ -36,7 +38,7 @@ def tabulate(space: Space) -> tuple[Array, Array]:
 
 
 def kinds_of(evaluator: Evaluator) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-    """For Python: ``levels_of`` and ``is_unordered`` of every variable."""
+    """``levels_of`` and ``is_unordered`` of every variable, as arrays for a method in Python."""
     table = doubles_at(evaluator["variables"], _COLUMNS * evaluator["dim"]).reshape(-1, _COLUMNS)
     levels = np.where(table[:, _SCALE] >= Scale.STEPPED, table[:, _LAST] + 1, 0)
     return levels.astype(np.int64), table[:, _SCALE] == Scale.CHOICE
@@ -44,7 +46,7 @@ def kinds_of(evaluator: Evaluator) -> tuple[NDArray[np.int64], NDArray[np.bool_]
 
 @inlined
 def box(evaluator: Evaluator) -> tuple[Pointer, Pointer]:
-    """The lower and the upper corner. A side may have no length."""
+    """The lower and the upper corner of the search box. They are equal in a fixed variable."""
     return doubles(evaluator.low), doubles(evaluator.high)
 
 
@@ -57,6 +59,7 @@ def levels_of(evaluator: Evaluator, index: int) -> int:
 
 @allocation_free
 def is_unordered(evaluator: Evaluator, index: int) -> bool:
+    """Whether a variable is a choice among labels, whose neighbours need not be alike."""
     return bool(doubles(evaluator.variables + 8 * _COLUMNS * index)[_SCALE] == Scale.CHOICE.value)
 
 
@@ -107,7 +110,9 @@ def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
 
 @allocation_free
 def _nearest(row: Pointer, coordinate: float) -> float:
-    """The variable's value; for listed values and choices, the index."""
+    """The valid value nearest to a coordinate, for the variable with this row of the table. For
+    listed values and choices it is the value's index.
+    """
     scale = int(row[_SCALE])
     if scale == Scale.LINEAR:
         return coordinate

@@ -11,6 +11,7 @@ from rwbs_core.model.problem import Array, Pointer
 
 @allocation_free
 def violation_of(evaluator: Evaluator, constraints: Pointer) -> float:
+    """The sum of the amounts by which the constraints are missed; ``inf`` if any is NaN."""
     total = 0.0
     for i in range(evaluator.inequalities + evaluator.equalities):
         excess = constraints[i]
@@ -24,7 +25,9 @@ def violation_of(evaluator: Evaluator, constraints: Pointer) -> float:
 
 @inlined
 def _fill_row(evaluator: Evaluator, x: Pointer, row: Pointer) -> None:
-    """Call the objective or, while replaying, check that the stored row is for this point."""
+    """Fill the trace's next row by calling the objective. If the row is stored already, as in a
+    replay, check instead that it is for this point.
+    """
     dim, current = evaluator.dim, doubles(evaluator.current)
     decode(evaluator, x, current)
     if evaluator.count < evaluator.stored:
@@ -59,6 +62,7 @@ def _remember(evaluator: Evaluator, x: Pointer, number: int, memory: Pointer) ->
 
 @inlined
 def _cost_of(evaluator: Evaluator, row: Pointer) -> float:
+    """The weighted sum of a row's objectives. The weights carry the signs, so lower is better."""
     cost, weights = 0.0, doubles(evaluator.weights)
     for i in range(evaluator.objectives):
         cost += weights[i] * row[evaluator.dim + i]
@@ -121,6 +125,8 @@ def _repair(evaluator: Evaluator, x: Pointer) -> int:
 
     Returns the address of the number and the row of the evaluation at which ``x`` ends.
     """
+    # The anchor's memory has three slots in the layout of ``_remember``: the anchor, the feasible
+    # end of the interval, and its middle.
     dim, size = evaluator.dim, evaluator.dim + 1 + evaluator.width
     feasible, middle = doubles(evaluator.anchor + 8 * size), doubles(evaluator.anchor + 16 * size)
     for i in range(size):
@@ -169,9 +175,11 @@ def _evaluate(evaluator: Evaluator, point: Pointer) -> float:
 
 @inlined
 def plain_room(evaluator: Evaluator) -> int:
-    """How many of the next evaluations need nothing but a call and a count.
+    """How many of the next evaluations can take the quick path, which only calls and counts.
 
-    Those are of a problem with lanes: compiled, with one objective and a plain box.
+    That path is for a problem that has lanes, since such a problem is compiled and has one
+    objective, no constraints and only linear variables. It ends where the buffer is full or the
+    budget is spent.
     """
     if evaluator.over or not evaluator.in_lanes or evaluator.count < evaluator.stored:
         return 0
@@ -197,7 +205,10 @@ def evaluate(evaluator: Evaluator, x: Array) -> float:
 
 @inlined
 def count_plain(evaluator: Evaluator, row: Pointer) -> float:
-    """Most such rows are no improvement, and then only the count changes."""
+    """Count a filled row on the quick path, and return its cost.
+
+    Most rows neither improve on the best nor end the run, and then only the count changes.
+    """
     cost = 0.0 + doubles(evaluator.weights)[0] * row[evaluator.dim]
     if not evaluator.best <= cost < math.inf or evaluator.count + 1 == evaluator.budget:
         return _count_any(evaluator, row)
@@ -209,6 +220,7 @@ def count_plain(evaluator: Evaluator, row: Pointer) -> float:
 
 @allocation_free
 def _count_any(evaluator: Evaluator, row: Pointer) -> float:
+    """``_count_row`` as a real call, so that this rare case is not copied into every caller."""
     return _count_row(evaluator, row, row)
 
 

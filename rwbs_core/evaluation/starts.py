@@ -12,6 +12,7 @@ from rwbs_core.model.problem import Array, Pointer
 
 @inlined
 def given_left(evaluator: Evaluator) -> int:
+    """How many of the user's points the method has not yet taken."""
     return int(evaluator.given - evaluator.taken)
 
 
@@ -19,8 +20,8 @@ def given_left(evaluator: Evaluator) -> int:
 def take_given(evaluator: Evaluator, x: Array) -> Pointer:
     """Put the best of the given points that are left in ``x``. It has been evaluated already.
 
-    Returns its cost and its row of the trace or, for several objectives, its costs and record
-    from ``evaluate_several``.
+    Returns a pointer to its result. That is its cost followed by its row of the trace or, for
+    several objectives, the ``costs`` followed by the ``record`` of ``evaluate_several``.
     """
     dim = evaluator.dim
     size = dim + evaluator.width + (1 if evaluator.scalar else 2 + evaluator.objectives)

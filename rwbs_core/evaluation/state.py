@@ -14,7 +14,7 @@ class StopReason(IntEnum):
 
     NONE = 0
     INTERRUPTED = 1
-    FAILED = 2  # a callback raised
+    FAILED = 2  # the objective, or another callback into Python, raised an exception
     DIVERGED = 3  # the replay asked for another point than the stored one
 
 
@@ -25,7 +25,7 @@ class Handling(IntEnum):
     STATIC = 1
     DYNAMIC = 2
     REPAIR = 3
-    DOMINANCE = 4  # several objectives alone: the violation is compared before them
+    DOMINANCE = 4  # only for several objectives: the violation is compared before them
     NATIVE = 5  # nothing is added to its cost, and the method is told each constraint
 
 
@@ -35,7 +35,7 @@ _WHOLE = [
     "objectives",
     "budget",
     "count",  # evaluations so far
-    "over",  # the run has ended: return soon
+    "over",  # the run has ended, so the method should return
     # The rest is the evaluator's own.
     "halt",  # a ``StopReason``
     "inequalities",
@@ -46,38 +46,45 @@ _WHOLE = [
     "stop_at_target",
     "handling",
     "repair_steps",
-    "anchored",  # a feasible point is known, so repair has somewhere to move to
+    "anchored",  # a feasible point has been found, so repair has somewhere to move to
     "hit_at",  # the first evaluation that reached the target, or 0
-    "non_finite",
+    "non_finite",  # how many evaluations had no finite cost
     "calling",  # the objective has been called with ``current``, and has not yet returned
     "stored",  # up to this evaluation, ``rows`` already holds the answers
     "capacity",  # how many evaluations fit in ``rows``
     "offset",  # evaluations before the first of ``rows``
-    "improved",  # pairs in ``improvements``
-    "batches",  # someone makes use of announced points
+    "improved",  # how many pairs ``improvements`` holds
+    "batches",  # announced points are worked on together, so announcing is worth its time
     "announced",  # up to this evaluation, ``rows`` already holds the points
-    "given",  # the user's starting points
-    "taken",  # those of them that the method has taken
+    "given",  # how many starting points the user gave
+    "taken",  # how many of those the method has taken
 ]
-_REAL = ["target", "best", "violation", "equality_tolerance", "weight", "final_weight"]
+_REAL = [
+    "target",  # as a cost
+    "best",  # the lowest cost of a feasible point so far
+    "violation",  # of the latest evaluation
+    "equality_tolerance",
+    "weight",  # of the violation in a penalty
+    "final_weight",  # a dynamic penalty's weight at the end of the budget
+]
 _ADDRESSES = [
     "objective",
     "in_lanes",  # if not 0, the objective for several points at once
-    "lanes",  # room for their numbers
-    "data",
-    "on_full",
-    "on_batch",  # if not 0, it may answer the announced points at once, and raise ``stored``
+    "lanes",  # scratch memory for the points and outputs of ``in_lanes``
+    "data",  # the problem's own numbers, which its objective is given
+    "on_full",  # is called when ``rows`` is full, and must empty it
+    "on_batch",  # if not 0, it may answer the announced points at once, and advance ``stored``
     "on_best",  # if not 0, it is called after each new best point
     "starts",  # for each given point, best first: its coordinates, its costs and its record
-    "current",
-    "rows",
-    "improvements",
+    "current",  # the row of the evaluation that is under way, or else of the latest
+    "rows",  # the evaluations that the recorder has not yet taken
+    "improvements",  # the number and the cost of each evaluation that was a new best
     "low",
     "high",
-    "variables",
+    "variables",  # this and ``listed`` describe the space: see ``coordinates.tabulate``
     "listed",
-    "signs",
-    "weights",
+    "signs",  # -1 for each objective that is maximised, and else 1
+    "weights",  # of the objectives in the cost, with their signs
     "anchor",  # the feasible point that repair moves towards, and room for two more points
 ]
 STATE = np.dtype(
@@ -109,7 +116,9 @@ class TraceBuffer:
         self._positions = [self.counter(name) for name in ("offset", "count", "announced")]
 
     def counter(self, name: str = "count") -> memoryview:
-        """Its first item is that field of the state, and is far quicker to read or write."""
+        """A view whose item 0 is the named field of the state. It is far quicker to read and write
+        than the record's field.
+        """
         return self.words[_WHOLE.index(name) :].data
 
     def announced(self) -> NDArray[np.float64]:

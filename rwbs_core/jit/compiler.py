@@ -1,4 +1,10 @@
-"""numba, set up once: no GIL, no fast math, and a cache that follows our sources."""
+"""Compiles our functions with numba, without the GIL and without fast math, and caches them.
+
+The cache is in the user's cache folder, since the install may be read-only. ``NUMBA_CACHE_DIR``
+moves it, and deleting it is safe. Two short cuts here use private parts of numba: optimising a
+helper function only within its callers halves compile times, and loading a cached kernel without
+numba's compiler saves a fifth of a short command.
+"""
 
 import contextlib
 import ctypes
@@ -30,10 +36,9 @@ _CHECKSUM_BYTES = 8
 
 @cache
 def _cache_folder(module: str) -> Path | None:
-    """Where a module's machine code is kept, or ``None`` if it cannot be.
+    """The folder for a module's machine code; ``None`` for a user's module, or if it is read-only.
 
-    numba notices no edit to a file that a function calls into, so each state of the sources gets
-    its own folder. That is outside the install, which may be read-only.
+    Its name holds a hash of the sources, so an edit leads to a new, empty folder.
     """
     if module.split(".")[0] not in OWN_PACKAGES:
         return None
@@ -47,7 +52,9 @@ def _cache_folder(module: str) -> Path | None:
 
 
 class _OwnLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    """Unlike numba's, it ignores where the source lies, so that clones and installs share code."""
+    """Tells numba to use ``_cache_folder``. It ignores where the source lies, so clones and
+    installs share their machine code.
+    """
 
     _module: str
 
@@ -55,7 +62,7 @@ class _OwnLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
         return str(_cache_folder(self._module))
 
     def get_source_stamp(self) -> int:
-        return 0  # the folder's name covers the source
+        return 0  # the folder's name changes with the source, so no time stamp is needed
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_OwnLocator | None":
@@ -99,12 +106,18 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
         super().save(key, (key, code))
 
     def load(self, key: Any) -> Any:
-        """A new index gives out the old files' names again, so one may hold another key's code."""
+        """The code for a key, or ``None``.
+
+        An index that was written anew gives out the old files' names again, so a file may hold
+        another key's code. That is why the key is saved with the code, and compared here.
+        """
         saved_key, code = super().load(key) or (None, None)
         return code if saved_key == key else None
 
 
 class _OwnCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's cache of one function, with checked files and quicker loading."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         stamp = self._impl.locator.get_source_stamp()
@@ -115,7 +128,11 @@ class _OwnCache(caching.FunctionCache):  # type: ignore[misc]
         return contextlib.suppress(OSError)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba would first import all that it needs to compile: a fifth of a short command."""
+        """Load cached code, and set up numba's compiler only if there is none.
+
+        numba itself would first import all that it needs to compile, which takes a fifth of a short
+        command.
+        """
         runtime.rtsys.initialize(context)
         with self._guard_against_spurious_io_errors():
             if found := self._load_overload(signature, context):
@@ -156,7 +173,11 @@ class _HelperCompiler(compiler.Compiler):  # type: ignore[misc]
 
 
 class _Helper(registry.CPUDispatcher):  # type: ignore[misc]
-    """Has no entry from Python, which would add a third to compile times, until Python calls it."""
+    """A compiled function that other compiled code calls.
+
+    An entry from Python would add a third to its compile time, so that is made only when Python
+    first calls it.
+    """
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return _with_python_entry(self)(*arguments, **keywords)
@@ -199,9 +220,11 @@ def entry_point(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Cal
 
 @cache
 def c_function(objective: Callable[..., None], lanes: bool = False) -> Any:
-    """``objective(x, dim, data, out)`` as a C function; three of the four are ``double *``.
+    """Compile ``objective(x, dim, data, out)`` as a C function, in which ``dim`` is an integer and
+    the others are ``double *``.
 
-    With ``lanes``, each number of ``x`` and ``out`` is four, of four points.
+    With ``lanes``, each element of ``x`` and ``out`` holds four numbers, one for each of four
+    points.
     """
     numbers = types.CPointer(LANES) if lanes else _DOUBLES
     signature = (numbers, types.int64, _DOUBLES, numbers), types.void

@@ -15,11 +15,14 @@ _RETRY_SECONDS = 0.05
 
 
 def _may_raise_in(frame: FrameType | None) -> bool:
-    if frame and frame.f_globals.get("__name__") == "contextlib":  # it may be leaving our block
+    """Whether an exception that is raised in this frame would reach our own code."""
+    # It may be about to end ``interruptible``.
+    if frame and frame.f_globals.get("__name__") == "contextlib":
         return False
     while frame:
         module = frame.f_globals.get("__name__", "")
-        # If it passes through generated code, Python exits by the signal even once it is caught.
+        # If a KeyboardInterrupt passes through code that ``exec`` runs, Python exits by the signal
+        # in the end, even though the exception was caught.
         unsafe = frame.f_code.co_name == "__del__" or frame.f_code.co_filename == "<string>"
         if unsafe or module.startswith(("llvmlite.binding", "weakref", __name__)):
             return False

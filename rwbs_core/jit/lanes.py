@@ -1,7 +1,9 @@
-"""A number type with four lanes, so that an objective's own source can serve four points at once.
+"""A number type that holds four doubles, its *lanes*, so that an objective can evaluate four points
+at once with vector instructions.
 
-Each lane does just what the plain code does, in the same order, so it gives the same bits. Code
-that branches on a value cannot be compiled for it.
+The objective's own source is compiled a second time for this type. Each lane does just what the
+plain code does, in the same order, so one source gives the same bits with vector instructions as
+without. Code that branches on a value cannot be compiled for it.
 """
 
 import math
@@ -38,6 +40,7 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 @lower_cast(types.Number, _Lanes)
 def _spread(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    """Convert a plain number by copying it into every lane."""
     number, vector = context.cast(builder, value, source, types.float64), _VECTOR(ir.Undefined)
     for lane in range(WIDTH):
         vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
@@ -45,7 +48,11 @@ def _spread(context: Any, builder: Any, source: Any, target: Any, value: Any) ->
 
 
 def _define(function: Callable[..., Any], count: int, name: str) -> None:
-    """``name`` is LLVM's: an instruction's, which starts with f, or a function's."""
+    """Teach numba to apply ``function`` to ``count`` arguments, lane by lane.
+
+    ``name`` is that of an LLVM instruction if it starts with f, as fadd does, and otherwise that of
+    an LLVM function.
+    """
 
     @templates.infer_global(function)
     class Typing(templates.AbstractTemplate):  # type: ignore[misc]

@@ -17,7 +17,9 @@ _WORD, _WIDE = ir.IntType(64), ir.IntType(128)
 
 @intrinsic
 def state_of(typing_context: Any, bit_generator: Any) -> Any:
-    """NumPy's structure starts with a pointer to the state and the increment, low words first."""
+    """A pointer to the generator's four words: its state and then its increment, each with the low
+    word first. NumPy's structure starts with that pointer.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = context.make_helper(builder, bit_generator, arguments[0]).state
@@ -28,7 +30,9 @@ def state_of(typing_context: Any, bit_generator: Any) -> Any:
 
 @intrinsic
 def step(typing_context: Any, *words: Any) -> Any:
-    """From the four words: the next state's two, and its output, which is O'Neill's XSL-RR."""
+    """Advance the generator, given its four words. Returns the low and the high word of the new
+    state, and 64 random bits (O'Neill's XSL-RR output).
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         a, b, c, d = (builder.zext(builder.extract_value(arguments[0], i), _WIDE) for i in range(4))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 
 def doubles_at(address: int, length: int) -> NDArray[np.float64]:
-    """For Python: the memory at the address, not a copy of it."""
+    """An array for Python that shares the memory at the address. It is not a copy."""
     return np.ctypeslib.as_array((ctypes.c_double * length).from_address(int(address)))
 
 
@@ -46,7 +46,10 @@ def call(typing_context: Any, address: Any, arguments: Any) -> Any:
 
 @intrinsic
 def publish(typing_context: Any) -> Any:
-    """Another core sees every store before this ahead of any store after it."""
+    """A memory fence: another core sees all writes before it earlier than any write after it.
+
+    So a process that reads the trace buffer never finds a row counted before it is filled.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.fence("release")

@@ -42,11 +42,12 @@ Share = Annotated[float, Range(0, 1, above=True)]  # a fraction above 0, often o
 Parameters = Mapping[str, Any]
 Search = Callable[[Evaluator, Generator], Array | None]  # it may return its final population
 Check = Callable[[Parameters, Problem], None]
-Table = Callable[[Parameters, int], Any]  # a matrix of int64, given the dimension
-# With these parameters, does it ask for one point at a time? If so, what the user can do.
+Table = Callable[[Parameters, int], Any]  # makes a matrix of int64 for a dimension
+# Returns None if the method has batches with these parameters. Otherwise ``parallel`` cannot speed
+# it up, and this returns advice for the user.
 Serial = Callable[[Parameters], str | None]
-# If its path depends on the budget: given a budget and the number of points in x0, the parameters
-# that would give that same path under any larger budget.
+# Some methods plan by their budget, as a cooling schedule does. Given a budget and the number of
+# points in x0, this returns the parameters that keep to the same path under any larger budget.
 Horizon = Callable[[Parameters, int, int], Parameters]
 
 _LEADING_TYPES = (
@@ -58,17 +59,20 @@ _NUMBA_TYPES = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
 def always_serial(parameters: Parameters) -> str:
+    """The ``serial`` of a method that never has batches."""
     return "Choose one that has batches, such as cmaes or ga"
 
 
 def serial_unless(name: str, value: Any) -> Serial:
-    """For a method that has batches only with one value of a parameter."""
+    """The ``serial`` of a method that has batches only with one value of a parameter."""
     cure = f"Give algorithm.{name}={str(value).lower()}"
     return lambda parameters: None if parameters[name] == value else cure
 
 
 def evaluations_horizon(parameters: Parameters, budget: int, given: int) -> Parameters:
-    """For a method that plans each start by its ``evaluations``, which default to the budget."""
+    """The ``horizon`` of a method that plans each start by its parameter ``evaluations``, which
+    defaults to the budget.
+    """
     return {"evaluations": budget} if parameters["evaluations"] is None else {}
 
 
@@ -93,17 +97,23 @@ class Algorithm:
         return 3 if self.table else 2
 
     def checked(self, given: Parameters, problem: Problem, native: bool = False) -> dict[str, Any]:
+        """The parameters with their defaults, once they have passed all checks for this problem.
+
+        ``native`` says that the method is to be told the constraints.
+        """
         parameters = check_arguments(self.function, given, "algorithm.", self._leading)
-        if self.takes_constraints and not native:  # its checks see the problem as it will
+        if self.takes_constraints and not native:  # it will see a penalised cost alone
             problem = replace(problem, inequalities=0, equalities=0)
         for check in self.checks:
             check(parameters, problem)
         return parameters
 
     def to_store(self, parameters: Parameters) -> dict[str, Any]:
-        """Leaves out what has the default in a built-in method's signature.
+        """The parameters to store with a run, without any that equals its default in a built-in
+        method's signature.
 
-        Those parameters are newer than some stored runs, which must keep their names.
+        Only parameters that are newer than some stored runs have such a default, and those runs
+        must keep their names.
         """
         declared = {} if self.code else parameters_of(self.function, self._leading)
         return {
@@ -160,7 +170,9 @@ def wrapper(
 
 
 def at_most_variables(most: int, instead: str = "pso") -> Check:
-    """For a method whose work or memory grows faster than the dimension."""
+    """A check that refuses larger problems, for a method whose work or memory grows faster than the
+    dimension.
+    """
 
     def check(parameters: Parameters, problem: Problem) -> None:
         if problem.dim > most:

@@ -11,7 +11,9 @@ from rwbs_core.model.problem import Array
 
 @compiled
 def free_variables(evaluator: Evaluator) -> Indices:
-    """Those whose side has a length; the first, if none has."""
+    """The indices of the variables whose bounds differ. If all are fixed it gives the first, so
+    that the cube has a dimension.
+    """
     low, high = box(evaluator)
     free, count = np.zeros(evaluator.dim, np.int64), 0
     for j in range(evaluator.dim):
@@ -23,6 +25,7 @@ def free_variables(evaluator: Evaluator) -> Indices:
 
 @inlined
 def to_box(evaluator: Evaluator, free: Indices, point: Array, x: Array) -> None:
+    """Fill ``x`` with the point of the box that ``point`` of the unit cube stands for."""
     low, high = box(evaluator)
     if len(free) < len(x):
         for j in range(len(x)):
@@ -34,6 +37,7 @@ def to_box(evaluator: Evaluator, free: Indices, point: Array, x: Array) -> None:
 
 @inlined
 def to_cube(evaluator: Evaluator, free: Indices, x: Array, point: Array) -> None:
+    """Fill ``point`` with the place of ``x`` in the unit cube."""
     low, high = box(evaluator)
     for i in range(len(free)):
         j = free[i]

@@ -22,7 +22,9 @@ _POINT_TYPES = EVALUATOR_TYPE, numba.float64[::1]
 
 
 class RunOver(BaseException):
-    """Unwinds a search. It is no ``Exception``, so that a library's handlers let it pass."""
+    """Raised through a search to end it. It is no ``Exception``, so a library's handlers let it
+    pass.
+    """
 
 
 def _evaluate(evaluator: Evaluator, x: Array) -> tuple[float, bool]:
@@ -59,7 +61,7 @@ def _vector(address: int, length: int) -> Array:
 
 
 class Constraints(NamedTuple):
-    """Those that a method is told. It is told none unless the handling is native."""
+    """The constraints that a method is told. It is told none unless the handling is native."""
 
     inequalities: int = 0  # met at or below zero
     equalities: int = 0  # met within the tolerance of zero
@@ -93,7 +95,7 @@ class Objective:
         self.levels, self.unordered = kinds_of(evaluator)
         self.constraints = _constraints_of(evaluator)
         self.x0 = np.empty((0, self.dim))  # the user's points, best first
-        self._given: dict[bytes, list[Array]] = {}  # the results of those not yet asked for
+        self._given: dict[bytes, list[Array]] = {}  # results of x0, until the method asks for them
         if given := int(evaluator["given"]):
             size = self.dim + 1 + int(evaluator["width"])
             table = _vector(int(evaluator["starts"]), given * size).reshape(given, -1)
@@ -105,7 +107,9 @@ class Objective:
                 self._given.setdefault(self._cell(point), []).append(result)
 
     def _cell(self, point: Array) -> bytes:
-        """Equal for points that differ only as a library's change of scale would round them."""
+        """A key for a point, on a grid of 2^36 cells to a side. A point of ``x0`` is then
+        recognised even after a library has rescaled it and rounded its last digits.
+        """
         sides = np.maximum(self.high - self.low, 1e-300)
         with np.errstate(over="ignore"):
             return bytes((np.rint((point - self.low) / sides * 2.0**36) + 0.0).tobytes())
@@ -144,9 +148,10 @@ class Objective:
         return np.ascontiguousarray(self.measure(points)[:, 0])
 
     def measure(self, points: ArrayLike) -> Array:
-        """``batch``, with a row for each point: its cost, and then each of ``constraints``.
+        """Like ``batch``, but gives a row for each point: its cost, and then each of
+        ``constraints``.
 
-        None is NaN. A constraint without a value is ``inf``, and then so is the cost.
+        No number is NaN. A constraint without a value is ``inf``, and then so is the cost.
         """
         rows = np.array(points, dtype=np.float64, ndmin=2, order="C")
         if rows.shape[1:] != self.low.shape:

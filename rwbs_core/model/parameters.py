@@ -1,4 +1,8 @@
-"""Checks settings against the annotations of the function that takes them."""
+"""Checks settings against the annotations of the function that takes them.
+
+This is our own code because each message must name the key and the cure, which would take as much
+code on top of pydantic or msgspec.
+"""
 
 import difflib
 import inspect
@@ -35,7 +39,7 @@ class Range:
         return f" from {self.low:,} to {self.high:,}"
 
 
-LARGEST_WHOLE = 2**63 - 1  # of numba and of SQL alike
+LARGEST_WHOLE = 2**63 - 1  # the largest integer that both numba and SQL hold
 
 Whole = Annotated[int, Range(0)]
 Count = Annotated[int, Range(1)]
@@ -67,6 +71,7 @@ def kind_of(annotation: Any) -> Kind:
 
 
 def is_choice(base: Any) -> bool:
+    """Whether a type is an ``IntEnum``, whose members the user names in lower case."""
     return inspect.isclass(base) and get_origin(base) is None and issubclass(base, IntEnum)
 
 
@@ -160,7 +165,7 @@ def check_arguments(
         name = next(iter(unknown))
         advice = suggestion(f"{prefix}{name}", [prefix + each for each in named])
         if not difflib.get_close_matches(str(name), named, cutoff=0.55):
-            advice = suggestion("", named)  # names are not alike just because of their prefix
+            advice = suggestion("", named)  # only the prefix was alike, so list all the names
         raise InputError(f"Unknown key '{prefix}{name}'. {advice}")
     checked = {}
     for name, parameter in named.items():

@@ -14,11 +14,15 @@ Array = NDArray[np.float64]
 Pointer = Array  # a ``double *``: index it, but it has no length
 
 
-REFERENCE = 1.1  # of hypervolume, in each objective, with the ideal at 0 and the nadir at 1
+# The reference point of hypervolume in each objective, on a scale from the ideal (0) to the nadir
+# (1).
+REFERENCE = 1.1
 
 
 class Surroundings(Protocol):
-    """Calling it gives the context in which a user's objective runs."""
+    """Watches what a user's objective reads and writes. Calling it gives the context manager in
+    which the objective must run.
+    """
 
     report: Callable[[dict[str, str | None]], None]  # is told of the data files that it reads
 
@@ -30,7 +34,7 @@ class Front(NamedTuple):
 
     points: Array  # an even sample, which holds its ends
     segments: Array  # for each point, the number of the connected piece that it is on
-    volume: float  # the hypervolume of the whole front, scaled to its ideal and nadir, at 1.1
+    volume: float  # the hypervolume of the whole front, on the scale of ``REFERENCE``
 
 
 class UserCode(NamedTuple):
@@ -39,7 +43,7 @@ class UserCode(NamedTuple):
     key: str
     parts: Mapping[str, str]  # a hash for each file or name, to say which has changed
     format_1: Callable[[], str]  # its hash in databases of format 1
-    unchecked: Callable[[], list[str]] = list  # the parts that that hash did not cover
+    unchecked: Callable[[], list[str]] = list  # the parts that ``format_1`` does not cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,17 +66,18 @@ class Problem:
     equalities: int = 0
     optimum: float | None = None
     solution: tuple[float, ...] | None = None
-    target: float | None = None  # what counts as success where the optimum is not known
+    target: float | None = None  # what counts as success if there is no ``optimum``
     front: Callable[[], Front] | None = None  # the true one, which may be slow to compute
     libraries: tuple[str, ...] = ()  # distributions that a built-in objective calls
     code: UserCode | None = None  # a user's objective has this, and its calls count as paid for
     watch: Surroundings | None = None  # sees what a user's objective reads and writes
     tolerant: bool = False  # a point at which the objective fails counts as worst
     prepare: Callable[[], None] | None = None  # called before the objective, in its process
-    remake: Callable[..., Callable[..., None]] | None = None  # the objective for another watch
+    # Makes the objective anew for another ``watch``.
+    remake: Callable[..., Callable[..., None]] | None = None
     vectorized: bool = False  # ``x`` and ``out`` may have a row for each of many points
-    deterministic: bool = False  # a known point is not called again
-    takes_seed: bool = False
+    deterministic: bool = False  # a point's stored value is reused, and no call is made
+    takes_seed: bool = False  # the objective is given a seed for each call
     lanes: bool = False  # the objective can be compiled for several points at once
 
     @property
@@ -85,7 +90,7 @@ class Problem:
 
     @property
     def measured(self) -> int:
-        """The numbers that the objective gives for a point."""
+        """How many numbers the objective gives for a point."""
         return self.objectives + self.inequalities + self.equalities
 
     @property
@@ -107,5 +112,5 @@ class Problem:
 
     @property
     def width(self) -> int:
-        """The numbers stored for each evaluation."""
+        """How many numbers are stored for each evaluation."""
         return self.dim + len(self.outputs)

@@ -38,14 +38,18 @@ class Variable:
 
     @property
     def decimal_unit(self) -> float:
-        """The power of ten that makes every stepped value whole, or 0 if it would be inexact."""
+        """The power of ten that makes every stepped value a whole number, or 0 if doubles cannot
+        hold those numbers exactly. It serves to round 0.1 + 0.2 to 0.3.
+        """
         digits = max(-int(Decimal(repr(n)).as_tuple().exponent) for n in (self.low, self.step))
         if digits > 22 or max(abs(self.low), abs(self.high)) * 10.0**digits > 2**50:
             return 0.0
         return 10.0 ** max(digits, 0)
 
     def value_at(self, share: float) -> float:
-        """A valid value, as a trace holds it, that share of the way up. The share is below 1."""
+        """A valid value, as a trace holds it, at ``share`` of the way from the lowest to the
+        highest. ``share`` must be below 1.
+        """
         if self.options:
             index = int(share * len(self.options))
             return float(self.options[index] if self.scale is Scale.LISTED else index)
@@ -73,7 +77,9 @@ class Variable:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Its side of the search box, widened so that rounding favours no value over the ends."""
+        """Its side of the search box. That of a discrete variable reaches half a step beyond each
+        end, so that the end values are drawn as often as the others.
+        """
         if self.scale is Scale.LINEAR:
             return self.low, self.high
         if self.scale is Scale.LOG:

@@ -7,10 +7,12 @@ from rwbs_core.errors import InputError
 from rwbs_core.model.parameters import Positive, check_arguments, check_value
 from rwbs_core.model.space import MOST_VARIABLES, Scale, Space, Variable, box, check_bounds, stepped
 
-_LARGEST_INTEGER = 2**50  # a trace holds doubles
+_LARGEST_INTEGER = 2**50  # a trace holds doubles, which must keep such integers exact
 
 
 class _Keys(NamedTuple):
+    """The keys that one of the user's ``variables`` may have."""
+
     low: float | None = None
     high: float | None = None
     log: bool = False

@@ -1,6 +1,7 @@
-"""NumPy's random numbers, bit for bit, without a call into NumPy for each.
+"""NumPy's random numbers, bit for bit, for compiled code.
 
-These step the state of a ``Generator``'s PCG64 in place, so they mix freely with its own methods.
+A call into NumPy for each number would cost more than the number does. So these functions step the
+state of a ``Generator``'s PCG64 in place, and they mix freely with its own methods.
 """
 
 from typing import Any
@@ -15,6 +16,7 @@ from rwbs_core.model.problem import Array
 
 @inlined
 def _fraction(bits: Any) -> float:
+    """A number in [0, 1) from the highest 53 bits, as NumPy makes it."""
     return float(np.int64(bits >> np.uint64(11)) * 2.0**-53)
 
 
@@ -45,7 +47,11 @@ def _rare_normal(rng: Generator) -> float:
 
 @inlined
 def draw_normal(rng: Generator) -> float:
-    """``rng.standard_normal()``: 99% of its ziggurat's draws end at their first comparison."""
+    """``rng.standard_normal()``.
+
+    99% of the draws of NumPy's ziggurat end at their first comparison, which is made here. For the
+    others the state is left as it was, and NumPy's code makes the whole draw.
+    """
     state = state_of(rng.bit_generator)
     low, high, bits = step(state[0], state[1], state[2], state[3])
     layer, size = bits & np.uint64(255), (bits >> np.uint64(9)) & np.uint64(2**52 - 1)

@@ -10,12 +10,14 @@ from rwbs_core.model.problem import REFERENCE, Array, Front
 from rwbs_core.numerics import many_objectives
 
 _MOST_EXACT_OBJECTIVES = 5
-_MOST_MEASURED, _MOST_SORTED = 31, 255  # the objectives that moocore takes
+_MOST_MEASURED, _MOST_SORTED = 31, 255  # the most objectives that moocore measures and sorts
 _NEAR = 0.05  # a piece of the scaled true front counts as found if a point is this close
 
 
 class Measures(NamedTuple):
-    """Those that need a true front are ``None`` without one."""
+    """The quality of one set of points. A measure that needs the true front is ``None`` without
+    one.
+    """
 
     points: int
     hypervolume: float
@@ -35,7 +37,7 @@ def non_dominated(costs: Array) -> NDArray[np.bool_]:
 
 
 def pareto_ranks(costs: Array) -> NDArray[np.int64]:
-    """Lower is better, and no point has a higher one than a point that it dominates."""
+    """A rank for each point, such that a point has a lower rank than any that it dominates."""
     if costs.shape[1] > _MOST_SORTED:
         return many_objectives.dominators(costs)
     return np.asarray(moocore.pareto_rank(costs))
@@ -58,11 +60,13 @@ def reference_for(costs: Array) -> Array:
 
 
 def _scaled(costs: Array, frame: Array) -> Array:
+    """The costs on the scale in which the points of ``frame`` span the unit cube."""
     extent = np.ptp(frame, axis=0)
     return np.asarray((costs - frame.min(axis=0)) / np.where(extent > 0, extent, 1.0))
 
 
 def hv_ratio(costs: Array, front: Front) -> float:
+    """The points' hypervolume as a share of the true front's."""
     reference = np.full(costs.shape[1], REFERENCE)
     return hypervolume(_scaled(costs, front.points), reference) / front.volume
 
@@ -90,7 +94,9 @@ def spread(points: Array, ends: Array) -> float | None:
 
 
 def measure(costs: Array, reference: Array, front: Front | None) -> Measures:
-    """Distances are measured with the true front, or else the points, scaled to the unit cube."""
+    """All measures of a set of points. For distances, the objectives are scaled so that the true
+    front spans the unit cube or, without one, so that the points do.
+    """
     volume = hypervolume(costs, reference)
     if front is None:
         even = spread(_scaled(costs, costs), costs[:0]) if len(costs) else None

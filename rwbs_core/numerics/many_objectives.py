@@ -1,4 +1,7 @@
-"""Stands in for moocore where there are more objectives than it takes. Points are rows of costs."""
+"""Hypervolume and sorting for more objectives than moocore takes. Points are rows of costs.
+
+moocore measures up to 31 objectives and sorts up to 255, but a problem may have 1,000.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -12,6 +12,7 @@ _C_FUNCTION = ctypes.CFUNCTYPE(None)  # the arguments of a call are ignored
 def _serve(
     buffer: TraceBuffer, errors: list[BaseException], function: Callable[..., None], *arguments: Any
 ) -> Iterator[None]:
+    """A generator that calls the function each time it is resumed."""
     # Python raises a pending Ctrl-C as soon as it enters a function, before any ``try`` in it, and
     # ctypes would then drop the exception. A generator resumes inside its ``try``, so it sees it.
     while True:

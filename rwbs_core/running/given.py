@@ -20,11 +20,13 @@ from rwbs_core.running.callback import Callback
 
 class GivenPoint(NamedTuple):
     values: tuple[float, ...]  # as a trace holds them
-    outputs: tuple[float, ...] | None = None  # if the user knows them, no call is made
+    outputs: tuple[float, ...] | None = None  # if the user gives these too, no call is made
 
 
 def _assess(evaluator: Evaluator, points: Array, results: Array) -> None:
-    """A row of ``results`` is what ``take_given`` returns."""
+    """Evaluate the points. Each row of ``results`` gets a point's result as ``take_given`` returns
+    it.
+    """
     split = 1 + evaluator.objectives
     for i in range(len(points)):
         announce(evaluator, points, i)
@@ -46,7 +48,12 @@ def evaluate_given(
     buffer: TraceBuffer,
     errors: list[BaseException],
 ) -> Array:
-    """Returns the table that ``take_given`` reads, which must be kept until the run ends."""
+    """Evaluate the user's points, and return the table of them that ``take_given`` reads.
+
+    The evaluator holds only the table's address, so the caller must keep it until the run ends.
+    Doing this before the method begins gives every method, a user's too, the same first
+    evaluations, and lets it start from the best of them.
+    """
     state, dim, assess = buffer.state, problem.dim, compile_given()
     points = np.array([each.values for each in given])
     width = problem.width + (1 if state["scalar"] else 2 + problem.objectives)
@@ -57,7 +64,8 @@ def evaluate_given(
         assert outputs
         buffer.current[dim : dim + len(outputs)] = outputs
 
-    # The evaluator is set to take values as they are: exp(log(v)) is not always v. Repair waits,
+    # The evaluator is set to take the values as they are, since a round trip through search
+    # coordinates may change them: exp(log(v)) is not always v. Repair is switched off meanwhile,
     # since it would put evaluations of its own among these.
     everywhere, answers = np.repeat([[-np.inf], [np.inf]], dim, 1), Callback(buffer, errors, answer)
     exact = {"linear": True, "low": everywhere[0].ctypes.data, "high": everywhere[1].ctypes.data}
@@ -77,7 +85,7 @@ def evaluate_given(
     places = np.array(
         [list(map(Variable.coordinate, problem.space, each.values)) for each in given]
     )
-    if state["anchored"]:
+    if state["anchored"]:  # repair's anchor was noted in values, and must be in coordinates
         anchor = doubles_at(state["anchor"], dim + 1)
         anchor[:dim] = places[int(anchor[dim]) - 1]
     order = _best_first(results, 1 if state["scalar"] else problem.objectives)

@@ -128,9 +128,10 @@ class Runner:
         return Callback(buffer, self._errors, objective, x, out)
 
     def reset(self, stored: int = 0, paid: Answers | None = None) -> None:
-        """Get ready for a run whose first ``stored`` evaluations will be fed back.
+        """Get ready for a run whose first ``stored`` evaluations are replayed from the buffer.
 
-        ``paid`` has later calls that were made already. It is asked before a user's objective.
+        ``paid`` looks up stored calls beyond those. It is asked before a user's objective is
+        called.
         """
         self._buffer.words[:] = self._fresh
         self._buffer.state["stored"] = stored
@@ -159,7 +160,8 @@ class Runner:
         problem, buffer = self._problem, self._buffer
         with seeded_generators(global_seed) as seeded:
             if not (self._wiring and problem.watch):
-                if seeded:  # the algorithm then draws what it would beside a user's objective
+                # A user's method then draws the same numbers as it would on a user's objective.
+                if seeded:
                     seeded_calls(problem.objective, buffer, global_seed, shared=True)
                 return self._begin(seed)
             wired = self._wiring(seed, global_seed if seeded else None, self._paid)
@@ -172,9 +174,9 @@ class Runner:
 
 
 class KernelRunner(Runner):
-    """For a compiled search, which uses only a generator's state. So one serves all its runs.
+    """Runs a compiled search, and uses one ``Generator`` for all its runs by resetting its state.
 
-    Making a new one, and handing it to numba, takes as long as a thousand cheap evaluations.
+    Making a new generator, and handing it to numba, takes as long as a thousand cheap evaluations.
     """
 
     @cached_property

@@ -26,7 +26,9 @@ from rwbs_core.usercode.surroundings.generators import (
     seeded_generators,
 )
 
-_STATE_WORDS = 624  # a position goes with them, which is 0 only until the first draw
+# A Mersenne Twister's state is these words and a position in them. We set the position to 0, and
+# any draw moves it.
+_STATE_WORDS = 624
 _PYTHON = random.random.__self__  # type: ignore[attr-defined]
 
 
@@ -40,6 +42,7 @@ def _mixed(value: np.uint64) -> np.uint64:
 
 @allocation_free
 def _fill(address: int, key: np.uint64) -> None:
+    """Fill a Mersenne Twister's words with a hash of the key."""
     state, low, high = words(address), np.uint32(key), np.uint32(key >> np.uint64(32))
     for i in range(_STATE_WORDS):  # in 32 bits, so that it compiles to vector instructions
         word = np.uint32(low + np.uint32(i) * np.uint32(0x9E3779B9))
@@ -49,7 +52,10 @@ def _fill(address: int, key: np.uint64) -> None:
 
 
 def _reseed(numpy_at: int, python_at: int, seed: int, number: int) -> bool:
-    """Returns whether either had been drawn from. NumPy's position is last, Python's first."""
+    """Seed both generators for one call, and return whether either had been drawn from.
+
+    NumPy keeps the position after the words, and Python before them.
+    """
     drawn = words(numpy_at)[_STATE_WORDS] != 0 or words(python_at)[0] != 0
     key = _mixed(_mixed(np.uint64(seed)) + np.uint64(number))
     _fill(numpy_at, key)
@@ -63,6 +69,7 @@ def compile_seeding() -> Callable[..., bool]:
 
 
 def _addresses() -> tuple[int, int]:
+    """Where the states of NumPy's and of Python's global generator lie in memory."""
     return get_bit_generator().ctypes.state_address, id(_PYTHON) + object.__basicsize__
 
 
@@ -75,16 +82,17 @@ def has_drawn() -> bool:
 
 @contextlib.contextmanager
 def seeded_call(seed: int, number: int) -> Iterator[None]:
-    """For one call in another process than the run's: the numbers that it would draw there."""
+    """Seed the generators for one call in a worker process, just as the run's own process would."""
     with seeded_generators(seed, in_any_thread=True):
         compile_seeding()(*_addresses(), seed, number)
         yield
 
 
 def call_seed(seed: int, number: Any) -> Any:
-    """What ``seed_argument`` gets: 31 bits, which any library takes. ``number`` may be an array.
+    """The seed that ``seed_argument`` gets. It has 31 bits, which any library takes.
 
-    Each step can be undone, so the calls of one run never share a value.
+    Each step of the mixing can be undone, so no two calls of a run share a seed. ``number`` may be
+    an array.
     """
     key, mask = xxh3_64_intdigest(seed.to_bytes(8, "little")), 2**31 - 1
     for part, factor in ((key & mask, 0x21F0AAAD), (key >> 33, 0x735A2D97), (0, 0x2C1B3C6D)):
@@ -96,9 +104,10 @@ def call_seed(seed: int, number: Any) -> Any:
 def seeded_calls(
     objective: Callable[[Array, Array], None], buffer: TraceBuffer, seed: int, shared: bool
 ) -> Callable[[Array, Array], None]:
-    """The objective, for one run inside ``seeded_generators``.
+    """Wrap the objective so that each call is seeded. Use it inside ``seeded_generators``.
 
-    With ``shared`` the algorithm may draw from the generators too, and keeps a stream of its own.
+    With ``shared`` the algorithm may draw from the generators too, so their states are put back
+    after each call.
     """
     reseed, twister, count = compile_seeding(), get_bit_generator(), buffer.counter()
     numpy_at, python_at = _addresses()
@@ -106,7 +115,9 @@ def seeded_calls(
     python_position = ctypes.c_int.from_address(python_at)
 
     def drop_spares() -> None:
-        """Each makes normal numbers in pairs, and keeps the second."""
+        """Both generators make normal numbers in pairs, and a spare one must not reach the next
+        call.
+        """
         set_bit_generator(twister)
         _PYTHON.gauss_next = None
 

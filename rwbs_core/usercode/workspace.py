@@ -140,14 +140,18 @@ class Workspace:
         )
 
     def add_program(self, words: list[str], files: list[Path], format_1_files: list[Path]) -> None:
-        """A command is code too. ``words`` have a hash in place of each of its ``files``."""
+        """Count a command and its files as part of the code. ``words`` is the command line, with a
+        hash in place of each of ``files``.
+        """
         self._files += files
         self._format_1_files += format_1_files
         self._entries += [(json.dumps(words), None), *(("", file) for file in files)]
 
     @contextlib.contextmanager
     def _as_a_script(self, place: str) -> Iterator[None]:
-        """An import sees none of our arguments, and cannot move us or seed our generators."""
+        """The context for importing a user's module. The module sees none of our command line, and
+        its changes to the working folder and the global generators are undone.
+        """
         arguments, sys.argv = sys.argv, [place]
         try:
             with seeded_generators(0), self.watch():
@@ -247,7 +251,9 @@ class Workspace:
 
 
 def _installed_files(module: ModuleType, function: Any) -> list[Path]:
-    """The code of an objective that is installed. Its version number alone says nothing."""
+    """The files of an objective that is in an installed package. They are hashed because code can
+    change without a new version number.
+    """
     home = sys.modules.get(getattr(function, "__module__", None) or "", module)
     if not getattr(home, "__file__", None):
         return []

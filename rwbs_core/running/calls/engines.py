@@ -16,20 +16,24 @@ _STANDARD_EXECUTORS = futures.ThreadPoolExecutor, futures.ProcessPoolExecutor
 
 
 class Answer(NamedTuple):
+    """How the call for evaluation ``number`` ended: with outputs, or with the objective's error."""
+
     number: int
     outputs: Array | None = None
-    error: BaseException | None = None  # the objective's
-    files: DataFiles | None = None
+    error: BaseException | None = None
+    files: DataFiles | None = None  # the data files that the call read
 
 
 class Engine(Protocol):
+    """Makes the calls that it is handed, and gives their answers back in any order."""
+
     @property
     def free(self) -> bool:
-        """It can take another call."""
+        """Whether it can take another call."""
 
     @property
     def busy(self) -> bool:
-        """It has calls that are not yet collected."""
+        """Whether it has calls that are not yet collected."""
 
     def start(self, number: int, point: Array) -> None: ...
 
@@ -37,13 +41,17 @@ class Engine(Protocol):
         """The calls that have ended. If there are none, it waits this long for one."""
 
     def withdraw(self, after: int) -> list[int]:
-        """Give up the later calls that have not begun, and return their numbers."""
+        """Give up the calls with numbers above ``after`` that have not begun, and return their
+        numbers.
+        """
 
     def close(self) -> None: ...
 
 
 class InThisThread:
-    """One call at a time or, for a vectorized objective, those that are waiting in one."""
+    """Makes a call when ``collect`` asks for an answer. A vectorized objective gets the waiting
+    points together, and any other gets one at a time.
+    """
 
     def __init__(
         self, objective: Callable[..., None], problem: Problem, sizes: BatchSizes | None
@@ -117,7 +125,9 @@ class OnExecutor:
         self._numbers[self._executor.submit(self._call, number, point)] = number
 
     def collect(self, seconds: float) -> list[Answer]:
-        """A fault of the executor's own is raised, but only once no good answer is left."""
+        """The calls that have ended. If the executor itself has failed, that is raised only after
+        all good answers have been handed over, so that no paid value is lost.
+        """
         ended = futures.wait(self._numbers, seconds, futures.FIRST_COMPLETED).done
         good = [each for each in ended if not each.cancelled() and each.exception() is None]
         chosen = sorted(good or ended, key=self._numbers.__getitem__)
@@ -126,9 +136,10 @@ class OnExecutor:
         return [future.result() for future in chosen]
 
     def withdraw(self, after: int) -> list[int]:
-        """Dask's executor never marks a call as running, and would cancel one that is under way.
+        """Cancel later calls, but only on an executor that is seen to mark its running ones.
 
-        So nothing is taken back from an executor that has not shown that it tells the two apart.
+        Dask's never marks a call as running, so it would cancel one that is under way, and its
+        value would be lost.
         """
         standard = isinstance(self._executor, _STANDARD_EXECUTORS)
         if not (standard or any(future.running() for future in self._numbers)):

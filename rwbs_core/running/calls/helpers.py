@@ -25,13 +25,16 @@ _CONTEXT = multiprocessing.get_context("fork")
 
 
 def _follow(parent: int) -> None:
+    """End this helper, and all that it has started, once its parent has died."""
     while os.getppid() == parent:
         time.sleep(0.1)
     end_worker(os.getpid())
 
 
 def _forget_pools() -> None:
-    """A pool's threads do not survive a fork, so a library that used its old one would hang."""
+    """Stop OpenMP and joblib from using their old worker threads. Those do not survive a fork, so a
+    call would wait for them for ever.
+    """
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, user_api="openmp")
@@ -80,7 +83,7 @@ class Helpers:
     def _fork(self) -> _Helper:
         ours, theirs = _CONTEXT.Pipe()
         process = _CONTEXT.Process(target=_serve, args=(theirs, self._call, os.getpid()))
-        with warnings.catch_warnings(action="ignore"):  # of forking beside other threads
+        with warnings.catch_warnings(action="ignore"):  # Python warns of a fork beside threads
             process.start()
         theirs.close()
         return _Helper(process, ours)

@@ -13,7 +13,9 @@ BUSY = b""  # in place of a point's outputs: another call of it is under way
 
 
 class Call(NamedTuple):
-    """The point and the outputs are packed as in a trace, without the violation."""
+    """One use of a user's objective. Its point and outputs are packed as in a trace, without the
+    violation.
+    """
 
     number: int  # of the evaluation that it is for
     point: bytes
@@ -22,7 +24,8 @@ class Call(NamedTuple):
     reused: bool = False  # it was paid for earlier, and is only copied
 
 
-# Given an evaluation's number and its packed point, the call that was made for it, if any was.
+# Looks up the stored call for an evaluation's number and packed point. It gives None if there is
+# none.
 Answers = Callable[[int, bytes], Call | None]
 
 
@@ -39,7 +42,7 @@ class Ledger:
         """Keep the call. One without outputs only ends the reservation of ``look_up``."""
 
     def note_files(self, files: DataFiles) -> None:
-        """The objective has read these files."""
+        """Note that the objective has read these files."""
 
     def look_up(self, point: bytes) -> bytes | None:
         """For a deterministic objective: the point's outputs, if any run has paid for them.

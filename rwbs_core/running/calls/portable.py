@@ -28,7 +28,9 @@ def _loaded(packed: bytes) -> Any:
 
 
 def _sendable(error: BaseException) -> BaseException:
-    """The error with its traceback as a note or, if it does not survive pickling, its words."""
+    """The error in a form that reaches another process, with its traceback as a note. If it does
+    not survive pickling, an ``ObjectiveError`` with its message takes its place.
+    """
     describe_as(error, line := describe_exception(error))
     error.add_note("".join(["In the worker:\n", *traceback.format_tb(error.__traceback__)]))
     with contextlib.suppress(Exception):
@@ -38,6 +40,8 @@ def _sendable(error: BaseException) -> BaseException:
 
 
 class PortableCall:
+    """Calls the objective for an evaluation's number and point. An executor can pickle it."""
+
     def __init__(self, problem: Problem, seed: int) -> None:
         assert problem.remake and problem.watch
         self._remake, self._watch = problem.remake, problem.watch

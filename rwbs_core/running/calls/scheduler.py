@@ -1,4 +1,6 @@
-"""Answers the evaluator in order, from calls that end in any order or are not needed at all."""
+"""Gives the evaluator its values in order, though calls may end in any order and stored values need
+no call.
+"""
 
 import logging
 import math
@@ -35,8 +37,8 @@ class Scheduler:
         self._answers: dict[int, bytes | BaseException] = {}
         self._queued = 0  # the last evaluation that has been put in ``_waiting``
         self._failed = math.inf  # the first evaluation at which the run will fail
-        self._singles = 0
-        self.doubts_batches = False
+        self._singles = 0  # evaluations in a row that were not announced
+        self.doubts_batches = False  # if set, it warns once of a method that has no batches
 
     def __call__(self, x: Array, out: Array) -> None:
         number = self._count[0] + 1
@@ -84,6 +86,9 @@ class Scheduler:
         self._waiting.extendleft(reversed(put_off))
 
     def _paid_outputs(self, number: int, point: bytes) -> bytes | None:
+        """The point's stored outputs, ``BUSY`` if another call of it is under way, or ``None`` if
+        it must be called.
+        """
         if self._paid and (call := self._paid(number, point)):
             if call.failure:
                 self._ledger.record(call)
@@ -95,6 +100,7 @@ class Scheduler:
             self._take(answer)
 
     def _take(self, answer: Answer) -> None:
+        """Record a call that has ended, and hold its outputs or its error until the evaluator asks."""
         number, point = answer.number, self._running.pop(answer.number)
         if answer.files:
             self._ledger.note_files(answer.files)
@@ -114,7 +120,9 @@ class Scheduler:
             self._ledger.record(Call(number, self._running.pop(number)))
 
     def close(self, patient: bool) -> None:
-        """End the calls that the run no longer needs. If ``patient``, have their values kept."""
+        """End the calls that the run no longer needs. If ``patient``, first wait for those that are
+        under way, so that their values are stored.
+        """
         try:
             self._withdraw(after=0)
             if self._engine.busy:

@@ -11,11 +11,11 @@ _log = logging.getLogger(__name__)
 
 
 class BatchSizes:
-    """For the runs of one problem in one buffer.
+    """Sizes the calls of a vectorized objective, for the runs of one problem in one buffer.
 
-    What a function draws from the global generators for a point depends on the other points of
-    its call. A budget or a stop may cut a batch anywhere, so a function that draws gets its points
-    singly. Otherwise a run that goes on would differ from an unbroken one.
+    What a function draws from the global generators for a point depends on the other points of its
+    call. A budget or a stop may cut a batch anywhere, so a function that draws gets its points
+    singly. Otherwise a resumed run would differ from an unbroken one.
     """
 
     def __init__(self, problem: Problem, buffer: TraceBuffer) -> None:
@@ -43,9 +43,11 @@ class BatchSizes:
         """How many of the points that are ``waiting`` go into the next call."""
         if self._answered:
             return 1 if self._draws else waiting
-        # A square argument or result would not show that the function has its points in columns.
+        # The first call must show whether the function wrongly takes its points in columns, which a
+        # square argument or result would hide.
         square = waiting == self._problem.dim or waiting <= self._problem.measured
-        # A part of a batch must wait until one call has shown whether the function draws.
+        # A batch that a resume or the budget may have cut is called whole only once a single point
+        # has shown that the function does not draw.
         part = self._resumed or self._state["count"] + waiting >= self._state["budget"]
         return 1 if square or part else waiting
 

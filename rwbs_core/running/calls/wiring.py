@@ -1,4 +1,8 @@
-"""Chooses what stands between the evaluator and a user's objective. Plain calls get the least."""
+"""Chooses what stands between the evaluator and a user's objective.
+
+A ``Scheduler`` is put there only for parallel calls or to reuse stored values, since it adds time
+to every call.
+"""
 
 import contextlib
 import logging
@@ -35,7 +39,10 @@ class Calling(NamedTuple):
 
 
 class Wiring:
-    """For the runs of one problem in one buffer. ``errors`` are the runner's."""
+    """Connects a user's objective to the evaluator, for the runs of one problem in one buffer.
+
+    ``errors`` is the runner's list of what its callbacks have raised.
+    """
 
     def __init__(
         self,
@@ -57,7 +64,10 @@ class Wiring:
     def __call__(
         self, seed: int, global_seed: int | None, paid: Answers | None
     ) -> Iterator[tuple[Function, Callable[[], None] | None]]:
-        """One run's objective, and its ``on_batch``. With no ``global_seed`` none is set."""
+        """Yields the evaluator's ``objective`` and ``on_batch`` for one run.
+
+        If ``global_seed`` is None, the global random generators are left alone.
+        """
         problem, direct = self._problem, self._direct(seed, global_seed)
         self._buffer.state["batches"] = problem.vectorized or self._parallel != 1
         if not (self._parallel != 1 or problem.deterministic or paid):
@@ -67,7 +77,7 @@ class Wiring:
         engine = self._engine(direct, seed)
         scheduler = Scheduler(problem, self._buffer, engine, self._ledger, paid)
         scheduler.doubts_batches = self._users_search and self._parallel != 1
-        hurried = True
+        hurried = True  # after Ctrl-C nobody wants to wait for the calls that are under way
         try:
             yield scheduler, None
             halted = self._buffer.state["halt"] == StopReason.INTERRUPTED
@@ -88,7 +98,9 @@ class Wiring:
         return InThisThread(direct, problem, self._sizes)
 
     def _direct(self, seed: int, global_seed: int | None) -> Function:
-        """A call in this thread, for the next evaluation or, with a matrix, the next ones."""
+        """The function that calls the objective in this thread, with the seeds of the next
+        evaluation or, for a matrix of points, of the next ones.
+        """
         objective, count = self._problem.objective, self._count
 
         def with_seed(x: Array, out: Array) -> None:
@@ -103,6 +115,8 @@ class Wiring:
         return seeded_calls(direct, self._buffer, global_seed, self._users_search)
 
     def _tolerant(self, direct: Function) -> Function:
+        """Makes a failed call count as worst, where there is no ``Scheduler`` to do so."""
+
         def objective(x: Array, out: Array) -> None:
             try:
                 direct(x, out)

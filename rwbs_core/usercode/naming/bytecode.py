@@ -16,7 +16,7 @@ _ADDS = {"+", "+="}
 
 
 class Names(NamedTuple):
-    """Globals, closures and attributes share these sets."""
+    """The names that a function uses. Globals, closures and attributes are not told apart."""
 
     outer: frozenset[str]  # globals and closures that it mentions
     read: frozenset[str]  # whose value it uses, other than to count or to log
@@ -60,7 +60,7 @@ def instructions(code: types.CodeType) -> list[Any]:
 
 
 def _only_updates(steps: list[dis.Instruction], at: int) -> bool:
-    """Whether the name that is loaded here is only counted in or logged to."""
+    """Whether the name that is loaded here is only added to, as a counter or a log is."""
     name, start = steps[at].argval, at + 1
     if [step.opname for step in steps[start : start + 2]] == ["LOAD_CONST", "BINARY_SUBSCR"]:
         item = steps[start + 2]  # as in history["x"].append(x)

@@ -33,7 +33,8 @@ _READ_ANY = {*_READ_ALL, "getattr", "attrgetter", "methodcaller"}
 _MAKE_TEXT = {"str", "repr", "format", "format_map", "print"}
 _DATACLASS_METHODS = {f"__{name}__" for name in ("eq", "hash", "repr", "lt", "le", "gt", "ge")}
 _MAKERS = {"__init__", "__new__", "__post_init__"}
-_GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)  # type: ignore[attr-defined]
+# Type: ignore[attr-defined].
+_GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)
 
 
 class Unknowable(Exception):
@@ -41,6 +42,7 @@ class Unknowable(Exception):
 
 
 def _is_local(module: Any) -> bool:
+    """Whether a module is the user's own, and no part of Python or of an installed package."""
     file = getattr(module, "__file__", None)
     if file is None:  # a notebook's main module, or a folder without __init__.py
         folders = list(getattr(module, "__path__", ()))
@@ -55,12 +57,17 @@ def _is_users(value: Any) -> bool:
 
 
 def _public_name(value: Any) -> list[str]:
-    """Libraries move things between their private modules."""
+    """A library's name and the object's own. The module between them is left out, since libraries
+    move things between their private modules.
+    """
     return [(value.__module__ or "").split(".")[0], value.__qualname__]
 
 
 def without_logs(function: Callable[..., Any], args: Sequence[Any], first: int) -> list[Any]:
-    """``None`` for each argument that is only counted in or logged to. They start at ``first``."""
+    """The arguments, with ``None`` for each that the function only uses as a counter or a log.
+
+    ``first`` is the place of ``args[0]`` among the function's parameters.
+    """
     if not isinstance(code := getattr(function, "__code__", None), types.CodeType):
         return list(args)
     names = code.co_varnames[first + inspect.ismethod(function) : code.co_argcount]
@@ -69,7 +76,9 @@ def without_logs(function: Callable[..., Any], args: Sequence[Any], first: int) 
 
 
 def _is_generated(kind: type, name: str) -> bool:
-    """Whether ``dataclass`` wrote the method. Those read every field, counters too."""
+    """Whether ``dataclass`` wrote the method. Such methods read every field, so counters would
+    enter the hash through them.
+    """
     if not (dataclasses.is_dataclass(kind) and name in _DATACLASS_METHODS):
         return False
     code = getattr(inspect.unwrap(vars(kind)[name]), "__code__", None)
@@ -109,7 +118,8 @@ class Content:
         self._arrays: dict[int, tuple[Any, str]] = {}
         self.parts: dict[str, str] = {}
         self.modules: set[str] = set()  # the user's own that were looked into
-        # Which attributes matter depends on the code, and which code on the attributes.
+        # The code decides which attributes matter, and those may hold more code. So the walk is
+        # repeated until it meets no new name.
         known = None
         while known != (known := (len(self._read), len(self._written))):
             for root in roots:
@@ -126,6 +136,9 @@ class Content:
             raise Unknowable(str(error)) from error
 
     def _is_tally(self, name: str) -> bool:
+        """Whether the code writes to this name and never uses its value, as with a counter or a
+        log.
+        """
         return name in self._written and self._read.isdisjoint({name, *_READ_ALL})
 
     def _is_read(self, name: str) -> bool:
@@ -258,10 +271,11 @@ class Content:
             with contextlib.suppress(ValueError):  # it has no value yet
                 cells[name] = cell.cell_contents
         if is_library(Path(code.co_filename)) and os.path.isfile(code.co_filename):
-            return [*_public_name(function), list(cells.values())]  # a decorator holds the user's
+            # Its closure may hold a user's function.
+            return [*_public_name(function), list(cells.values())]
         names = names_in(code)
         self._read |= names.read
-        if function.__name__ not in _MAKERS:  # which set every attribute, and not as a log
+        if function.__name__ not in _MAKERS:  # constructors set attributes that are no logs
             self._written |= names.written
         outer = {
             name: cells[name] if name in cells else function.__globals__.get(name)
@@ -279,7 +293,10 @@ class Content:
 
 
 def _import_if_local(name: str, package: str | None) -> list[types.ModuleType]:
-    """The function would import it at its first call, and must have one hash before and after."""
+    """Import a user's module that a function imports in its body.
+
+    The function would do so at its first call, and its hash must be the same before and after that.
+    """
     with contextlib.suppress(ImportError):
         name = importlib.util.resolve_name(name, package)
         top = name.split(".")[0]

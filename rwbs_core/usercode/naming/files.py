@@ -22,7 +22,8 @@ _HELP_TEXT = re.compile(rb"(description|epilog|usage|help)\s*=\s*[\w.]*__doc__")
 _IMPORTERS = {"import_module", "__import__"}
 _LONGEST_FIRST_LINE = 4096
 _ENDINGS = {".py": "python", ".sh": "shell", ".bash": "shell"}
-# Stored keys hash a script's bytes unless this finds "python", though it misreads folders' names.
+# A script without an ending is hashed byte for byte unless this finds "python" on its #! line. A
+# folder's name can mislead the pattern, but stored keys depend on it, so it must stay as it is.
 _HASHED_AS_TEXT = re.compile(rb"#!.*?(python|sh\b)")
 
 

@@ -32,7 +32,7 @@ def _files_digest(files: Iterable[Path]) -> list[str]:
 
 
 def code_digest(files: Iterable[Path], installed: Iterable[types.ModuleType]) -> str:
-    """Of the user's files, and of the installed modules that a reference names."""
+    """A hash of the user's files, and of the installed modules that a reference names."""
     libraries = []
     for module in installed:
         owners = metadata.packages_distributions().get(module.__name__.split(".")[0], [])
@@ -43,7 +43,9 @@ def code_digest(files: Iterable[Path], installed: Iterable[types.ModuleType]) ->
 
 
 def files_of_input(name: str) -> list[Path]:
-    """It did not follow links to folders."""
+    """The files of one item of ``inputs`` as that release saw them: it followed no links to
+    folders.
+    """
     path = Path(name).expanduser()
     files = [path] if path.is_file() else sorted(filter(Path.is_file, path.rglob("*")))
     return [file for file in files if "__pycache__" not in file.parts]
@@ -59,7 +61,9 @@ def input_digest(name: str) -> str:
 
 
 def content_digest(value: Any) -> str:
-    """Of a live function. Empty if it has none; such a run was never recognised."""
+    """A hash of a live function. It is empty if none can be made; that release never recognised
+    such a function's runs either.
+    """
     try:
         return digest(_Walk().parts(value))
     except Exception:

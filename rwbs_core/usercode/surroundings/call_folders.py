@@ -54,7 +54,9 @@ def new_folder() -> Path:
 
 
 def keep(folder: Path) -> str | None:
-    """Give it a name that nothing clears up, and return a note of it for the failure's message."""
+    """Rename a failed call's folder so that nothing clears it up, and return a note of it for the
+    failure's message. Returns ``None`` if it is not kept.
+    """
     if next(_kept) < MOST_KEPT:
         with contextlib.suppress(OSError):
             kept = folder.rename(folder.with_name(_PREFIX + folder.name.rpartition("-")[2]))

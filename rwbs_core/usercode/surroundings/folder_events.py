@@ -1,4 +1,8 @@
-"""Which files are written and then read in a folder, by any process. It uses Linux's inotify."""
+"""Finds which files are written and then read in a folder, by any process.
+
+It uses Linux's inotify through ctypes. A call's events must be complete when the call ends, and
+libraries such as watchdog deliver them later, from a thread.
+"""
 
 import contextlib
 import ctypes
@@ -19,7 +23,9 @@ _SKIPPED = {"__pycache__", "node_modules", "site-packages"}
 UNKNOWN = "?"  # stands for files that could not be seen
 APPLICATION_ID = b"RWBS"  # at byte 68 of our SQLite files
 SIDE_FILE = ".unsaved"  # ends the name of a file of values that wait for a database
-DATABASES: set[str] = set()  # those that this process uses: opening one would drop its locks
+# The databases that this process uses. They must not be opened here, since closing a file drops all
+# of a process's locks on it.
+DATABASES: set[str] = set()
 
 
 class Traffic(NamedTuple):
@@ -28,7 +34,9 @@ class Traffic(NamedTuple):
 
 
 def _is_our_database(path: str) -> bool:
-    """Commands write and read these all the time, which is no objective's doing."""
+    """Whether a file belongs to a results database. Our commands write and read those all the time,
+    which must not be blamed on the objective.
+    """
     beside = ".shards/" in path or path.endswith(("-journal", SIDE_FILE))
     if beside or os.path.realpath(path) in DATABASES:
         return True
@@ -81,7 +89,9 @@ class FolderEvents:
                     yield event, self._folders.get(number, self._root), name
 
     def take(self, temporary: bool = False) -> Traffic:
-        """What happened since the last call; with ``temporary``, in the system's folder too."""
+        """The traffic since the previous ``take``. With ``temporary``, that in the system's
+        temporary folder counts too.
+        """
         if self._handle < 0 or self._root not in self._folders.values():
             return Traffic({UNKNOWN}, set())
         read, made, unclosed = set(), set(), set()

@@ -10,7 +10,9 @@ import psutil
 
 
 def this_host() -> str:
-    """Names a table of processes. Two machines, or two containers, may share a host name."""
+    """A name for the host within which process ids are unique. The host name is not enough, since
+    two machines or two containers may share one.
+    """
     try:
         boot = Path("/proc/sys/kernel/random/boot_id").read_text()[:8]
         return f"{platform.node()} {boot}-{os.stat('/proc/self/ns/pid').st_ino}"
@@ -26,7 +28,9 @@ def is_gone(pid: int) -> bool:
 
 
 def kill_descendants(pid: int) -> list[int]:
-    """Those that lead a process group go with their group. Returns their ids."""
+    """Kill all descendants of a process, and any process group that one of them leads. Returns
+    their ids.
+    """
     descendants = []
     with contextlib.suppress(psutil.Error):
         descendants = [each.pid for each in psutil.Process(pid).children(recursive=True)]
@@ -38,7 +42,7 @@ def kill_descendants(pid: int) -> list[int]:
 
 
 def kill_tree(pid: int) -> None:
-    """``pid`` leads a process group. Descendants that left the group go too."""
+    """Kill the process group that ``pid`` leads, and its descendants that have left the group."""
     kill_descendants(pid)
     with contextlib.suppress(OSError):
         os.killpg(pid, signal.SIGKILL)

@@ -1,8 +1,9 @@
 """Keeps calls that use files of fixed names from running side by side in one folder.
 
-A call that writes a file or starts a program holds a lock on the folder: a shared one, or one of
-its own while it is not known to be safe. What is known lies in a small file in the user's cache,
-so that all workers and commands agree.
+A call that writes a file or starts a program takes a *turn*: it locks the folder. The lock is
+exclusive until the objective has shown that its calls do not use the same file names, and shared
+after that. What it has shown is noted in a small file in the user's cache, so that all workers and
+commands agree.
 """
 
 import contextlib
@@ -26,8 +27,11 @@ from rwbs_core.usercode.surroundings.folder_events import UNKNOWN, FolderEvents,
 _TRIAL_CALLS = 3  # if these all use new names, the names are taken to be unique
 _CALLS_ALONE = 20  # after each sighting of a fixed name
 _MOST_REMEMBERED = 50
-_HELD = "RWBS_LAB_TURN"  # tells a command that an objective starts not to wait for its own caller
-_holders: set[tuple[str, int]] = set()  # folders and threads; an objective may call minimize
+# An objective may itself start one of our commands, or call ``minimize``, which must not wait for
+# its own caller's lock. This variable tells a child process of that lock, and ``_holders`` lists
+# the folders and threads that hold one in this process.
+_HELD = "RWBS_LAB_TURN"
+_holders: set[tuple[str, int]] = set()
 _log = logging.getLogger(__name__)
 
 
@@ -36,11 +40,11 @@ class _Habits:
     """What one objective has been seen to do."""
 
     alone: int = 1  # how many of its next calls must run alone
-    trials: int = 0
-    scratch: list[str] = field(default_factory=list)  # of its latest call that ran alone
+    trials: int = 0  # calls that ran alone and used only new names
+    scratch: list[str] = field(default_factory=list)  # the files of its latest lone call
     fixed: str = ""  # a name that it uses again and again
-    unique: bool = False
-    told: int = 0  # the process whose workers have said so
+    unique: bool = False  # each call uses new names, so calls may run side by side
+    told: int = 0  # the id of the process whose workers have warned of ``fixed``
 
     def learn(self, scratch: set[str]) -> None:
         """Take in the scratch files of a call that ran alone."""
@@ -77,7 +81,7 @@ def _open_lock(name: str) -> IO[str]:
 
 
 class Turn:
-    """One call's lock. It is taken here, and given back by ``end``."""
+    """One call's lock on its folder. The constructor waits for it, and ``end`` gives it back."""
 
     def __init__(self, folder: str, objective: str, events: FolderEvents) -> None:
         self._folder, self._objective, self._events = folder, objective, events
@@ -100,7 +104,7 @@ class Turn:
     def _acquire(self, waited: bool) -> None:
         self._in_company = not _lock(self._calls, fcntl.LOCK_EX | fcntl.LOCK_NB)
         waited |= self._in_company
-        _lock(self._calls, fcntl.LOCK_SH)  # waits for a lone call, which may settle the matter
+        _lock(self._calls, fcntl.LOCK_SH)  # a lone call may yet show that sharing is safe
         with self._shared_notes() as (notes, habits):
             self._alone = habits.alone > 0
             notes["latest"] = self._token = secrets.token_hex(8)
@@ -141,7 +145,9 @@ class Turn:
             _lock(file, fcntl.LOCK_UN)
 
     def end(self) -> bool:
-        """Whether another call may have overwritten this one's files, which spoils its value."""
+        """Give the lock back. Returns whether another call may have overwritten this one's files,
+        which spoils its value.
+        """
         if self._nested:
             return False
         _holders.discard((self._name, threading.get_ident()))

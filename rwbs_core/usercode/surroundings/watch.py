@@ -1,7 +1,10 @@
 """Sees what a user's code does besides returning a value, through Python's audit events.
 
-It notes the data files that the code reads, undoes a change of the working folder, and makes a
-call that writes files or starts a program take its turn.
+It notes the data files that the code reads, undoes a change of the working folder, and makes a call
+that writes files or starts a program take its turn.
+
+A data file that is not listed under ``inputs`` leads to a warning when it changes, and not to new
+runs. It may be a cache or a log, and a wrong guess would pay for every run again.
 """
 
 import contextlib
@@ -25,7 +28,7 @@ from rwbs_core.usercode.surroundings.turns import Turn
 DataFiles = dict[str, str | None]  # a hash for each path; None if it proved to be an output
 
 _MOST_FILES = 10_000
-_LARGEST_HASHED = 2**28  # a larger file is known by its size and time
+_LARGEST_HASHED = 2**28  # a larger file is recognised by its size and time
 _RECHECKS = 3  # calls after which a file that a program has not rewritten counts as data
 _SYSTEM = ("/dev/", "/proc/", "/sys/", "/etc/", "/usr/share/", "/usr/lib/", "/lib/")
 _SYSTEM_PROGRAMS = ("/usr/bin/", "/bin/", "/usr/sbin/")
@@ -50,7 +53,9 @@ _watches: dict[int, "Watch"] = {}  # by thread
 
 
 def is_interpreter(program: str) -> bool:
-    """Whether it only runs other code. Its upgrade is then like a library's, and no edit."""
+    """Whether a program only runs other code, as python3 does. Upgrading it is then like upgrading
+    a library, and does not count as an edit to the objective.
+    """
     return _INTERPRETER.fullmatch(os.path.basename(program)) is not None
 
 
@@ -62,7 +67,7 @@ def data_digest(file: Path) -> str:
 
 def _hear(event: str, details: tuple[Any, ...]) -> None:
     if event in _HANDLERS and (watch := _watches.get(threading.get_ident())) and watch.calling:
-        watch.calling = False  # what the handler does is ours
+        watch.calling = False  # the files that the handler opens are not the user's doing
         try:
             getattr(watch, _HANDLERS[event])(*details)
         finally:
@@ -82,7 +87,11 @@ def _stamp(path: str) -> int | None:
 
 
 class Watch:
-    """Set ``calling`` around the user's code, and ``settle`` after it if it ``acted``."""
+    """Follows one objective's use of files and programs.
+
+    Its caller sets ``calling`` while the user's code runs. If ``acted`` is true afterwards, the
+    caller must call ``settle``.
+    """
 
     def __init__(self) -> None:
         self.calling = self.acted = False
@@ -95,14 +104,16 @@ class Watch:
         self._seen: set[str] = set()
         self._words: set[str] = set()
         self._has_moved = False
-        self._data: dict[str, str] = {}
-        self._doubtful: dict[str, tuple[int | None, int]] = {}  # a time stamp, and checks to go
-        self._news: DataFiles = {}
+        self._data: dict[str, str] = {}  # the name to report for each data file's real path
+        # A data file may yet prove to be a program's output. Each of these has its time stamp, and
+        # the number of calls after which it is still to be checked.
+        self._doubtful: dict[str, tuple[int | None, int]] = {}
+        self._news: DataFiles = {}  # not yet reported
         self._turn: Turn | None = None
         self._events: FolderEvents | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy, for another thread or process, knows what this one does and holds nothing."""
+        """A copy for another thread or process keeps what was seen, but no lock or open file."""
         own = "report", "calling", "_turn", "_events"
         return {name: value for name, value in vars(self).items() if name not in own}
 
@@ -154,7 +165,9 @@ class Watch:
         return self._end_turn()
 
     def _go_back(self, folder: str) -> None:
-        """The folder belongs to the whole process, so another thread undoes only its own moves."""
+        """Return to a working folder. That belongs to the whole process, so a thread other than the
+        main one does so only if it has itself changed it.
+        """
         if self._has_moved or threading.current_thread() is threading.main_thread():
             os.chdir(folder)
 
