@@ -100,7 +100,7 @@ class Scheduler:
             self._take(answer)
 
     def _take(self, answer: Answer) -> None:
-        """Record a call that has ended, and hold its outputs or its error until the evaluator asks."""
+        """Record a call that has ended, and hold its outputs or error until the evaluator asks."""
         number, point = answer.number, self._running.pop(answer.number)
         if answer.files:
             self._ledger.note_files(answer.files)

@@ -33,8 +33,7 @@ _READ_ANY = {*_READ_ALL, "getattr", "attrgetter", "methodcaller"}
 _MAKE_TEXT = {"str", "repr", "format", "format_map", "print"}
 _DATACLASS_METHODS = {f"__{name}__" for name in ("eq", "hash", "repr", "lt", "le", "gt", "ge")}
 _MAKERS = {"__init__", "__new__", "__post_init__"}
-# Type: ignore[attr-defined].
-_GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)
+_GLOBAL_GENERATORS = (np.random.random.__self__, random.random.__self__)  # type: ignore[attr-defined]
 
 
 class Unknowable(Exception):

@@ -30,6 +30,9 @@ def names_in(node):
     """All that the code mentions. Annotations and our compiling decorators reach no kernel."""
     if isinstance(node, ast.Name):
         yield node.id
+    if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+        yield f"{node.value.id}.{node.attr}"
+        return
     for field, value in ast.iter_fields(node):
         for each in value if isinstance(value, list) else [value]:
             skipped = field in ("annotation", "returns") or not isinstance(each, ast.AST)
@@ -48,7 +51,7 @@ def origins(module):
             continue
         for name in names_in(statement):
             if not isinstance(statement, ast.Assign | ast.AnnAssign) or assigns(statement, name):
-                found[name] |= made_from
+                found[name.partition(".")[0]] |= made_from
     for node in ast.walk(tree_of(module)):
         if isinstance(node, ast.ImportFrom) and node.module in FILES:
             for alias in node.names:
@@ -56,8 +59,7 @@ def origins(module):
                 origin = (whole, "*") if whole in FILES else (node.module, alias.name)
                 found[alias.asname or alias.name].add(origin)
         elif isinstance(node, ast.Import):
-            for alias in (each for each in node.names if each.name in FILES):
-                found[alias.asname or alias.name.split(".")[0]].add((alias.name, "*"))
+            assert not any(each.name in FILES for each in node.names), "use from ... import"
     return {**found, "*": {(module, name) for name in found}}
 
 
@@ -81,7 +83,10 @@ def read_by_kernels(module):
     reached = [(module, name) for name in compiled_functions(module)]
     seen = set(reached)
     for home, name in reached:
-        new = origins(home).get(name, set()) - seen
+        first, _, attribute = name.partition(".")
+        sources = origins(home).get(first, ())  # "*" stands for a whole module
+        new = {(at, attribute if each == "*" and attribute else each) for at, each in sources}
+        new -= seen
         reached += new
         seen |= new
     return seen
