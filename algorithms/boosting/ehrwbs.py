@@ -11,9 +11,10 @@ from numpy.random import Generator
 from algorithms.boosting.rwbs import Boundary, converged, start_generation, update
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.starts import within
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import PopulationSize, at_most_variables, kernel, within
+from rwbs_core.methods.algorithm import PopulationSize, at_most_variables, kernel
 from rwbs_core.methods.population import best_of, same, worst_of
 from rwbs_core.model.parameters import Count, NotNegative
 from rwbs_core.model.problem import Array
@@ -21,7 +22,9 @@ from rwbs_core.model.problem import Array
 
 @allocation_free
 def find_corners(points: Array, best: Array, corners: Array) -> None:
-    """Row j is the neighbour along variable j; the last row is the nearest corner itself."""
+    """Fill ``corners`` from the points' bounding box. The last row is the corner nearest to
+    ``best``, and row j is that corner's neighbour along variable j.
+    """
     for j in range(len(best)):
         low = high = best[j]
         for i in range(len(points)):
@@ -37,7 +40,8 @@ def enlarge(
 ) -> int:
     """Append the corners that are not members, and return the new size.
 
-    ``known`` holds each corner of the last boost and its cost, which is not paid for again.
+    Each row of ``known`` holds an earlier corner followed by its cost, so that a corner that has
+    not moved is not evaluated again.
     """
     find_corners(points[:size], points[best_of(costs[:size])], corners)
     for k in range(len(corners)):

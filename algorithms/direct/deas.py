@@ -9,7 +9,7 @@ from numpy.random import Generator
 from algorithms.direct.history import new_history, revisits
 from algorithms.direct.sessions import Decoding, cell_of, exhaustive_session, univariate_session
 from rwbs_core.errors import InputError
-from rwbs_core.evaluation.starts import given_left, take_given
+from rwbs_core.evaluation.starts import given_left, may_start, take_given
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import compiled
 from rwbs_core.methods.algorithm import (
@@ -18,7 +18,6 @@ from rwbs_core.methods.algorithm import (
     always_serial,
     at_most_variables,
     kernel,
-    may_start,
 )
 from rwbs_core.methods.population import pick
 from rwbs_core.model.parameters import Range
@@ -28,7 +27,7 @@ Length = Annotated[int, Range(1, 52)]
 
 MOST_EXHAUSTIVE_VARIABLES = 12  # 4,096 evaluations for each step
 
-_MOST_REJECTIONS = 50
+_MOST_REJECTIONS = 50  # starts in a row that the history refuses, before a finer grid is used
 
 
 def check_lengths(parameters: Parameters, problem: Problem) -> None:
@@ -46,6 +45,9 @@ def multistart(
     restarts: int | None,
     exhaustive: bool,
 ) -> None:
+    """Search from one random binary matrix after another. Each session adds a bit to every row,
+    from the first of ``lengths`` to the second, until the costs stop varying.
+    """
     dim, (initial, final) = evaluator.dim, lengths
     rows, x, home = np.empty(dim, np.int64), np.empty(dim), np.empty(dim)
     size = 1 << dim if exhaustive else 0
@@ -53,7 +55,8 @@ def multistart(
     history = new_history(dim, evaluator.budget if history_check else 0)
     starts = rejections = 0
     while may_start(evaluator, starts, restarts):
-        # A user's point is on no coarse grid. Sessions start from its cell until one beats it.
+        # A user's point does not lie on the coarse grids. So each session starts from the cell that
+        # holds it, until a session finds a cost that is as good.
         anchored, to_beat = given_left(evaluator) > 0, math.inf
         if anchored:
             to_beat = take_given(evaluator, home)[0]

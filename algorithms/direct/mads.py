@@ -18,17 +18,10 @@ from algorithms.direct.polling import (
     try_trials,
 )
 from rwbs_core.evaluation.coordinates import copy
-from rwbs_core.evaluation.starts import start_point
+from rwbs_core.evaluation.starts import may_start, start_point
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import (
-    Restarts,
-    Share,
-    at_most_variables,
-    kernel,
-    may_start,
-    serial_unless,
-)
+from rwbs_core.methods.algorithm import Restarts, Share, at_most_variables, kernel, serial_unless
 from rwbs_core.methods.population import Indices, pick, shuffle
 from rwbs_core.model.parameters import Range
 from rwbs_core.model.problem import Array
@@ -39,7 +32,9 @@ _LEVELS = 51  # 2^-50 is below the lowest tolerance
 
 @allocation_free
 def _entry(rng: Generator, level: int, diagonal: bool) -> float:
-    """±2^l on the diagonal; off it, an integer strictly between."""
+    """A random entry of the basis: ±2^l on the diagonal, and elsewhere an integer strictly between
+    those two.
+    """
     size = 1 << level
     if diagonal:
         return float(size if draw_uniform(rng) < 0.5 else -size)
@@ -72,6 +67,9 @@ def draw_basis(rng: Generator, level: int, kept: Array, basis: Array, order: Ind
 
 @allocation_free
 def poll_direction(kind: int, index: int, basis: Array, direction: Array) -> None:
+    """Fill ``direction`` with a row of the basis or, past those, with a row's negative or the
+    negative of their sum.
+    """
     dim = len(direction)
     for j in range(dim):
         if index < dim:
@@ -99,7 +97,7 @@ def mads(
     kept, order = np.empty((_LEVELS, dim)), np.empty(dim, np.int64)
     turns = np.arange(set_size(generating_set, dim))
     work = new_poll(evaluator, len(turns) if polling == Polling.COMPLETE else 1)
-    trials, starts = work[0], 0
+    trials, starts = work.trials, 0
     while may_start(evaluator, starts, restarts):
         cost, level = start_point(evaluator, rng, x), 0
         kept.fill(np.nan)
@@ -115,7 +113,7 @@ def mads(
                 if evaluator.over or (best < cost and polling == Polling.OPPORTUNISTIC):
                     break
             if best < cost:
-                copy(work[2], x)
+                copy(work.winner, x)
                 cost, level = best, max(level - 1, 0)
             else:
                 level += 1

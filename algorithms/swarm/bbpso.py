@@ -10,9 +10,10 @@ from numpy.random import Generator
 from algorithms.swarm.bests import update_together
 from rwbs_core.evaluation.coordinates import box, copy, reflect
 from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.starts import may_start
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free
-from rwbs_core.methods.algorithm import PopulationSize, Restarts, kernel, may_start, serial_unless
+from rwbs_core.methods.algorithm import PopulationSize, Restarts, kernel, serial_unless
 from rwbs_core.methods.population import Indices, best_of, populate
 from rwbs_core.model.parameters import Range
 from rwbs_core.model.problem import Array
@@ -26,7 +27,9 @@ class Spread(IntEnum):
 
 @allocation_free
 def draw(rng: Generator, own: Array, leader: Array, spread: int, x: Array) -> bool:
-    """A Gaussian point about the middle of the two. False if they coincide."""
+    """Fill ``x`` with a Gaussian point around the middle of a particle's own best and the leader's.
+    Returns False if those two coincide.
+    """
     squares = 0.0
     for j in range(len(x)):
         squares += (own[j] - leader[j]) ** 2
@@ -40,7 +43,9 @@ def draw(rng: Generator, own: Array, leader: Array, spread: int, x: Array) -> bo
 def step(
     evaluator: Evaluator, rng: Generator, bests: Array, costs: Array, spread: int, x: Array
 ) -> bool:
-    """Move each particle but the leader, whose point is known. Returns whether any improved."""
+    """Move each particle but the leader, which would only repeat its own point. Returns whether any
+    improved.
+    """
     low, high = box(evaluator)
     champion, improved = best_of(costs), False
     for i in range(len(costs)):

@@ -12,6 +12,7 @@ from rwbs_core.model.problem import Array, Pointer
 
 @inlined
 def given_left(evaluator: Evaluator) -> int:
+    """How many of the user's points the method has not yet taken."""
     return int(evaluator.given - evaluator.taken)
 
 
@@ -19,8 +20,8 @@ def given_left(evaluator: Evaluator) -> int:
 def take_given(evaluator: Evaluator, x: Array) -> Pointer:
     """Put the best of the given points that are left in ``x``. It has been evaluated already.
 
-    Returns its cost and its row of the trace or, for several objectives, its costs and record
-    from ``evaluate_several``.
+    Returns a pointer to its result. That is its cost followed by its row of the trace or, for
+    several objectives, the ``costs`` followed by the ``record`` of ``evaluate_several``.
     """
     dim = evaluator.dim
     size = dim + evaluator.width + (1 if evaluator.scalar else 2 + evaluator.objectives)
@@ -28,8 +29,8 @@ def take_given(evaluator: Evaluator, x: Array) -> Pointer:
     evaluator.taken += 1
     for j in range(dim):
         x[j] = doubles(row)[j]
-    known: Pointer = doubles(row + 8 * dim)
-    return known
+    result: Pointer = doubles(row + 8 * dim)
+    return result
 
 
 @allocation_free
@@ -48,3 +49,15 @@ def take_members(evaluator: Evaluator, points: Array, costs: Array) -> int:
     for i in range(count):
         costs[i] = take_given(evaluator, points[i])[0]
     return count
+
+
+@allocation_free
+def within(done: int, cap: int | None) -> bool:
+    """Whether a count is still below its optional cap."""
+    return cap is None or done < cap
+
+
+@allocation_free
+def may_start(evaluator: Evaluator, starts: int, restarts: int | None) -> bool:
+    """Whether a method that has made ``starts`` starts makes another."""
+    return not evaluator.over and within(starts - 1, restarts)

@@ -10,14 +10,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-import numba
 from numba import types
 from numpy.random import Generator
 
-from rwbs_core.errors import Unsuitable
-from rwbs_core.evaluation.state import STATE, Evaluator
-from rwbs_core.jit.compiler import allocation_free, entry_point
-from rwbs_core.methods.objective import Objective, RunOver, compile_batches, compile_evaluator
+from rwbs_core.errors import InputError, Unsuitable
+from rwbs_core.evaluation.state import Evaluator
+from rwbs_core.jit.compiler import entry_point
+from rwbs_core.methods.objective import (
+    EVALUATOR_TYPE,
+    Objective,
+    RunOver,
+    compile_batches,
+    compile_evaluator,
+)
 from rwbs_core.model.parameters import (
     Kind,
     Range,
@@ -37,15 +42,16 @@ Share = Annotated[float, Range(0, 1, above=True)]  # a fraction above 0, often o
 Parameters = Mapping[str, Any]
 Search = Callable[[Evaluator, Generator], Array | None]  # it may return its final population
 Check = Callable[[Parameters, Problem], None]
-Table = Callable[[Parameters, int], Any]  # a matrix of int64, given the dimension
-# With these parameters, does it ask for one point at a time? If so, what the user can do.
+Table = Callable[[Parameters, int], Any]  # makes a matrix of int64 for a dimension
+# Returns None if the method has batches with these parameters. Otherwise ``parallel`` cannot speed
+# it up, and this returns advice for the user.
 Serial = Callable[[Parameters], str | None]
-# If its path depends on the budget: given a budget and the number of points in x0, the parameters
-# that would give that same path under any larger budget.
+# Some methods plan by their budget, as a cooling schedule does. Given a budget and the number of
+# points in x0, this returns the parameters that keep to the same path under any larger budget.
 Horizon = Callable[[Parameters, int, int], Parameters]
 
 _LEADING_TYPES = (
-    numba.from_dtype(STATE),
+    EVALUATOR_TYPE,
     types.NumPyRandomGeneratorType("NumPyRandomGeneratorType"),
     types.int64[:, ::1],
 )
@@ -53,17 +59,20 @@ _NUMBA_TYPES = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
 def always_serial(parameters: Parameters) -> str:
+    """The ``serial`` of a method that never has batches."""
     return "Choose one that has batches, such as cmaes or ga"
 
 
 def serial_unless(name: str, value: Any) -> Serial:
-    """For a method that has batches only with one value of a parameter."""
+    """The ``serial`` of a method that has batches only with one value of a parameter."""
     cure = f"Give algorithm.{name}={str(value).lower()}"
     return lambda parameters: None if parameters[name] == value else cure
 
 
 def evaluations_horizon(parameters: Parameters, budget: int, given: int) -> Parameters:
-    """For a method that plans each start by its ``evaluations``, which default to the budget."""
+    """The ``horizon`` of a method that plans each start by its parameter ``evaluations``, which
+    defaults to the budget.
+    """
     return {"evaluations": budget} if parameters["evaluations"] is None else {}
 
 
@@ -88,17 +97,23 @@ class Algorithm:
         return 3 if self.table else 2
 
     def checked(self, given: Parameters, problem: Problem, native: bool = False) -> dict[str, Any]:
+        """The parameters with their defaults, once they have passed all checks for this problem.
+
+        ``native`` says that the method is to be told the constraints.
+        """
         parameters = check_arguments(self.function, given, "algorithm.", self._leading)
-        if self.takes_constraints and not native:  # its checks see the problem as it will
+        if self.takes_constraints and not native:  # it will see a penalised cost alone
             problem = replace(problem, inequalities=0, equalities=0)
         for check in self.checks:
             check(parameters, problem)
         return parameters
 
     def to_store(self, parameters: Parameters) -> dict[str, Any]:
-        """Leaves out what has the default in a built-in method's signature.
+        """The parameters to store with a run, without any that equals its default in a built-in
+        method's signature.
 
-        Those parameters are newer than some stored runs, which must keep their names.
+        Only parameters that are newer than some stored runs have such a default, and those runs
+        must keep their names.
         """
         declared = {} if self.code else parameters_of(self.function, self._leading)
         return {
@@ -155,7 +170,9 @@ def wrapper(
 
 
 def at_most_variables(most: int, instead: str = "pso") -> Check:
-    """For a method whose work or memory grows faster than the dimension."""
+    """A check that refuses larger problems, for a method whose work or memory grows faster than the
+    dimension.
+    """
 
     def check(parameters: Parameters, problem: Problem) -> None:
         if problem.dim > most:
@@ -167,13 +184,9 @@ def at_most_variables(most: int, instead: str = "pso") -> Check:
     return check
 
 
-@allocation_free
-def within(done: int, cap: int | None) -> bool:
-    """Whether a count is still below its optional cap."""
-    return cap is None or done < cap
-
-
-@allocation_free
-def may_start(evaluator: Evaluator, starts: int, restarts: int | None) -> bool:
-    """Whether a method that has made ``starts`` starts makes another."""
-    return not evaluator.over and within(starts - 1, restarts)
+def check_elites(parameters: Parameters, problem: Problem) -> None:
+    if (parameters["elites"] or 0) >= parameters["population_size"]:
+        raise InputError(
+            f"algorithm.elites ({parameters['elites']}) must be below algorithm.population_size "
+            f"({parameters['population_size']}), or no new member ever enters."
+        )

@@ -7,22 +7,13 @@ value that the objective sees, so a method needs no code of its own for mixed sp
 import math
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from enum import IntEnum
 from typing import Any
 
 from rwbs_core.errors import InputError
+from rwbs_core.model.scale import Scale as Scale
 
 MOST_VARIABLES = 10_000
 LARGEST_BOUND = 1e150  # squares of distances stay finite
-
-
-class Scale(IntEnum):
-    LINEAR = 0  # the coordinate is the value
-    LOG = 1  # the coordinate is the logarithm of the value
-    STEPPED = 2  # the value is the nearest of low, low + step, ...
-    LOG_STEPPED = 3  # the same, and the coordinate is a logarithm
-    LISTED = 4  # the coordinate is an index into ordered numbers
-    CHOICE = 5  # the coordinate, and the stored value, is an index into labels
 
 
 @dataclass(frozen=True)
@@ -47,14 +38,18 @@ class Variable:
 
     @property
     def decimal_unit(self) -> float:
-        """The power of ten that makes every stepped value whole, or 0 if it would be inexact."""
+        """The power of ten that makes every stepped value a whole number, or 0 if doubles cannot
+        hold those numbers exactly. It serves to round 0.1 + 0.2 to 0.3.
+        """
         digits = max(-int(Decimal(repr(n)).as_tuple().exponent) for n in (self.low, self.step))
         if digits > 22 or max(abs(self.low), abs(self.high)) * 10.0**digits > 2**50:
             return 0.0
         return 10.0 ** max(digits, 0)
 
     def value_at(self, share: float) -> float:
-        """A valid value, as a trace holds it, that share of the way up. The share is below 1."""
+        """A valid value, as a trace holds it, at ``share`` of the way from the lowest to the
+        highest. ``share`` must be below 1.
+        """
         if self.options:
             index = int(share * len(self.options))
             return float(self.options[index] if self.scale is Scale.LISTED else index)
@@ -82,7 +77,9 @@ class Variable:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Its side of the search box, widened so that rounding favours no value over the ends."""
+        """Its side of the search box. That of a discrete variable reaches half a step beyond each
+        end, so that the end values are drawn as often as the others.
+        """
         if self.scale is Scale.LINEAR:
             return self.low, self.high
         if self.scale is Scale.LOG:

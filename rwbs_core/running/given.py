@@ -2,32 +2,31 @@
 
 import itertools
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from rwbs_core.evaluation.batches import announce
 from rwbs_core.evaluation.evaluator import evaluate, evaluate_several
-from rwbs_core.evaluation.state import STATE, Evaluator, Handling, TraceBuffer
+from rwbs_core.evaluation.state import Evaluator, Handling, TraceBuffer
 from rwbs_core.jit.compiler import entry_point
 from rwbs_core.jit.pointers import doubles, doubles_at
+from rwbs_core.methods.objective import BATCH_TYPES
 from rwbs_core.model.problem import Array, Problem
 from rwbs_core.model.space import Variable
 from rwbs_core.numerics.indicators import pareto_ranks
 from rwbs_core.running.callback import Callback
 
-_MATRIX = numba.float64[:, ::1]
-
 
 class GivenPoint(NamedTuple):
     values: tuple[float, ...]  # as a trace holds them
-    outputs: tuple[float, ...] | None = None  # if the user knows them, no call is made
+    outputs: tuple[float, ...] | None = None  # if the user gives these too, no call is made
 
 
 def _assess(evaluator: Evaluator, points: Array, results: Array) -> None:
-    """A row of ``results`` is what ``take_given`` returns."""
+    """Evaluate the points. Each row of ``results`` gets a point's result as ``take_given`` returns
+    it.
+    """
     split = 1 + evaluator.objectives
     for i in range(len(points)):
         announce(evaluator, points, i)
@@ -39,9 +38,8 @@ def _assess(evaluator: Evaluator, points: Array, results: Array) -> None:
             evaluate_several(evaluator, points[i], results[i, :split], results[i, split:])
 
 
-@cache
 def compile_given() -> Callable[..., None]:
-    return entry_point(_assess, (numba.from_dtype(STATE), _MATRIX, _MATRIX))
+    return entry_point(_assess, BATCH_TYPES)
 
 
 def evaluate_given(
@@ -50,7 +48,12 @@ def evaluate_given(
     buffer: TraceBuffer,
     errors: list[BaseException],
 ) -> Array:
-    """Returns the table that ``take_given`` reads, which must be kept until the run ends."""
+    """Evaluate the user's points, and return the table of them that ``take_given`` reads.
+
+    The evaluator holds only the table's address, so the caller must keep it until the run ends.
+    Doing this before the method begins gives every method, a user's too, the same first
+    evaluations, and lets it start from the best of them.
+    """
     state, dim, assess = buffer.state, problem.dim, compile_given()
     points = np.array([each.values for each in given])
     width = problem.width + (1 if state["scalar"] else 2 + problem.objectives)
@@ -61,9 +64,10 @@ def evaluate_given(
         assert outputs
         buffer.current[dim : dim + len(outputs)] = outputs
 
-    # The evaluator is set to take values as they are: exp(log(v)) is not always v. Repair waits,
+    # The evaluator is set to take the values as they are, since a round trip through search
+    # coordinates may change them: exp(log(v)) is not always v. Repair is switched off meanwhile,
     # since it would put evaluations of its own among these.
-    everywhere, known = np.repeat([[-np.inf], [np.inf]], dim, 1), Callback(buffer, errors, answer)
+    everywhere, answers = np.repeat([[-np.inf], [np.inf]], dim, 1), Callback(buffer, errors, answer)
     exact = {"linear": True, "low": everywhere[0].ctypes.data, "high": everywhere[1].ctypes.data}
     exact["in_lanes"] = 0
     exact |= {"handling": Handling.STATIC} if state["handling"] == Handling.REPAIR else {}
@@ -72,7 +76,8 @@ def evaluate_given(
     for has_value, group in itertools.groupby(given, lambda each: each.outputs is not None):
         rows = slice(done, done := done + len(list(group)))
         _set(
-            state, usual | exact | ({"objective": known.address, "batches": 0} if has_value else {})
+            state,
+            usual | exact | ({"objective": answers.address, "batches": 0} if has_value else {}),
         )
         assess(state, points[rows], results[rows])
     _set(state, usual)
@@ -80,7 +85,7 @@ def evaluate_given(
     places = np.array(
         [list(map(Variable.coordinate, problem.space, each.values)) for each in given]
     )
-    if state["anchored"]:
+    if state["anchored"]:  # repair's anchor was noted in values, and must be in coordinates
         anchor = doubles_at(state["anchor"], dim + 1)
         anchor[:dim] = places[int(anchor[dim]) - 1]
     order = _best_first(results, 1 if state["scalar"] else problem.objectives)
