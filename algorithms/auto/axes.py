@@ -17,10 +17,16 @@ from rwbs_core.jit.compiler import allocation_free, compiled
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_uniform
 
-_MOST_POINTS = 200  # on one line
-_NARROWEST = 1e-12
-_ROUNDING = 1e-14  # of a cost
-_EXPLORE_EVERY = 10  # rounds
+_MOST_POINTS = 200  # This bounds the memory and time of one line, and so the number of rounds.
+_NARROWEST = 1e-12  # Places nearer than this differ in too few digits to fit a parabola.
+_NARROWEST_LEVELS = 0.25  # In a discrete variable, a nearer place probably has the same level.
+_ROUNDING = 1e-14  # A gain below this share of the cost is lost in its rounding.
+_EXPLORE_EVERY = 10  # Every so many rounds it explores, so that one minimum cannot take them all.
+# Exploring aims this far below the best cost, or it would never leave the best point's gaps. A
+# round that gains less than _LEAST_GAIN is idle. Both are shares of the largest change seen.
+_EXPLORING_GAIN, _LEAST_GAIN = 1e-4, 1e-9
+# A gap is split at a random share near its middle. Exact halves would favour the box's centre.
+_LOWEST_SPLIT, _SPLIT_RANGE = 0.4, 0.2
 
 
 @allocation_free
@@ -70,7 +76,7 @@ def _exploit(places: Array, costs: Array, gain: float, narrowest: float) -> floa
 def _explore(rng: Generator, places: Array, costs: Array, gain: float, narrowest: float) -> float:
     """STEP: a place in the gap where the gentlest parabola would reach below the best cost."""
     last, chosen, easiest = len(places) - 1, -1.0, math.inf
-    share = 0.4 + 0.2 * draw_uniform(rng)  # an exact half would lead to the centre of the box
+    share = _LOWEST_SPLIT + _SPLIT_RANGE * draw_uniform(rng)
     for i in range(last + 2):
         low, high = places[i - 1] if i else 0.0, places[i] if i <= last else 1.0
         left = math.sqrt(costs[i - 1] + gain) if i else 0.0
@@ -88,37 +94,41 @@ def _explore(rng: Generator, places: Array, costs: Array, gain: float, narrowest
 
 @allocation_free
 def _insert(places: Array, costs: Array, place: float, cost: float) -> None:
-    """In order of place. The last of each array is free."""
+    """Insert a point in order of place, into arrays whose last entries are free."""
     i = len(places) - 1
     while i and places[i - 1] > place:
         places[i], costs[i] = places[i - 1], costs[i - 1]
         i -= 1
     places[i], costs[i] = place, cost
-    for k in range(len(costs) if cost < 0 else 0):
-        costs[k] -= cost
+    if cost < 0:  # It becomes the present point, from which all costs are measured.
+        for k in range(len(costs)):
+            costs[k] -= cost
 
 
 @compiled
 def search_axes(evaluator: Evaluator, rng: Generator, memory: Memory, patience: int) -> None:
-    """From the best point, until ``patience`` rounds in a row gain nothing."""
+    """Search from the best point, if feasible, until ``patience`` rounds in a row gain nothing."""
     dim, merit = len(memory.free), record(memory)
+    if not merit < INFEASIBLE:
+        return
     point, sizes = np.empty(dim), np.zeros(dim, np.int64)
     places, costs = np.empty((dim, _MOST_POINTS)), np.zeros((dim, _MOST_POINTS))
     copy(memory.points[BEST], point)
     for j in range(dim):
         places[j, 0], sizes[j] = point[j], 1
     idle, worst = 0, 0.0
-    for turn in range(1, _MOST_POINTS if merit < INFEASIBLE else 0):
+    for turn in range(1, _MOST_POINTS):
         before, idle = merit, idle + 1
         for j in range(dim):
-            line, gain = (places[j, : sizes[j]], costs[j, : sizes[j]]), _ROUNDING * abs(merit)
-            gain += _ROUNDING**2 * worst
-            narrowest = 0.25 / memory.levels[j] if memory.levels[j] else _NARROWEST
+            line_places, line_costs = places[j, : sizes[j]], costs[j, : sizes[j]]
+            gain = _ROUNDING * abs(merit) + _ROUNDING**2 * worst  # The merit itself may be 0.
+            narrowest = _NARROWEST_LEVELS / memory.levels[j] if memory.levels[j] else _NARROWEST
             place = -1.0
-            if sizes[j] > 2 and turn % _EXPLORE_EVERY and not memory.unordered[j]:
-                place = _exploit(line[0], line[1], gain, narrowest)
+            if sizes[j] > 2 and turn % _EXPLORE_EVERY != 0 and not memory.unordered[j]:
+                place = _exploit(line_places, line_costs, gain, narrowest)
             if place < 0:
-                place = _explore(rng, line[0], line[1], max(gain, 1e-4 * worst), narrowest)
+                aim = max(gain, _EXPLORING_GAIN * worst)
+                place = _explore(rng, line_places, line_costs, aim, narrowest)
             if place < 0 or evaluator.over:
                 continue
             held, point[j] = point[j], place
@@ -128,7 +138,7 @@ def search_axes(evaluator: Evaluator, rng: Generator, memory: Memory, patience: 
             sizes[j] += 1
             _insert(places[j, : sizes[j]], costs[j, : sizes[j]], place, change)
             point[j], merit = (place, found) if found < merit else (held, merit)
-        if before - merit > 1e-9 * worst:
+        if before - merit > _LEAST_GAIN * worst:
             idle = 0
         if idle >= patience or evaluator.over:
             return

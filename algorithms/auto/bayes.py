@@ -5,7 +5,7 @@ et al., "Efficient global optimization of expensive black-box functions".
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -35,70 +35,104 @@ from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_uniform
 from rwbs_core.numerics.matrices import fill
 
-MOST_VARIABLES = 40
+MOST_VARIABLES = 40  # With more, the few points that kriging can hold say too little.
 
-_TRIES = 100  # near good points; half as many lie anywhere, and 150 near the best try
+_COST_MODEL, _CONSTRAINT_MODELS = 0, 1  # The cost's model comes first, and then the constraints'.
+_MOST_CONSTRAINT_MODELS = 6  # Each takes as long as the cost's, so any more constraints share them.
+
+_MOST_CONSIDERED = 10 * MOST_POINTS  # Only this many recent points are sorted, to save time.
+_LEAST_GAP = 1e-4  # A point this near to a fitted one adds nothing, and spoils the conditioning.
+_MOST_SCALED = 100.0  # Values are capped at this many units, so that outliers do not rule a fit.
+_VALUELESS_SCALED = 10.0  # A point with no value counts as violating by this many units.
+_LEAST_UNIT = 1e-100  # This is the unit of a constraint that is mostly 0.
+
+# Later in a run, one fit serves a batch of up to this many points, to save time.
 _MOST_AT_ONCE = 8
+_TRIES, _FEWEST_TRIES = 100, 20  # A batch's points share the tries, but each gets a few.
+_GREED = 6  # A uniform draw to this power picks the rank of a good point, so mostly a top one.
+# These are the shortest steps from a good point and from the best candidate, which is polished.
+_NEAR_GOOD, _NEAR_CANDIDATE = 0.01, 0.003
+
+# The trust region starts with most of the cube, grows gently with a gain, and halves after as many
+# failures as there are variables, but at least _FEWEST_FAILURES, as in TuRBO.
 _FIRST_REACH, _LEAST_REACH = 0.4, 0.02
-_MOST_LIMITS = 6  # models of constraints; any more constraints share them
+_GROW, _SHRINK, _FEWEST_FAILURES = 1.3, 0.5, 4
+_LEAST_LEVELS = 1.4  # It always reaches a discrete variable's next level.
+
+_REGION = np.dtype(
+    [
+        ("reach", "f8"),  # how far from the best point it looks, in each variable
+        ("failures", "i8"),  # proposals in a row that gained nothing at this reach
+    ]
+)
 
 
 class Bayes(NamedTuple):
     models: Kriging  # of the cost, and then of the constraints
-    points: Array  # those that they are fitted to, the best first
-    values: Array  # a row for each model
-    means: Array  # of each model's values, which are kept without it
-    region: Array  # how far from the best point it looks, and the failures at that reach
-    warp: float
+    points: Array  # those that the models are fitted to, the best first
+    values: Array  # a row for each model, with its mean taken out
+    means: Array  # what was taken out of each row
+    region: Any  # one record of ``_REGION``
+    warp: float  # the cost's model fits log(warp + the scaled cost)
 
 
 @compiled
 def new_bayes(memory: Memory, warp: float) -> Bayes:
-    count = 1 + min(memory.values.shape[1] - CONSTRAINTS, _MOST_LIMITS)
+    count = _CONSTRAINT_MODELS + min(memory.values.shape[1] - CONSTRAINTS, _MOST_CONSTRAINT_MODELS)
     points = np.empty((MOST_POINTS, len(memory.free)))
     models, values = new_krigings(memory.unordered, count), np.empty((count, MOST_POINTS))
-    region = np.zeros(2)
-    region[0] = _FIRST_REACH
+    region: Any = np.zeros(1, _REGION)
+    region[0].reach = _FIRST_REACH
     return Bayes(models, points, values, np.zeros(count), region, warp)
+
+
+@allocation_free
+def _adds_to(points: Array, rows: Indices, point: Array) -> bool:
+    """Whether a point lies in the frame, and apart from each of these rows of ``points``."""
+    for share in point:
+        if not 0 <= share <= 1:
+            return False
+    for row in rows:
+        gap = 0.0
+        for j in range(len(point)):
+            gap += abs(point[j] - points[row, j])
+        if not gap > _LEAST_GAP:
+            return False
+    return True
 
 
 @compiled
 def _rows_to_fit(memory: Memory) -> Indices:
-    """The best, and of the others the latest, in the order of their merit."""
-    count = min(remembered(memory), 10 * MOST_POINTS)
-    merits, ranks = np.empty(count), np.zeros((3, count + 1), np.int64)
+    """The rows of the best points and of the latest, about half each, in the order of merit."""
+    count, half = min(remembered(memory), _MOST_CONSIDERED), MOST_POINTS // 2
+    merits, ages = np.empty(count), np.zeros(count, np.int64)
     for age in range(count):
         merits[age] = memory.values[recent_row(memory, age), MERIT]
-    rank(merits, ranks[0, :count], ranks[1])
-    rows: Indices = ranks[2]
-    taken, later = 1, 0
+    rank(merits, ages, np.zeros(count, np.int64))
+    rows = np.zeros(MOST_POINTS, np.int64)
     rows[0] = BEST
-    for age in ranks[0, :count]:
+    taken, older = 1, 1
+    for age in ages:
         row = recent_row(memory, age)
-        wanted = taken - later < MOST_POINTS // 2 or age < MOST_POINTS // 2 or count <= MOST_POINTS
-        apart = wanted and taken < MOST_POINTS and not memory.probes[row]
-        for share in memory.points[row]:
-            apart &= 0 <= share <= 1  # the others lie outside the frame
-        for other in rows[: taken * apart]:
-            gap = 0.0
-            for j in range(len(memory.free)):
-                gap += abs(memory.points[row, j] - memory.points[other, j])
-            apart &= gap > 1e-4
-        if apart:
+        wanted = older < half or age < half or count <= MOST_POINTS
+        if not wanted or taken == MOST_POINTS or memory.probes[row]:
+            continue
+        if _adds_to(memory.points, rows[:taken], memory.points[row]):
             rows[taken] = row
             taken += 1
-            later += age < MOST_POINTS // 2
+            older += age >= half
     return rows[:taken]
 
 
 @compiled
 def _lower_quartile(values: Array) -> float:
-    ranks = np.zeros((2, len(values)), np.int64)
-    rank(values, ranks[0], ranks[1])
+    """The lower quartile of those values that are finite."""
+    order = np.zeros(len(values), np.int64)
+    rank(values, order, np.zeros(len(values), np.int64))
     finite = 0
     for value in values:
         finite += value < math.inf
-    return float(values[ranks[0, finite // 4]])
+    return float(values[order[finite // 4]])
 
 
 @compiled
@@ -116,22 +150,23 @@ def _warp_costs(memory: Memory, rows: Indices, values: Array, warp: float) -> No
         highest = max(highest, values[a] if values[a] < math.inf else 0.0)
     unit = _lower_quartile(values) or highest or 1.0
     for a in range(len(rows)):
-        values[a] = math.log(warp + min(values[a] / unit, max(highest / unit, 1.0), 100.0))
+        values[a] = math.log(warp + min(values[a] / unit, max(highest / unit, 1.0), _MOST_SCALED))
 
 
 @compiled
-def _warp_limits(memory: Memory, rows: Indices, values: Array, model: int) -> None:
+def _warp_constraints(memory: Memory, rows: Indices, values: Array, model: int) -> None:
     """The worst of a model's constraints at each point, in units of its usual size."""
     sizes = np.empty(len(rows))
     fill(values, -math.inf)
-    for k in range(CONSTRAINTS + model - 1, memory.values.shape[1], _MOST_LIMITS):
+    first = CONSTRAINTS + model - _CONSTRAINT_MODELS
+    for k in range(first, memory.values.shape[1], _MOST_CONSTRAINT_MODELS):
         for a in range(len(rows)):
-            known = memory.values[rows[a], MERIT] < math.inf
-            sizes[a] = abs(memory.values[rows[a], k]) if known else math.inf
-        unit = _lower_quartile(sizes) or 1e-100
+            measured = memory.values[rows[a], MERIT] < math.inf
+            sizes[a] = abs(memory.values[rows[a], k]) if measured else math.inf
+        unit = _lower_quartile(sizes) or _LEAST_UNIT
         for a in range(len(rows)):
-            scaled = memory.values[rows[a], k] / unit if sizes[a] < math.inf else 10.0
-            values[a] = max(values[a], math.asinh(min(max(scaled, -100.0), 100.0)))
+            scaled = memory.values[rows[a], k] / unit if sizes[a] < math.inf else _VALUELESS_SCALED
+            values[a] = max(values[a], math.asinh(min(max(scaled, -_MOST_SCALED), _MOST_SCALED)))
 
 
 @allocation_free
@@ -141,13 +176,15 @@ def _normal_below(z: float) -> float:
 
 @allocation_free
 def _promise(memory: Memory, own: Bayes, points: Array, point: Array) -> float:
+    """The expected improvement times the chance of being feasible; at first only that chance."""
     promise = 1.0
     if memory.values[BEST, MERIT] < INFEASIBLE:
-        mean, deviation = kriging.predict(own.models, 0, points, point)
-        z = (own.values[0, 0] - mean) / deviation
+        mean, deviation = kriging.predict(own.models, _COST_MODEL, points, point)
+        best = own.values[_COST_MODEL, 0]
+        z = (best - mean) / deviation
         density = math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
         promise = deviation * (z * _normal_below(z) + density)
-    for k in range(1, len(own.values)):
+    for k in range(_CONSTRAINT_MODELS, len(own.values)):
         mean, deviation = kriging.predict(own.models, k, points, point)
         promise *= _normal_below(-(mean + own.means[k]) / deviation)
     return promise
@@ -157,51 +194,65 @@ def _promise(memory: Memory, own: Bayes, points: Array, point: Array) -> float:
 def _reach(memory: Memory, own: Bayes, j: int) -> float:
     if memory.unordered[j]:
         return 1.0
-    return float(max(own.region[0], 1.4 / memory.levels[j] if memory.levels[j] else 0.0))
+    least = _LEAST_LEVELS / memory.levels[j] if memory.levels[j] else 0.0
+    return float(max(own.region[0].reach, least))
 
 
 @allocation_free
-def _resize(region: Array, improved: bool, dim: int) -> None:
-    """A trust region, as in Eriksson et al.'s TuRBO. After its smallest comes the whole box."""
-    region[1] = 0 if improved else region[1] + 1
+def resize(region: Any, improved: bool, dim: int) -> None:
+    """Adapt the trust region, as in Eriksson et al.'s TuRBO. After its smallest comes the cube."""
     if improved:
-        region[0] = min(1.3 * region[0], 1.0)
-    elif region[1] >= max(4, dim):
-        region[0], region[1] = 0.5 * region[0] if region[0] > 2 * _LEAST_REACH else 1.0, 0
+        region.reach, region.failures = min(_GROW * region.reach, 1.0), 0
+        return
+    region.failures += 1
+    if region.failures >= max(_FEWEST_FAILURES, dim):
+        smaller = _SHRINK * region.reach
+        region.reach, region.failures = smaller if smaller > _LEAST_REACH else 1.0, 0
 
 
 @compiled
-def propose(evaluator: Evaluator, rng: Generator, memory: Memory, own: Bayes) -> None:
-    """Evaluate one point or, later in a run, a batch."""
-    rows = _rows_to_fit(memory)
-    points = own.points[: len(rows)]
+def _fit_models(memory: Memory, own: Bayes, rows: Indices) -> bool:
+    """Fit every model to these rows of the memory. Returns whether all fits succeeded."""
+    points, fitted = own.points[: len(rows)], True
     for a in range(len(rows)):
         copy(memory.points[rows[a]], points[a])
-    fitted = True
     for k in range(len(own.values)):
         values = own.values[k, : len(rows)]
-        if k:
-            _warp_limits(memory, rows, values, k)
-        else:
+        if k == _COST_MODEL:
             _warp_costs(memory, rows, values, own.warp)
+        else:
+            _warp_constraints(memory, rows, values, k)
         own.means[k] = 0.0
         for value in values:
             own.means[k] += value / len(values)
         for a in range(len(values)):
             values[a] -= own.means[k]
         fitted &= kriging.fit(own.models, k, points, values)
-    count = min(1 + memory.total[0] // MOST_POINTS, _MOST_AT_ONCE) * fitted
+    return fitted
+
+
+@compiled
+def propose(evaluator: Evaluator, rng: Generator, memory: Memory, own: Bayes) -> None:
+    """Evaluate the most promising new point or, later in a run, a batch of them.
+
+    Of the candidates for a point, a sixth lie anywhere, a third near good points, and the last half
+    near the best candidate so far.
+    """
+    rows = _rows_to_fit(memory)
+    points, fitted = own.points[: len(rows)], _fit_models(memory, own, rows)
+    count = min(1 + memory.total[0] // MOST_POINTS, _MOST_AT_ONCE) if fitted else 0
     chosen, trial = np.empty((count, len(memory.free))), np.empty(len(memory.free))
     for best in chosen:
-        highest, tries = -math.inf, max(_TRIES // count, 20)
+        highest, candidates = -math.inf, 3 * max(_TRIES // count, _FEWEST_TRIES)
         randomise(rng, best)
-        for attempt in range(3 * tries):
-            if attempt < tries // 2:
+        for attempt in range(candidates):
+            if attempt < candidates // 6:
                 randomise(rng, trial)
-            elif attempt < 3 * tries // 2:
-                perturb(rng, memory, points[int(len(rows) * draw_uniform(rng) ** 6)], trial, 0.01)
+            elif attempt < candidates // 2:
+                good = points[int(len(rows) * draw_uniform(rng) ** _GREED)]
+                perturb(rng, memory, good, trial, _NEAR_GOOD)
             else:
-                perturb(rng, memory, best, trial, 0.003)
+                perturb(rng, memory, best, trial, _NEAR_CANDIDATE)
             for j in range(len(trial)):
                 centre, reach = memory.points[BEST, j], _reach(memory, own, j)
                 if abs(trial[j] - centre) > reach:
@@ -213,4 +264,4 @@ def propose(evaluator: Evaluator, rng: Generator, memory: Memory, own: Bayes) ->
                     copy(trial, best)
     before = record(memory)
     assess(evaluator, memory, chosen, np.zeros(count, np.int64))
-    _resize(own.region, record(memory) < before, len(trial))
+    resize(own.region[0], record(memory) < before, len(trial))

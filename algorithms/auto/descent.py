@@ -1,269 +1,251 @@
 """A quasi-Newton descent in the continuous variables: BFGS, and with constraints SQP.
 
-Equations are those of Nocedal and Wright, "Numerical optimization".
+Equations are those of Nocedal and Wright, "Numerical optimization". ``descend`` is the loop, and
+the functions above it are its steps, in order. A *limit* is a constraint or a wall of the cube.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from algorithms.auto import bfgs
 from algorithms.auto.frame import is_at_edge
-from algorithms.auto.memory import (
-    CONSTRAINTS,
-    COST,
-    INFEASIBLE,
-    MERIT,
-    Memory,
-    assess_one,
-    is_guided,
-    record,
-)
-from algorithms.auto.quadratic_program import set_wall_slack, solve_step, times
-from algorithms.auto.restoration import restore, step_inside
-from algorithms.auto.slopes import measure_slopes, set_units
-from rwbs_core.evaluation.coordinates import clip, copy
+from algorithms.auto.line_search import Line, penalty_of, rise_to, search_line
+from algorithms.auto.memory import CONSTRAINTS, COST, INFEASIBLE, MERIT, Memory, record
+from algorithms.auto.quadratic_program import set_wall_slack, solve_step
+from algorithms.auto.restoration import restore
+from algorithms.auto.slopes import CONSTRAINT_ROWS, COST_ROW, measure_slopes, set_units, to_units
+from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, compiled
 from rwbs_core.methods.population import Indices
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.matrices import add_scaled, dot, fill
 
-_MOST_TRIALS = 12  # on one line
-_CORRECTIONS = (0.1, 0.5, 1.0)  # the depth of each step back from a trial that has no value
-_MOST_SHORTENING = 0.25  # of later steps, after one that had to be cut short
-# How far inside the limits it aims, in steps of a finite difference. Where there are no values past
-# a limit, the probes for the slopes must fit within it.
+# A descent that crawls must give way to the other parts, so its iterations are limited.
+_ITERATIONS, _ITERATIONS_PER_VARIABLE = 100, 20
+# A central difference errs less, so it can take a step this many times as long, which suffers less
+# from rounding. A step above _FINE was chosen for a noisy cost, and is long enough as it is.
+_CENTRAL, _FINE = 30, 1e-6
+
+# With constraints no line search goes past a whole step, so steps grow by this factor instead
+# wherever the Lagrangian does not curve upwards.
+_GROWTH = 4.0
+_MOST_SHORTENING = 0.25  # After a step was cut short, later ones keep at least this share.
+_MOST_REACH = 10  # A first trial is at most this many reaches long, in case the Hessian is wrong.
+_REACH_KEPT, _PACE_KEPT = 0.1, 0.3  # One poor iteration leaves at least these shares of the two.
+
+# A step aims inside the constraints by this many steps of a finite difference. Where there are no
+# values past a constraint, the probes for the slopes must fit within that room.
 _ROOM, _FENCED_ROOM = 1e-5, 2.0
-_ROUNDING = 4e-15  # of a cost
-_ENOUGH = 1e-13  # a gain of this share of the cost is not worth an iteration
-_HOPE = 30  # it gives up this many iterations for each variable short of the record
-_CENTRAL = 30  # central differences take steps this many times as long
+# It aims further in by a share of the present violation, but too little to spoil the answer.
+_MARGIN_SHARE, _MOST_MARGIN = 0.1, 1e-6
+_HEADWAY = 0.5  # An iteration that leaves more than this share of the violation is stuck.
+_SMALL_VIOLATION = 1e-2  # Aiming inside by more than this might overshoot the feasible region.
+_PENALTY_PER_PRICE = 2  # A penalty must exceed its multiplier, or the step may not descend.
+_STUCK_FACTOR, _MOST_STUCK = 3.0, 4  # Each of the first few stuck iterations raises the penalties.
+_LEAST_PENALTY = 1e-6  # Even a constraint with no multiplier must not be free to violate.
+
+_ENOUGH = 1e-13  # A gain of this share of the cost is not worth an iteration.
+_SHORTEST_SQUARED = 1e-24  # Near a cost of 0, neither is a step whose square is below this.
+_HOPE = 30  # It gives up if the record is more iterations away than this for each variable.
+
+_PROGRESS = np.dtype(
+    [
+        ("reach", "f8"),  # the length of recent steps, in the cube
+        ("pace", "f8"),  # the gain of recent iterations, in the cost's own unit
+        ("curvature", "f8"),  # the largest |y| / |s| so far
+        ("violation", "f8"),  # the largest of any constraint at the point, in ``Line.units``
+        ("stuck", "i8"),  # iterations in a row that made no headway on the violation
+        ("central", "?"),  # forward differences have failed, so it takes central ones
+        ("has_secant", "?"),  # ``s`` and ``y`` describe a step from which BFGS can learn
+    ],
+    align=True,
+)
 
 
 class Descent(NamedTuple):
+    """The settings of a descent."""
+
     smooth: Indices  # the variables that it moves
-    difference: float  # the step of a finite difference
-    first_step: float
+    difference: float  # the step of a finite difference; 0 if the cost has no usable slopes
+    first_step: float  # in sides of the cube
     accuracy: float  # of a line search, as a share of the step
 
 
-class _Line(NamedTuple):
-    smooth: Indices
-    point: Array
-    values: Array
-    step: Array
-    trial: Array
-    slopes: Array  # at the point, of the cost and each constraint, in ``units``
-    units: Array  # in which the cost and each constraint are measured
-    penalties: Array  # for each constraint
+class Newton(NamedTuple):
+    """What a descent carries from one iteration to the next, besides its ``Line``."""
 
-
-@allocation_free
-def _excess(line: _Line, values: Array) -> float:
-    total = 0.0
-    for k in range(len(line.penalties)):
-        total += line.penalties[k] * max(values[CONSTRAINTS + k], 0.0) / line.units[1 + k]
-    return total
-
-
-@allocation_free
-def _rise(line: _Line, values: Array) -> float:
-    """Of the ℓ1 merit function, Eq. 18.27, above the present point."""
-    if values[COST] == math.inf:
-        return math.inf
-    rise = (values[COST] - line.values[COST]) / line.units[0]
-    return float(rise + _excess(line, values) - _excess(line, line.values))
+    progress: Any  # one record of ``_PROGRESS``
+    inverse: Array  # the estimate of the inverse of the Lagrangian's Hessian
+    s: Array  # the last step
+    y: Array  # the change in the Lagrangian's gradient over that step
+    scratch: Array
+    slack: Array  # how far the next step may go towards each limit
+    prices: Array  # the Lagrange multiplier of each limit
 
 
 @compiled
-def _try(evaluator: Evaluator, memory: Memory, line: _Line, length: float) -> int:
-    """A trial that has no value is bent back inside, as in the correction of section 15.6.
+def _begin(memory: Memory, rules: Descent, start: int) -> tuple[Line, Newton]:
+    dim, constraints = len(rules.smooth), memory.values.shape[1] - CONSTRAINTS
+    line = Line(
+        smooth=rules.smooth,
+        point=np.empty(len(memory.free)),
+        values=np.empty(CONSTRAINTS + constraints),
+        step=np.zeros(dim),
+        trial=np.empty(len(memory.free)),
+        slopes=np.empty((CONSTRAINT_ROWS + constraints, dim)),
+        units=np.zeros(CONSTRAINT_ROWS + constraints),
+        penalties=np.zeros(constraints),
+    )
+    copy(memory.points[start], line.point)
+    copy(memory.values[start], line.values)
+    newton = Newton(
+        progress=np.zeros(1, _PROGRESS),
+        inverse=np.zeros((dim, dim)),
+        s=np.zeros(dim),
+        y=np.zeros(dim),
+        scratch=np.zeros(dim),
+        slack=np.empty(constraints + 2 * dim),
+        prices=np.zeros(constraints + 2 * dim),
+    )
+    newton.progress[0].reach = math.inf
+    for i in range(dim):
+        newton.inverse[i, i] = rules.first_step
+    return line, newton
 
-    Without that, only the shortest steps along a curved limit would have a value.
+
+@allocation_free
+def _add_lagrangian_slope(slopes: Array, prices: Array, sign: float, total: Array) -> None:
+    add_scaled(total, sign, slopes[COST_ROW])
+    for k in range(len(slopes) - CONSTRAINT_ROWS):
+        add_scaled(total, sign * prices[k], slopes[CONSTRAINT_ROWS + k])
+
+
+@allocation_free
+def _learn_curvature(line: Line, newton: Newton) -> None:
+    """Complete ``y`` with the slopes at the new point, and update the inverse Hessian."""
+    progress, s, y = newton.progress[0], newton.s, newton.y
+    _add_lagrangian_slope(line.slopes, newton.prices, 1.0, y)
+    if len(line.penalties) and not dot(s, y) > 0:
+        bfgs.scale(newton.inverse, _GROWTH)
+    bfgs.update(newton.inverse, s, y, newton.scratch)
+    progress.curvature = max(progress.curvature, math.sqrt(dot(y, y) / dot(s, s)))
+
+
+@allocation_free
+def _aim_inside(line: Line, newton: Newton, room: float, any_feasible: bool) -> None:
+    """Set the slack of each limit, so that the step ends ``room`` and a margin inside.
+
+    Steps along a curved constraint end outside it, so the margin follows the violation. If they
+    keep doing so, as at a kink, it grows, once a feasible point has shown that there is an inside.
     """
-    copy(line.point, line.trial)
-    for i in range(len(line.smooth)):
-        line.trial[line.smooth[i]] += length * line.step[i]
-    row = assess_one(evaluator, memory, line.trial)
-    for depth in _CORRECTIONS:
-        if not is_guided(memory.values[row]):
-            break
-        at = memory.points[row], memory.values[row]
-        row = step_inside(evaluator, memory, line.smooth, at, line.slopes, line.units, depth)
-    return row
-
-
-@compiled
-def _search_line(
-    evaluator: Evaluator,
-    memory: Memory,
-    line: _Line,
-    slope: float,
-    length: float,
-    accuracy: float,
-) -> tuple[int, float]:
-    """The row and the length of the best step found, by parabolas. The row is -1 if none gains."""
-    row, best, lowest, low, high = -1, 0.0, 0.0, 0.0, math.inf
-    for _ in range(_MOST_TRIALS):
-        tried = _try(evaluator, memory, line, length)
-        rise = _rise(line, memory.values[tried])
-        if tried == row or evaluator.over:
-            break
-        other, other_rise = length, rise
-        if rise < lowest:
-            low, high = (best, high) if length > best else (low, best)
-            other, other_rise, row, best, lowest = best, lowest, tried, length, rise
-        elif length > best:
-            high = length
-        else:
-            low = length
-        if row < 0:
-            vertex = 0.5 * slope * length**2 / (slope * length - rise)  # Eq. 3.58
-            length = clip(vertex, 0.02 * length, 0.5 * length) if rise < math.inf else 0.3 * length
-            if -slope * length * line.units[0] < _ROUNDING * abs(line.values[COST]):
-                break
-            continue
-        # The parabola through the start, the best point, and the slope or the latest other point.
-        known = other and other_rise < math.inf
-        bend = (lowest / best - (other_rise / other if known else slope)) / (best - other * known)
-        vertex = 0.5 * (best - lowest / best / bend) if bend > 0 else math.inf
-        if abs(vertex - best) < accuracy * best or (len(line.penalties) and vertex > best):
-            break
-        length = clip(vertex, low + 0.1 * (best - low), min(best + 0.7 * (high - best), 10 * best))
-    return row, best
-
-
-@allocation_free
-def _lengthen(inverse: Array, factor: float) -> None:
-    for i in range(len(inverse)):
-        for j in range(len(inverse)):
-            inverse[i, j] *= factor
-
-
-@allocation_free
-def _update(inverse: Array, moved: Array, change: Array, scratch: Array) -> None:
-    """BFGS for the inverse, Eq. 6.17. A step with no upward curvature teaches nothing."""
-    times(inverse, change, scratch)
-    curvature, expected = dot(moved, change), dot(change, scratch)
-    if not (curvature > 0 and expected > 0):
-        return
-    # BFGS is slow to mend steps that are too short, so lengthen them all, as Al-Baali does.
-    growth = max(curvature / expected, 1.0)
-    expected *= growth
-    _lengthen(inverse, growth)
-    for i in range(len(moved)):
-        scratch[i] *= growth
-    for i in range(len(moved)):
-        along = (1 + expected / curvature) * moved[i] - scratch[i]
-        add_scaled(inverse[i], along / curvature, moved)
-        add_scaled(inverse[i], -moved[i] / curvature, scratch)
-
-
-@allocation_free
-def _trace(matrix: Array) -> float:
-    total = 0.0
-    for i in range(len(matrix)):
-        total += matrix[i, i]
-    return total
-
-
-@allocation_free
-def _set_slack(line: _Line, slack: Array, margin: float) -> None:
+    progress, slack, violation = newton.progress[0], newton.slack, 0.0
     for k in range(len(line.penalties)):
-        slack[k] = -line.values[CONSTRAINTS + k] / line.units[1 + k] - margin
+        slack[k] = -line.values[CONSTRAINTS + k] / line.units[CONSTRAINT_ROWS + k]
+        violation = max(violation, -slack[k])
+    stuck = any_feasible and violation > _HEADWAY * progress.violation > 0
+    progress.stuck = progress.stuck + 1 if stuck else 0
+    progress.violation = violation
+    margin = min(_MARGIN_SHARE * violation, _MOST_MARGIN)
+    if progress.stuck > 1 and violation < _SMALL_VIOLATION:
+        margin = violation
+    for k in range(len(line.penalties)):
+        slack[k] -= margin + room
     set_wall_slack(line.point, line.smooth, slack)
 
 
 @allocation_free
-def _lagrangian(slopes: Array, prices: Array, sign: float, total: Array) -> None:
-    for k in range(len(slopes)):
-        add_scaled(total, sign * (prices[k - 1] if k else 1.0), slopes[k])
+def set_penalties(penalties: Array, prices: Array, stuck: int) -> None:
+    """A penalty rises with its multiplier at once, but falls slowly, so that steps do not cycle."""
+    for k in range(len(penalties)):
+        least = _PENALTY_PER_PRICE * prices[k] * _STUCK_FACTOR ** min(stuck, _MOST_STUCK)
+        penalties[k] = max(least, math.sqrt(penalties[k] * least), _LEAST_PENALTY)
+
+
+@allocation_free
+def _negligible_gain(line: Line, curvature: float) -> float:
+    """In the cost's entry of ``line.units``."""
+    of_cost = _ENOUGH * abs(line.values[COST]) / line.units[COST_ROW]
+    return float(max(of_cost, _SHORTEST_SQUARED * curvature))
+
+
+@allocation_free
+def _hidden_gain(newton: Newton, difference: float) -> float:
+    """The gain that forward differences may miss: each errs by half its step times a curvature."""
+    progress = newton.progress[0]
+    if progress.central:
+        return 0.0
+    return float((0.5 * difference * progress.curvature) ** 2 * bfgs.diagonal_sum(newton.inverse))
+
+
+@allocation_free
+def _move(line: Line, newton: Newton, point: Array, values: Array, distance: float) -> None:
+    """Go to the point that the line search found, and note the step for the next BFGS update."""
+    progress = newton.progress[0]
+    gain = -rise_to(line, values) * line.units[COST_ROW]
+    progress.pace = max(gain, _PACE_KEPT * progress.pace)
+    progress.reach = max(distance, _REACH_KEPT * min(progress.reach, 1.0))
+    progress.has_secant = True
+    fill(newton.y, 0.0)
+    _add_lagrangian_slope(line.slopes, newton.prices, -1.0, newton.y)
+    for i in range(len(line.smooth)):
+        newton.s[i] = point[line.smooth[i]] - line.point[line.smooth[i]]
+    copy(point, line.point)
+    copy(values, line.values)
+
+
+@allocation_free
+def _should_give_up(memory: Memory, line: Line, pace: float) -> bool:
+    """Whether it has no hope of the record, or holds it and needs the frame to move."""
+    if line.values[COST] - record(memory) > _HOPE * len(line.smooth) * pace:
+        return True
+    return bool(line.values[MERIT] <= record(memory) and is_at_edge(memory.frame, line.point))
 
 
 @compiled
 def descend(evaluator: Evaluator, memory: Memory, rules: Descent, start: int) -> None:
-    """From the row ``start``, until it converges, has no hope of the record, or needs room."""
-    smooth, difference, first_step, accuracy = rules
-    start = restore(evaluator, memory, smooth, difference, start)
-    if start < 0:
+    """Descend from the row ``start``, until it converges, stalls or gives up."""
+    smooth, difference = rules.smooth, rules.difference
+    restored = restore(evaluator, memory, smooth, difference, start)
+    if restored < 0:
         return
-    dim, constraints = len(smooth), memory.values.shape[1] - CONSTRAINTS
-    points, vectors = np.empty((2, len(memory.free))), np.zeros((4, dim))
-    step, moved, change, scratch = vectors[0], vectors[1], vectors[2], vectors[3]
-    units, penalties = np.zeros(1 + constraints), np.zeros(constraints)
-    slopes, inverse = np.empty((1 + constraints, dim)), np.zeros((dim, dim))
-    values = np.empty(2 + constraints)
-    line = _Line(smooth, points[0], values, step, points[1], slopes, units, penalties)
-    copy(memory.points[start], line.point)
-    copy(memory.values[start], line.values)
-    slack, prices = np.empty(constraints + 2 * dim), np.zeros(constraints + 2 * dim)
-    for i in range(dim):
-        inverse[i, i] = first_step
-    central, failed, reach, pace, steepest = False, False, math.inf, 0.0, 0.0
-    error, stuck = 0.0, 0
+    line, newton = _begin(memory, rules, restored)
+    progress, at = newton.progress[0], (line.point, line.values)
+    for iteration in range(_ITERATIONS + _ITERATIONS_PER_VARIABLE * len(smooth)):
+        size = difference * (_CENTRAL if progress.central and difference < _FINE else 1)
+        measure_slopes(evaluator, memory, smooth, at, size, progress.central, line.slopes)
+        if iteration == 0:
+            set_units(line.units, line.slopes)
+        to_units(line.units, line.slopes)
+        if progress.has_secant:
+            _learn_curvature(line, newton)
 
-    for iteration in range(100 + 20 * dim):
-        size = difference * (_CENTRAL if central and difference < 1e-6 else 1)
-        measure_slopes(evaluator, memory, smooth, (line.point, line.values), size, central, slopes)
-        if not iteration:
-            set_units(units, slopes)
-        for k in range(len(slopes)):
-            for i in range(dim):
-                slopes[k, i] /= units[k]
-        if iteration and not failed:
-            _lagrangian(slopes, prices, 1.0, change)
-            # With constraints no line search goes past a whole step, so the steps must grow here.
-            if constraints and not dot(moved, change) > 0:
-                _lengthen(inverse, 4.0)
-            _update(inverse, moved, change, scratch)
-            steepest = max(steepest, math.sqrt(dot(change, change) / dot(moved, moved)))
-        # Steps along a curved limit end outside it, so aim inside by about that error.
-        # If that keeps failing, as at a kink, aim further and penalise more, once a
-        # feasible point has shown that there is room.
-        _set_slack(line, slack, 0.0)
-        before, error = error, 0.0
-        for k in range(constraints):
-            error = max(error, -slack[k])
-        stuck = stuck + 1 if error > 0.5 * before > 0 and record(memory) < INFEASIBLE else 0
-        margin = error if stuck > 1 and error < 1e-2 else min(0.1 * error, 1e-6)
-        _set_slack(line, slack, margin + (_FENCED_ROOM if memory.fenced[0] else _ROOM) * difference)
-        solve_step(inverse, slopes, slack, step, prices)
-        for k in range(constraints):
-            least = 2 * prices[k] * 3.0 ** min(stuck, 4)
-            penalties[k] = max(least, math.sqrt(penalties[k] * least), 1e-6)
-        slope = dot(slopes[0], step) - _excess(line, line.values)  # Eq. 18.29
-        row, length, distance = -1, 0.0, math.sqrt(dot(step, step))
-        negligible = max(_ENOUGH * abs(line.values[COST]) / units[0], 1e-24 * steepest)
-        # A forward difference errs by half its step times the curvature.
-        bias = 0.0 if central else (0.5 * difference * steepest) ** 2 * _trace(inverse)
-        converged = iteration and -slope < negligible and line.values[MERIT] < INFEASIBLE
-        if converged and bias < negligible:
+        room = (_FENCED_ROOM if memory.fenced[0] else _ROOM) * difference
+        _aim_inside(line, newton, room, record(memory) < INFEASIBLE)
+        solve_step(newton.inverse, line.slopes, newton.slack, line.step, newton.prices)
+        set_penalties(line.penalties, newton.prices, progress.stuck)
+        slope = dot(line.slopes[COST_ROW], line.step) - penalty_of(line, line.values)  # Eq. 18.29
+
+        negligible = _negligible_gain(line, progress.curvature)
+        converged = iteration > 0 and -slope < negligible and line.values[MERIT] < INFEASIBLE
+        if converged and _hidden_gain(newton, difference) < negligible:
             return
-        if slope < 0 and distance > 0 and not converged:
-            trial = min(1.0, 10 * reach / distance)
-            row, length = _search_line(evaluator, memory, line, slope, trial, accuracy)
-        if evaluator.over or (row < 0 and central):
+
+        stalled, whole = True, math.sqrt(dot(line.step, line.step))
+        if slope < 0 and whole > 0 and not converged:
+            first = min(1.0, _MOST_REACH * progress.reach / whole)
+            row, length = search_line(evaluator, memory, line, slope, first, rules.accuracy)
+            if row >= 0 and not evaluator.over:
+                if memory.fenced[0] and length < 1:  # Each step that is too long costs corrections.
+                    bfgs.scale(newton.inverse, max(length, _MOST_SHORTENING))
+                _move(line, newton, memory.points[row], memory.values[row], length * whole)
+                if _should_give_up(memory, line, progress.pace):
+                    return
+                stalled = length * whole < difference and line.values[MERIT] < INFEASIBLE
+
+        if evaluator.over or (stalled and progress.central):
             return
-        failed = row < 0
-        if row < 0:
-            central = True
-            continue
-        if memory.fenced[0] and length < 1:  # each step that is too long costs its corrections
-            _lengthen(inverse, max(length, _MOST_SHORTENING))
-        gain = -_rise(line, memory.values[row]) * units[0]
-        fill(change, 0.0)
-        _lagrangian(slopes, prices, -1.0, change)
-        for i in range(dim):
-            moved[i] = memory.points[row, smooth[i]] - line.point[smooth[i]]
-        copy(memory.points[row], line.point)
-        copy(memory.values[row], line.values)
-        reach, pace = max(length * distance, 0.1 * min(reach, 1.0)), max(gain, 0.3 * pace)
-        if line.values[COST] - record(memory) > _HOPE * dim * pace:
-            return
-        if line.values[MERIT] <= record(memory) and is_at_edge(memory.frame, line.point):
-            return
-        if length * distance < difference and line.values[MERIT] < INFEASIBLE:
-            if central:
-                return
-            central = failed = True
+        if stalled:  # The error of forward differences may be the cause.
+            progress.central, progress.has_secant = True, False

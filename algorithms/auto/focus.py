@@ -28,22 +28,25 @@ from rwbs_core.jit.compiler import allocation_free, compiled
 from rwbs_core.methods.population import Indices
 from rwbs_core.model.problem import Array
 
-# Of the box's side. A central difference is then a thousandth of the value, and spoils a descent.
+# A value below this share of the box's side is tiny. The step of a central difference is then a
+# thousandth of the value, which spoils a descent.
 _TINY = 5e-5
-_TINY_IN_FRAME = 1e-3  # of a narrowed side, which is narrowed again sooner than the box's
-_UNRESOLVED = 1e-15  # of a side: the cube cannot tell this from 0
-_SMALLEST = 1e-100  # of any scale, so that a jump at 0 cannot narrow a side to nothing
-_RADIUS = 10  # of a narrowed side, in scales: room to descend, with steps that stay fine
-_EDGE = 0.95  # of that radius: a best point beyond it wants more room
-_GROWTH = 10  # of the scale, when it does
+_TINY_IN_FRAME = 1e-3  # A side that is narrowed already is narrowed again sooner, at this share.
+_UNRESOLVED = 1e-15  # The cube cannot tell this share of a side from 0.
+_SMALLEST = 1e-100  # No scale is smaller, so that a jump at 0 cannot narrow a side to nothing.
+_RADIUS = 10  # A narrowed side reaches this many scales: room to descend, with steps still fine.
+_EDGE = 0.95  # A best point beyond this share of that radius needs more room.
+_GROWTH = 10  # The scale then grows by this factor.
 
-_NOTICEABLE = 1e-4  # of the cost
-_NOISE_STEP = 1e-6  # of a value: what so short a step changes counts as noise
-_ABOVE_NOISE = 10  # times the noise, which a change must reach to be noticed
-_PROBES, _PROBE_GROWTH = 12, 30  # together they span the 16 digits of a number
-_SHARPER = 1e4  # times the other variables' sensitivity; ill-conditioning alone seldom gives this
-_CALM = 1e-3  # if their sensitivity is higher, the cost is merely close to 0
-_STALE = 100  # a scale is measured again once the record has changed by this factor
+_NOTICEABLE = 1e-4  # A step is noticed if it changes the cost by this share.
+_NOISE_STEP = 1e-6  # What a step of this share of a value changes counts as noise.
+_ABOVE_NOISE = 10  # A change must also reach this many times the noise to be noticed.
+_PROBES, _PROBE_GROWTH = 12, 30  # So many probes, each so much longer, span a number's 16 digits.
+# A variable is sharp if the cost is this many times as sensitive to it as to the others, which
+# ill-conditioning alone seldom gives.
+_SHARPER = 1e4
+_CALM = 1e-3  # If the others' sensitivity is higher than this, the cost is merely close to 0.
+_STALE = 100  # A scale is measured again once the record has changed by this factor.
 
 
 class Focus(NamedTuple):
@@ -53,7 +56,7 @@ class Focus(NamedTuple):
     scales: Array
     least: Array  # a value nearer to 0 counts as this large, since 0 itself has no scale
     measured_at: Array  # the size of the record when the scale was last measured; NaN if never
-    widened: Indices  # its only entry is 1 while the frame is wider than the scales say
+    widened: Indices  # one flag: the frame is wider than the scales say
 
 
 @compiled
@@ -61,9 +64,12 @@ def new_focus(memory: Memory) -> Focus:
     """Call it once ``x0`` is in the memory, since that may show a scale to be below 1."""
     frame, dim = memory.frame, len(memory.free)
     focus = Focus(
-        np.zeros(dim), np.full(dim, math.inf), np.ones(dim), np.full(dim, math.nan),
-        np.zeros(1, np.int64),
-    )  # fmt: skip
+        centres=np.zeros(dim),
+        scales=np.full(dim, math.inf),
+        least=np.ones(dim),
+        measured_at=np.full(dim, math.nan),
+        widened=np.zeros(1, np.int64),
+    )
     smallest = 1.0
     for i in range(dim):
         size = abs(memory.arguments[BEST, memory.free[i]])
@@ -71,7 +77,7 @@ def new_focus(memory: Memory) -> Focus:
             focus.least[i] = clip(size, _SMALLEST, 1.0)
             smallest = min(smallest, focus.least[i])
     for i in range(dim):
-        if not memory.arguments[BEST, memory.free[i]]:  # it may well be like its tiny fellows
+        if not memory.arguments[BEST, memory.free[i]]:  # A 0 may be as tiny as the others.
             focus.least[i] = smallest
     return focus
 
@@ -111,7 +117,7 @@ def _probe(evaluator: Evaluator, memory: Memory, origin: Array, i: int, step: fl
 
 @allocation_free
 def _change(before: Array, after: Array) -> float:
-    """In the cost, or else in the merit, which follows the violation; as a share of its size."""
+    """The larger relative change, up to 1, of the cost and of the merit, which has violations."""
     change = 0.0
     for column in (MERIT, COST):
         if after[column] != before[column]:
@@ -173,7 +179,9 @@ def _note_sharp_variables(memory: Memory, focus: Focus) -> None:
             calmest = min(calmest, memory.sensitivity[i])
             others = max(others, 0.0 if _is_tiny(memory, i) else memory.sensitivity[i])
     others = max(others, calmest)
-    for i in range(len(memory.free) if others < _CALM else 0):
+    if not others < _CALM:
+        return
+    for i in range(len(memory.free)):
         if _is_tiny(memory, i) and memory.sensitivity[i] > max(_NOTICEABLE, _SHARPER * others):
             side = memory.frame.high[i] - memory.frame.low[i]
             size = abs(memory.arguments[BEST, memory.free[i]]) or _UNRESOLVED * side
@@ -185,8 +193,8 @@ def follow_best(evaluator: Evaluator, memory: Memory, focus: Focus) -> bool:
     """Fit the frame to the best point. Returns whether the cube now stands for other points."""
     frame, moved = memory.frame, focus.widened[0] > 0
     _note_sharp_variables(memory, focus)
-    for i in range(len(memory.free) if memory.total[0] else 0):
-        if not frame.linear[i]:
+    for i in range(len(memory.free)):
+        if not frame.linear[i] or memory.total[0] == 0:
             continue
         value, scale = memory.arguments[BEST, memory.free[i]], focus.scales[i]
         size = max(abs(value), focus.least[i], frame.spacing[i])

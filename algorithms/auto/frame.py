@@ -18,14 +18,14 @@ from rwbs_core.methods.cube import to_box, to_cube
 from rwbs_core.methods.population import Indices
 from rwbs_core.model.problem import Array
 
-_AT_WALL = 1e-6  # of a side
+_AT_WALL = 1e-6  # Steps seldom end on a wall exactly, so this share of a side counts as there.
 
 
 class Frame(NamedTuple):
     """Each array has an entry for each free variable."""
 
     linear: Indices  # 1 if its coordinate is its value; only such a side is ever narrowed
-    spacing: Array  # of its values; 0 if it is continuous
+    spacing: Array  # between its values; 0 if it is continuous
     box_low: Array
     box_high: Array
     low: Array
@@ -36,9 +36,14 @@ class Frame(NamedTuple):
 def whole_frame(evaluator: Evaluator, free: Indices) -> Frame:
     (low, high), dim = box(evaluator), len(free)
     frame = Frame(
-        np.zeros(dim, np.int64), np.zeros(dim), np.empty(dim), np.empty(dim), np.empty(dim),
-        np.empty(dim),
-    )  # fmt: skip
+        linear=np.zeros(dim, np.int64),
+        spacing=np.zeros(dim),
+        box_low=np.empty(dim),
+        box_high=np.empty(dim),
+        low=np.empty(dim),
+        high=np.empty(dim),
+    )
+    # A variable is linear if decoding leaves the box's upper corner as it is.
     corner, values = np.empty(evaluator.dim), np.empty(evaluator.dim)
     for j in range(evaluator.dim):
         corner[j] = high[j]
@@ -79,7 +84,7 @@ def is_at_edge(frame: Frame, point: Array) -> bool:
 
 @allocation_free
 def set_side(frame: Frame, i: int, centre: float, radius: float) -> None:
-    """An infinite radius gives the box's own side. A stepped side ends midway between values."""
+    """Reach ``radius`` each way, within the box. A discrete side ends midway between values."""
     if frame.spacing[i] and radius < math.inf:
         radius = (np.floor(radius / frame.spacing[i]) + 0.5) * frame.spacing[i]
     frame.low[i] = max(centre - radius, frame.box_low[i])
@@ -88,7 +93,7 @@ def set_side(frame: Frame, i: int, centre: float, radius: float) -> None:
 
 @allocation_free
 def share_of_side(frame: Frame, i: int, coordinate: float) -> float:
-    """Outside the frame, it is below 0 or above 1."""
+    """A coordinate's place in the cube, which is below 0 or above 1 outside the frame."""
     return float((coordinate - frame.low[i]) / (frame.high[i] - frame.low[i]))
 
 

@@ -4,7 +4,7 @@ Equations are those of Rasmussen and Williams, "Gaussian processes for machine l
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,56 +14,94 @@ from rwbs_core.methods.population import Indices
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.matrices import cholesky, dot, fill, solve, solve_lower
 
-MOST_POINTS = 100
+MOST_POINTS = 100  # The time of a fit grows with the cube of its points.
 
-_LEAST_NOISE = 1e-7
-_USUAL_NOISE = 1e-3
-_STEPS = 4  # of the fit, each time; it goes on from the last
-_VALUES, _WEIGHTS, _SCRATCH = range(3)
+_LEAST_NOISE = 1e-7  # This keeps the correlations positive definite when points nearly coincide.
+_LEAST_VARIANCE = 1e-12  # Callers divide by the deviation, so it must not be 0.
+_CHOICES_APART = 0.5  # Two choices have no distance, so any that differ get this squared one.
+# The priors are log-normal about these values, with these variances of the logarithm. The usual
+# length is a share of the cube's diagonal. The noise's prior is wide, as a cost may have none.
+_USUAL_LENGTH, _LENGTH_VARIANCE = 0.3, 1.0
+_USUAL_NOISE, _NOISE_VARIANCE = 1e-3, 9.0
+_LOWEST_LOG, _HIGHEST_LOG = -16.0, 4.0  # Past these, noise is none and a variable is idle anyway.
+_STEPS = 4  # A fit goes on from the last one, so a few steps of Rprop are enough.
+_GROW, _SHRINK = 1.2, 0.5  # These are Rprop's usual factors for its step.
+# The step stays within bounds, because the likelihood changes with each new point.
+_FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.3, 0.05, 0.7
+
+_HYPERPARAMETER = np.dtype(
+    [
+        ("log", "f8"),  # the logarithm of a length, or of the noise
+        ("step", "f8"),  # by which Rprop changes that
+        ("last_slope", "f8"),  # of the log posterior, at Rprop's last step
+        ("inverse_square", "f8"),  # 1 / length², which is kept to save time
+    ]
+)
 
 
 class Kriging(NamedTuple):
-    unordered: Indices
-    logs: Array  # of each length and of the noise; their steps; their last slopes; 1 / length²
-    matrices: Array  # the Cholesky factor of the correlations, and room for their inverse
-    vectors: Array
-    variance: Array  # its one number
+    """One process. For several, each array but ``unordered`` has a first axis that picks one."""
+
+    unordered: Indices  # 1 for each variable whose values have no order
+    hyper: Any  # a record of ``_HYPERPARAMETER`` for each variable's length, then for the noise
+    factor: Array  # the Cholesky factor of the points' correlations, K
+    values: Array  # y, at the points
+    weights: Array  # α = K⁻¹y
+    column: Array  # room for a column of K⁻¹, or for a new point's correlations
+    slopes: Array  # room for the slope in each hyperparameter
+    variance: Array  # one number: the variance of the process
 
 
 @inlined
 def _usual_log(dim: int, index: int) -> float:
-    return math.log(0.3 * math.sqrt(dim) if index < dim else _USUAL_NOISE)
+    return math.log(_USUAL_LENGTH * math.sqrt(dim) if index < dim else _USUAL_NOISE)
 
 
 @compiled
 def new_krigings(unordered: Indices, count: int) -> Kriging:
-    """Several in one: each array has a part for each."""
+    """``count`` processes, which ``fit`` and ``predict`` tell apart by their index ``k``."""
     dim = len(unordered)
-    logs = np.zeros((count, 4, dim + 1))
+    hyper: Any = np.zeros((count, dim + 1), _HYPERPARAMETER)
     for k in range(count):
         for j in range(dim + 1):
-            logs[k, 0, j], logs[k, 1, j] = _usual_log(dim, j), 0.3
-    matrices = np.empty((count, 2, MOST_POINTS, MOST_POINTS))
+            hyper[k, j].log, hyper[k, j].step = _usual_log(dim, j), _FIRST_STEP
     return Kriging(
-        unordered, logs, matrices, np.zeros((count, 3, MOST_POINTS)), np.ones((count, 1))
+        unordered=unordered,
+        hyper=hyper,
+        factor=np.empty((count, MOST_POINTS, MOST_POINTS)),
+        values=np.zeros((count, MOST_POINTS)),
+        weights=np.zeros((count, MOST_POINTS)),
+        column=np.zeros((count, MOST_POINTS)),
+        slopes=np.zeros((count, dim + 1)),
+        variance=np.ones((count, 1)),
     )
 
 
 @inlined
 def _one_of(models: Kriging, k: int) -> Kriging:
-    parts = models.logs[k], models.matrices[k], models.vectors[k], models.variance[k]
-    return Kriging(models.unordered, *parts)
+    return Kriging(
+        models.unordered,
+        models.hyper[k],
+        models.factor[k],
+        models.values[k],
+        models.weights[k],
+        models.column[k],
+        models.slopes[k],
+        models.variance[k],
+    )
 
 
 @inlined
 def _apart(model: Kriging, first: Array, second: Array, j: int) -> float:
+    """The squared distance of two points in one variable, over its squared length."""
     gap = first[j] - second[j]
-    return float(model.logs[3, j] * (0.5 * (gap != 0) if model.unordered[j] else gap * gap))
+    squared = _CHOICES_APART * (gap != 0) if model.unordered[j] else gap * gap
+    return float(model.hyper[j].inverse_square * squared)
 
 
 @inlined
 def _matern(model: Kriging, first: Array, second: Array) -> tuple[float, float]:
-    """Eq. 4.17, and -2 times its slope in the squared distance."""
+    """The Matérn 5/2 correlation, Eq. 4.17, and -2 times its slope in the squared distance."""
     squared = 0.0
     for j in range(len(first)):
         squared += _apart(model, first, second, j)
@@ -74,54 +112,59 @@ def _matern(model: Kriging, first: Array, second: Array) -> tuple[float, float]:
 
 @allocation_free
 def _condition(model: Kriging, points: Array) -> bool:
-    count, dim, factor = len(points), points.shape[1], model.matrices[0]
+    """Set the factor, weights and variance for the hyperparameters. Returns False on failure."""
+    count, dim, factor = len(points), points.shape[1], model.factor
     for j in range(dim):
-        model.logs[3, j] = math.exp(-2 * model.logs[0, j])
+        model.hyper[j].inverse_square = math.exp(-2 * model.hyper[j].log)
     for a in range(count):
-        factor[a, a] = 1 + _LEAST_NOISE + math.exp(model.logs[0, dim])
+        factor[a, a] = 1 + _LEAST_NOISE + math.exp(model.hyper[dim].log)
         for b in range(a + 1, count):
             factor[a, b] = _matern(model, points[a], points[b])[0]
     if not cholesky(factor, count):
         return False
-    values, weights = model.vectors[_VALUES, :count], model.vectors[_WEIGHTS, :count]
+    values, weights = model.values[:count], model.weights[:count]
     copy(values, weights)
     solve(factor, weights)
-    model.variance[0] = max(dot(values, weights) / count, 1e-12)
+    model.variance[0] = max(dot(values, weights) / count, _LEAST_VARIANCE)
     return True
 
 
 @allocation_free
 def _improve(model: Kriging, points: Array) -> None:
     """One step of Rprop up the likelihood, Eq. 5.9, times a log-normal prior."""
-    count, dim, logs = len(points), points.shape[1], model.logs
-    inverse, weights = model.matrices[1], model.vectors[_WEIGHTS]
-    slopes = model.vectors[_SCRATCH, : dim + 1]
+    count, dim, hyper = len(points), points.shape[1], model.hyper
+    weights, column, slopes = model.weights, model.column[:count], model.slopes
     for j in range(dim + 1):
-        slopes[j] = (_usual_log(dim, j) - logs[0, j]) / (1.0 if j < dim else 9.0)
+        prior_variance = _LENGTH_VARIANCE if j < dim else _NOISE_VARIANCE
+        slopes[j] = (_usual_log(dim, j) - hyper[j].log) / prior_variance
     for a in range(count):
-        column = inverse[a, :count]
         fill(column, 0.0)
         column[a] = 1.0
-        solve(model.matrices[0], column)
+        solve(model.factor, column)
         for b in range(a + 1):
             pull = weights[a] * weights[b] / model.variance[0] - column[b]
             if a == b:
-                slopes[dim] += 0.5 * pull * math.exp(logs[0, dim])
+                slopes[dim] += 0.5 * pull * math.exp(hyper[dim].log)
                 continue
             pull *= _matern(model, points[a], points[b])[1]
             for j in range(dim):
                 slopes[j] += pull * _apart(model, points[a], points[b], j)
     for j in range(dim + 1):
-        logs[1, j] = clip(logs[1, j] * (1.2 if slopes[j] * logs[2, j] >= 0 else 0.5), 0.05, 0.7)
-        logs[0, j] = clip(logs[0, j] + math.copysign(logs[1, j], slopes[j]), -16.0, 4.0)
-        logs[2, j] = slopes[j]
+        own = hyper[j]
+        change = _GROW if slopes[j] * own.last_slope >= 0 else _SHRINK
+        own.step = clip(own.step * change, _SHORTEST_STEP, _LONGEST_STEP)
+        own.log = clip(own.log + math.copysign(own.step, slopes[j]), _LOWEST_LOG, _HIGHEST_LOG)
+        own.last_slope = slopes[j]
 
 
 @allocation_free
 def fit(models: Kriging, k: int, points: Array, values: Array) -> bool:
-    """Far from all points, it predicts 0."""
+    """Fit process ``k`` to the values at the points. Returns whether that succeeded.
+
+    Its prior mean is 0, which it predicts far from all points, so centre the values first.
+    """
     model = _one_of(models, k)
-    copy(values, model.vectors[_VALUES])
+    copy(values, model.values)
     for _ in range(_STEPS):
         if not _condition(model, points):
             return False
@@ -133,9 +176,9 @@ def fit(models: Kriging, k: int, points: Array, values: Array) -> bool:
 def predict(models: Kriging, k: int, points: Array, point: Array) -> tuple[float, float]:
     """The mean and the standard deviation: Eqs. 2.25 and 2.26."""
     model = _one_of(models, k)
-    similar = model.vectors[_SCRATCH, : len(points)]
+    similar = model.column[: len(points)]
     for a in range(len(points)):
         similar[a] = _matern(model, points[a], point)[0]
-    mean = dot(similar, model.vectors[_WEIGHTS])
-    solve_lower(model.matrices[0], similar)
-    return mean, math.sqrt(model.variance[0] * max(1 - dot(similar, similar), 1e-12))
+    mean = dot(similar, model.weights)
+    solve_lower(model.factor, similar)
+    return mean, math.sqrt(model.variance[0] * max(1 - dot(similar, similar), _LEAST_VARIANCE))

@@ -11,7 +11,7 @@ from rwbs_core.jit.compiler import allocation_free, compiled
 from rwbs_core.methods.population import Indices, same
 from rwbs_core.model.problem import Array
 
-_HASH_BITS = 16
+_HASH_BITS = 16  # The table has far more entries than the ring has rows, so chains stay short.
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, which mixes bits well
 
 

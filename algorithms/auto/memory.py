@@ -2,7 +2,8 @@
 
 A point's *merit* puts it in order whatever the units: feasible points by their cost, then
 infeasible ones by their violation, then those with no finite value, again by their violation, and
-last those with neither a value nor a violation to go by.
+last those with neither a value nor a violation to go by. The *record* is the best merit so far.
+To *assess* a point is to find its row in the memory, and to evaluate it only if it has none.
 """
 
 import math
@@ -26,32 +27,40 @@ from rwbs_core.methods.population import Indices
 from rwbs_core.model.problem import Array, Pointer
 from rwbs_core.numerics.draws import draw_uniform
 
-ROWS = 4096  # a ring of the latest evaluations
-# The row that holds the best of all. It is typed, or numba would compile for the constant.
+ROWS = 4096  # The latest evaluations lie in a ring of this many rows.
+FINDABLE = ROWS // 2  # ``lookup.find`` sees only this many of them.
+# One more row holds the best of all. It is typed, or numba would compile for the constant.
 BEST: Any = np.int64(ROWS)
-INFEASIBLE = 1e290  # every merit from here up is no cost
-VALUELESS = 1e304  # every merit from here up is that of a point with no finite value
-MERIT, COST, CONSTRAINTS = 0, 1, 2  # columns of ``values``
+MERIT, COST, CONSTRAINTS = 0, 1, 2  # the columns of ``Memory.values``
 
-_MOST_CONSTRAINTS = 200  # of more, only the total violation is used
+INFEASIBLE = 1e290  # Every merit from here up is that of a point which is not feasible.
+VALUELESS = 1e304  # Every merit from here up is that of a point with no finite value.
+_LARGEST_COST = 0.1 * INFEASIBLE  # Costs are clipped to this, so that none looks infeasible.
+# Such a merit is a base times a small power of the violation. The power keeps the violations'
+# order, and squeezes all that a float can hold into the range of its kind of point.
+_INFEASIBLE_BASE, _INFEASIBLE_POWER = 1e300, 0.01
+_VALUELESS_BASE, _VALUELESS_POWER = 1e306, 0.005
+
+_GIVEN_COST, _GIVEN_ROW = 0, 1  # ``take_given`` returns a cost, and then a row of the trace.
+_MOST_CONSTRAINTS = 200  # More would make a descent's step slow, so their total stands for them.
 
 
 class Memory(NamedTuple):
-    free: Indices
+    free: Indices  # the variables that are not fixed, which are the axes of the cube
     frame: Frame
     levels: Indices  # of each variable within the frame; 0 if it is continuous
-    unordered: Indices
-    points: Array  # those that lie outside the frame lie outside the cube
+    unordered: Indices  # 1 for each variable whose values have no order
+    points: Array  # a row for each; a point outside the frame has shares below 0 or above 1
     arguments: Array  # the same points as the objective got them, whatever the frame
     values: Array  # the merit, the cost, and constraints that are met at or below 0
     probes: Indices  # 1 for a point that only measures a slope, and would mislead a model
-    total: Indices  # its only entry counts the points so far
-    fenced: Indices  # its only entry is 1 once the objective has lacked a value past a limit
+    total: Indices  # one count: the points so far
+    fenced: Indices  # one flag: the objective has lacked a value where a constraint is violated
     sensitivity: Array  # the share of the cost by which each variable's latest probe changed it
     by_point: Lookup
     by_arguments: Lookup
-    batch: Array  # points of the box
-    pending: Indices  # the rows that they are for
+    batch: Array  # room for the points of the box that are evaluated next
+    pending: Indices  # the row that each of those will fill
 
 
 @compiled
@@ -63,8 +72,12 @@ def new_memory(evaluator: Evaluator) -> Memory:
     constraints = evaluator.inequalities + 2 * evaluator.equalities
     # A user who asks for death or repair wants no use made of infeasible points.
     hidden = evaluator.handling in (Handling.DEATH.value, Handling.REPAIR.value)
-    constraints = 0 if hidden else 1 if constraints > _MOST_CONSTRAINTS else constraints
-    points, values = np.zeros((ROWS + 1, len(free))), np.zeros((ROWS + 1, 2 + constraints))
+    if hidden:
+        constraints = 0
+    elif constraints > _MOST_CONSTRAINTS:
+        constraints = 1
+    points = np.zeros((ROWS + 1, len(free)))
+    values = np.zeros((ROWS + 1, CONSTRAINTS + constraints))
     values[BEST, MERIT] = math.inf
     batch, _ = new_batch(evaluator, ROWS)
     return Memory(
@@ -90,8 +103,9 @@ def new_memory(evaluator: Evaluator) -> Memory:
 def continuous(memory: Memory) -> Indices:
     indices, count = np.zeros(len(memory.free), np.int64), 0
     for j in range(len(indices)):
-        indices[count] = j
-        count += not memory.levels[j]
+        if not memory.levels[j]:
+            indices[count] = j
+            count += 1
     return indices[:count]
 
 
@@ -109,7 +123,7 @@ def recent_row(memory: Memory, age: int) -> int:
 
 @inlined
 def remembered(memory: Memory) -> int:
-    return int(min(memory.total[0], ROWS - 1))  # the next row is in use
+    return int(min(memory.total[0], ROWS - 1))  # The next row is in use for staging.
 
 
 @inlined
@@ -126,7 +140,7 @@ def _read_constraints(evaluator: Evaluator, trace: Pointer, constraints: Array) 
         return
     for i in range(inequalities):
         constraints[i] = trace[first + i]
-    for i in range(evaluator.equalities):  # a band, so two inequalities
+    for i in range(evaluator.equalities):  # Its tolerance makes an equality two inequalities.
         value = trace[first + inequalities + i]
         constraints[inequalities + 2 * i] = value - evaluator.equality_tolerance
         constraints[inequalities + 2 * i + 1] = -value - evaluator.equality_tolerance
@@ -142,7 +156,7 @@ def _is_on_wall(point: Array) -> bool:
 
 @allocation_free
 def _keep(evaluator: Evaluator, memory: Memory, row: int, cost: float, trace: Pointer) -> None:
-    """``trace`` is the evaluation's row of the trace."""
+    """Fill a row's values from ``trace``, the evaluation's row of the trace, and note a record."""
     values, violation = memory.values[row], 0.0
     if len(values) > CONSTRAINTS and not evaluator.over:
         _read_constraints(evaluator, trace, values[CONSTRAINTS:])
@@ -151,14 +165,16 @@ def _keep(evaluator: Evaluator, memory: Memory, row: int, cost: float, trace: Po
             cost += doubles(evaluator.weights)[i] * trace[evaluator.dim + i]
     values[MERIT] = values[COST] = math.inf
     if math.isfinite(cost) and violation < math.inf:
-        values[COST] = clip(cost, -0.1 * INFEASIBLE, 0.1 * INFEASIBLE)
-        values[MERIT] = 1e300 * violation**0.01 if violation > 0 else values[COST]
+        values[COST] = clip(cost, -_LARGEST_COST, _LARGEST_COST)
+        values[MERIT] = values[COST]
+        if violation > 0:
+            values[MERIT] = _INFEASIBLE_BASE * violation**_INFEASIBLE_POWER
     elif 0 < violation < math.inf:
-        # On a wall, a division by 0 is a likelier cause than the limit, so that proves nothing.
+        # On a wall, a division by 0 is a likelier cause than a constraint, so it proves nothing.
         if record(memory) >= VALUELESS or not _is_on_wall(memory.points[row]):
             memory.fenced[0] = 1
         if memory.fenced[0]:
-            values[MERIT] = 1e306 * violation**0.005  # above VALUELESS, whatever the violation
+            values[MERIT] = _VALUELESS_BASE * violation**_VALUELESS_POWER
     if values[MERIT] < record(memory) or memory.total[0] == 1:
         copy(memory.points[row], memory.points[BEST])
         copy(memory.arguments[row], memory.arguments[BEST])
@@ -167,7 +183,7 @@ def _keep(evaluator: Evaluator, memory: Memory, row: int, cost: float, trace: Po
 
 @allocation_free
 def _stage(evaluator: Evaluator, memory: Memory, x: Array) -> int:
-    """Put ``x``, a point of the space, in the next row. Returns that row, which is not entered."""
+    """Write ``x``, a point of the space, in the next row, which counts only after ``_enter``."""
     row = memory.total[0] % ROWS
     enter_cube(evaluator, memory.free, memory.frame, x, memory.points[row])
     decode(evaluator, doubles(x.ctypes.data), doubles(memory.arguments[row].ctypes.data))
@@ -176,27 +192,27 @@ def _stage(evaluator: Evaluator, memory: Memory, x: Array) -> int:
 
 @allocation_free
 def _row_with_arguments(memory: Memory, row: int) -> int:
-    """The row in which the objective got the same as it would in this staged one; else that one."""
+    """An earlier row with the same arguments as this staged one, or else the staged row."""
     arguments = memory.arguments
-    known = lookup.find(memory.by_arguments, arguments, arguments[row], memory.total[0])
-    return row if known < 0 else known
+    found = lookup.find(memory.by_arguments, arguments, arguments[row], memory.total[0])
+    return row if found < 0 else found
 
 
 @allocation_free
 def _row_for(evaluator: Evaluator, memory: Memory, point: Array, x: Array) -> int:
-    """The row that has the point already, or else the next, which now has it. Fills ``x``."""
+    """The row that has a point of the cube, or else its staged row. ``x`` gets it in the box."""
     total = memory.total[0]
     kept = memory.points[total % ROWS]
     for j in range(len(point)):
         kept[j] = clip(point[j], 0.0, 1.0)
     leave_cube(evaluator, memory.free, memory.frame, kept, x)
-    known = lookup.find(memory.by_point, memory.points, kept, total)
-    if known >= 0:
-        return known
+    found = lookup.find(memory.by_point, memory.points, kept, total)
+    if found >= 0:
+        return found
     snap(evaluator, x)  # many points of the cube may round to one of the space
     row = _stage(evaluator, memory, x)
-    known = lookup.find(memory.by_point, memory.points, kept, total)
-    return known if known >= 0 else _row_with_arguments(memory, row)
+    found = lookup.find(memory.by_point, memory.points, kept, total)
+    return found if found >= 0 else _row_with_arguments(memory, row)
 
 
 @allocation_free
@@ -208,18 +224,22 @@ def _enter(memory: Memory, row: int) -> None:
 
 
 @allocation_free
+def _place_in_frame(frame: Frame, free: Indices, arguments: Array, point: Array) -> None:
+    for i in range(len(free)):
+        if frame.linear[i]:
+            point[i] = share_of_side(frame, i, arguments[free[i]])
+
+
+@allocation_free
 def reframe(memory: Memory) -> None:
     """Give every remembered point its place in the cube again, after the frame has changed."""
     frame = memory.frame
     lookup.clear(memory.by_point)
-    for age in range(remembered(memory) - 1, -2, -1):
-        row = recent_row(memory, age) if age >= 0 else BEST
-        for i in range(len(memory.free)):
-            if frame.linear[i]:
-                value = memory.arguments[row, memory.free[i]]
-                memory.points[row, i] = share_of_side(frame, i, value)
-        if row != BEST:
-            lookup.add(memory.by_point, memory.points[row], memory.total[0] - age)
+    for age in range(remembered(memory) - 1, -1, -1):
+        row = recent_row(memory, age)
+        _place_in_frame(frame, memory.free, memory.arguments[row], memory.points[row])
+        lookup.add(memory.by_point, memory.points[row], memory.total[0] - age)
+    _place_in_frame(frame, memory.free, memory.arguments[BEST], memory.points[BEST])
     for i in range(len(memory.free)):
         memory.sensitivity[i] = 0.0  # it was measured with a step of the old frame
         if frame.spacing[i]:
@@ -272,7 +292,7 @@ def _evaluate_if_new(evaluator: Evaluator, memory: Memory, row: int, x: Array) -
 
 @allocation_free
 def assess_one(evaluator: Evaluator, memory: Memory, point: Array) -> int:
-    """Returns its row."""
+    """Evaluate a point of the cube if it is new, and return its row."""
     x = memory.batch[0]
     return _evaluate_if_new(evaluator, memory, _row_for(evaluator, memory, point, x), x)
 
@@ -287,18 +307,18 @@ def assess_in_box(evaluator: Evaluator, memory: Memory, x: Array) -> int:
 
 @allocation_free
 def take_all_given(evaluator: Evaluator, memory: Memory) -> None:
-    """The best comes last, so that it is forgotten last."""
+    """Remember the points of ``x0``. The best enters last, so that it is forgotten last."""
     for index in range(evaluator.given - 1, -1, -1):
         evaluator.taken = index
-        known = take_given(evaluator, memory.batch[0])
+        given = take_given(evaluator, memory.batch[0])
         row = _stage(evaluator, memory, memory.batch[0])
         for i in range(len(memory.free)):
             if not memory.levels[i]:  # on a log scale, decoding does not give back every digit
-                memory.arguments[row, memory.free[i]] = known[1 + memory.free[i]]
+                memory.arguments[row, memory.free[i]] = given[_GIVEN_ROW + memory.free[i]]
         _enter(memory, row)
         for j in range(evaluator.width):
-            doubles(evaluator.current)[j] = known[1 + j]
-        _keep(evaluator, memory, row, known[0], doubles(evaluator.current))
+            doubles(evaluator.current)[j] = given[_GIVEN_ROW + j]
+        _keep(evaluator, memory, row, given[_GIVEN_COST], doubles(evaluator.current))
 
 
 @allocation_free

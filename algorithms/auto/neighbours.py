@@ -5,8 +5,8 @@ from numpy.random import Generator
 
 from algorithms.auto.memory import (
     BEST,
+    FINDABLE,
     MERIT,
-    ROWS,
     Memory,
     assess,
     assess_one,
@@ -20,14 +20,19 @@ from rwbs_core.methods.population import pick, shuffle
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.draws import draw_normal, draw_uniform
 
-_WIDEST = 0.3
-_DRAWS = 100  # after so many known points, the space is probably small and nearly used up
-_HALVINGS = 54  # these exhaust a number's digits
+_WIDEST = 0.3  # A longer step, in sides of the cube, would be no better than a random point.
+_NARROWEST_HOP = 0.05  # After a shorter hop, a descent would mostly return to the same minimum.
+_DOUBLE_LEVEL = 0.3  # This share of discrete hops skips a level, in case the next one is a ridge.
+_DRAWS = 100  # After so many remembered points, the space is probably small and nearly used up.
+_HALVINGS = 54  # This many exhaust a number's digits.
 
 
 @allocation_free
 def perturb(rng: Generator, memory: Memory, centre: Array, point: Array, narrowest: float) -> None:
-    """Move a random share of the variables, by a step of a random scale."""
+    """Fill ``point`` with ``centre``, moved in a random share of the variables and at least one.
+
+    The scale of the step is log-uniform, from ``narrowest`` up.
+    """
     radius = _WIDEST * (narrowest / _WIDEST) ** draw_uniform(rng)
     share, surely = draw_uniform(rng), pick(rng, len(point))
     for j in range(len(point)):
@@ -48,7 +53,9 @@ def _next_level(rng: Generator, memory: Memory, point: Array) -> bool:
     if memory.unordered[j]:
         point[j] = draw_uniform(rng)
     elif memory.levels[j]:
-        point[j] += (1 + (draw_uniform(rng) < 0.3)) * (2 * pick(rng, 2) - 1) / memory.levels[j]
+        levels = 2 if draw_uniform(rng) < _DOUBLE_LEVEL else 1
+        sign = 1 if pick(rng, 2) else -1
+        point[j] += sign * levels / memory.levels[j]
     return bool(memory.levels[j])
 
 
@@ -83,9 +90,11 @@ def evaluate_new(evaluator: Evaluator, rng: Generator, memory: Memory, thorough:
         if nearest_unseen(evaluator, memory, point):
             assess_one(evaluator, memory, point)
             return True
+    if not thorough:
+        return False
     drawn = np.empty(evaluator.dim)
     copy(memory.batch[0], drawn)
-    for _ in range(min(memory.total[0], ROWS // 2) if thorough else 0):
+    for _ in range(min(memory.total[0], FINDABLE)):
         for j in range(len(point)):
             if _advance(evaluator, memory, point, j, trial):
                 break
@@ -112,15 +121,15 @@ def cover(evaluator: Evaluator, rng: Generator, memory: Memory, count: int) -> N
 def best_of_some(
     evaluator: Evaluator, rng: Generator, memory: Memory, count: int, near: bool
 ) -> int:
-    """Evaluate random points, and return the row of the best of them."""
+    """Evaluate random points, anywhere or ``near`` the best, and return the best one's row."""
     points, rows = np.empty((count, len(memory.free))), np.zeros(count, np.int64)
     for point in points:
         if not near:
             randomise(rng, point)
         elif _next_level(rng, memory, point):
-            return assess_one(evaluator, memory, point)  # it is judged after its descent
+            return assess_one(evaluator, memory, point)  # Only a descent shows a level's worth.
         else:
-            perturb(rng, memory, memory.points[BEST], point, 0.05)
+            perturb(rng, memory, memory.points[BEST], point, _NARROWEST_HOP)
     assess(evaluator, memory, points, rows)
     best = rows[0]
     for row in rows:

@@ -13,19 +13,29 @@ from rwbs_core.methods.population import Indices, rank
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.matrices import add_scaled, add_squares, cholesky, dot, fill, solve
 
-MOST_VARIABLES = 100
-_MOST_FULL = 20  # variables for which the model has products of two
-_SURPLUS = 1.1  # points for each coefficient, before the model grows
-_RIDGE = 1e-12
+MOST_VARIABLES = 100  # With more, fitting the model takes too long.
+_MOST_FULL = 20  # With more variables, their products would be too many terms, and are left out.
+_SURPLUS = 1.1  # The model takes more terms once it has this many points for each coefficient.
+_FEWEST_POINTS = 3  # Fewer have no median above their lowest cost to serve as a unit.
+_BEST_WEIGHT = 20  # Weights fall from this towards 1 with the rank, as in Hansen's lq-CMA-ES.
+_HIGHEST_COST = 1e100  # Scaled costs are capped, so that sums of their products stay finite.
+# These raise the diagonal of the normal equations, so that they can be solved: by a share that is
+# larger when the points are too few to decide the fit, and by a floor for a term that is all 0.
+_RIDGE, _UNDERDETERMINED_RIDGE, _LEAST_DIAGONAL = 1e-12, 1e-3, 1e-100
+# The Hessian's shift starts at this share of the one that a linear model would need, so that a
+# nearly convex model is hardly changed. It then doubles, at most so many times.
+_FIRST_SHIFT, _MOST_SHIFTS = 0.02, 40
 
 
 class Model(NamedTuple):
-    terms: Array  # for each point: 1, z, z², and the products
-    costs: Array
-    ranks: Indices
-    system: Array
-    vectors: Array  # the coefficients, and two rows to work in
-    size: Indices  # its one number: the coefficients in use; 0 if there is no model
+    terms: Array  # for each point: 1, each z, each z², and the products of two
+    costs: Array  # of the points
+    order: Indices  # the points' indices, from the lowest cost to the highest
+    scratch: Indices  # room for sorting
+    system: Array  # room for the normal equations, or for the Hessian
+    coefficients: Array  # of the terms
+    work: Array  # room for one point's terms, or for a step
+    size: Indices  # one count: the coefficients in use, which is 0 if there is no model
 
 
 @allocation_free
@@ -37,13 +47,20 @@ def most_terms(dim: int) -> int:
 def new_model(dim: int, points: int) -> Model:
     size = most_terms(min(dim, MOST_VARIABLES))
     return Model(
-        np.empty((points, size)), np.empty(points), np.zeros((2, points), np.int64),
-        np.empty((size, size)), np.zeros((3, size)), np.zeros(1, np.int64),
-    )  # fmt: skip
+        terms=np.empty((points, size)),
+        costs=np.empty(points),
+        order=np.zeros(points, np.int64),
+        scratch=np.zeros(points, np.int64),
+        system=np.empty((size, size)),
+        coefficients=np.zeros(size),
+        work=np.zeros(size),
+        size=np.zeros(1, np.int64),
+    )
 
 
 @allocation_free
 def expand(strategy: Strategy, point: Array, terms: Array) -> None:
+    """Fill ``terms`` with those of a point. The products are left out if they have no room."""
     dim = len(point)
     z, at = terms[1 : 1 + dim], 1 + 2 * dim
     for j in range(dim):
@@ -52,9 +69,10 @@ def expand(strategy: Strategy, point: Array, terms: Array) -> None:
     terms[0] = 1.0
     for i in range(dim):
         terms[1 + dim + i] = z[i] * z[i]
-        for j in range(i + 1, dim if at < len(terms) else 0):
-            terms[at] = z[i] * z[j]
-            at += 1
+        if at < len(terms):
+            for j in range(i + 1, dim):
+                terms[at] = z[i] * z[j]
+                at += 1
 
 
 @allocation_free
@@ -66,32 +84,35 @@ def fit(model: Model, strategy: Strategy, memory: Memory, rows: Indices, localit
             expand(strategy, memory.points[row], model.terms[count])
             model.costs[count] = memory.values[row, MERIT]
             count += 1
+    # With too few points it drops the products, and then the squares too.
     size = model.terms.shape[1]
     size = size if count >= _SURPLUS * size else 2 * dim + 1
     size = size if count >= _SURPLUS * size else dim + 1
-    model.size[0], order = 0, model.ranks[0, :count]
-    if count < 3:
+    model.size[0], order = 0, model.order[:count]
+    if count < _FEWEST_POINTS:
         return
-    rank(model.costs[:count], order, model.ranks[1])
+    rank(model.costs[:count], order, model.scratch)
     lowest = model.costs[order[0]]
     unit = model.costs[order[count // 2]] - lowest
     if not unit > 0:
         return
-    coefficients = model.vectors[0, :size]
+    coefficients = model.coefficients[:size]
     fill(coefficients, 0.0)
     for i in range(size):
         fill(model.system[i, i:size], 0.0)
     for place in range(count):
         terms = model.terms[order[place], :size]
         z = terms[1 : 1 + dim]
-        weight = (20 - 19 * place / count) * (1 + dot(z, z) / dim) ** (-0.5 * locality)
+        by_rank = _BEST_WEIGHT - (_BEST_WEIGHT - 1) * place / count
+        weight = by_rank * (1 + dot(z, z) / dim) ** (-0.5 * locality)
         for i in range(size):
             terms[i] *= weight
-        cost = min((model.costs[order[place]] - lowest) / unit, 1e100)
+        cost = min((model.costs[order[place]] - lowest) / unit, _HIGHEST_COST)
         add_scaled(coefficients, weight * cost, terms)
     add_squares(model.system, model.terms[:count], size)
+    ridge = _RIDGE if count > size else _UNDERDETERMINED_RIDGE
     for i in range(size):
-        model.system[i, i] = model.system[i, i] * (1 + (_RIDGE if count > size else 1e-3)) + 1e-100
+        model.system[i, i] = model.system[i, i] * (1 + ridge) + _LEAST_DIAGONAL
     if cholesky(model.system, size):
         solve(model.system, coefficients)
         model.size[0] = size
@@ -99,19 +120,24 @@ def fit(model: Model, strategy: Strategy, memory: Memory, rows: Indices, localit
 
 @allocation_free
 def predict(model: Model, strategy: Strategy, point: Array) -> float:
-    """In a unit of the model's own."""
-    expand(strategy, point, model.vectors[1])
-    return dot(model.vectors[0, : model.size[0]], model.vectors[1])
+    """The model's cost at a point. It is shifted and scaled, so only its order has meaning."""
+    expand(strategy, point, model.work)
+    return dot(model.coefficients[: model.size[0]], model.work)
 
 
 @allocation_free
 def minimum(model: Model, strategy: Strategy, point: Array, radius: float) -> bool:
-    """Put the model's lowest point within ``radius`` of the mean in ``point``, if there is one."""
-    dim, size, coefficients = len(point), model.size[0], model.vectors[0]
-    z, slope = model.vectors[2, :dim], coefficients[1 : 1 + dim]
-    least = math.sqrt(dot(slope, slope)) / radius
+    """Put the model's lowest point within ``radius`` of the mean in ``point``.
+
+    It shifts the Hessian's diagonal until the Newton step fits. Returns False if that fails.
+    """
+    dim, size, coefficients = len(point), model.size[0], model.coefficients
+    z, slope = model.work[:dim], coefficients[1 : 1 + dim]
+    linear_shift = math.sqrt(dot(slope, slope)) / radius
+    if not (size and 0 < linear_shift < math.inf):
+        return False
     shift = 0.0
-    for _ in range(40 if size and 0 < least < math.inf else 0):
+    for _ in range(_MOST_SHIFTS):
         at = 1 + 2 * dim
         for i in range(dim):
             model.system[i, i] = shift + (2 * coefficients[1 + dim + i] if size > dim + 1 else 0)
@@ -126,5 +152,5 @@ def minimum(model: Model, strategy: Strategy, point: Array, radius: float) -> bo
                 for j in range(dim):
                     point[j] = strategy.mean[j] - strategy.numbers[0].sigma * point[j]
                 return True
-        shift = max(2 * shift, 0.02 * least)
+        shift = max(2 * shift, _FIRST_SHIFT * linear_shift)
     return False

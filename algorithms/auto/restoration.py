@@ -9,30 +9,31 @@ import numpy as np
 
 from algorithms.auto.memory import CONSTRAINTS, COST, Memory, assess_one, is_guided
 from algorithms.auto.quadratic_program import set_wall_slack, solve_step
-from algorithms.auto.slopes import measure_slopes, set_units
+from algorithms.auto.slopes import CONSTRAINT_ROWS, measure_slopes, set_units, to_units
 from rwbs_core.evaluation.coordinates import copy
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import allocation_free, compiled
 from rwbs_core.methods.population import Indices
 from rwbs_core.model.problem import Array
 
-_MOST_STEPS = 60  # far from a quadratic limit, each step only halves the distance
-# How far inside it aims, in violations: barely at first, since the feasible part may be thin.
+_MOST_STEPS = 60  # Far from a quadratic constraint, each step only halves the distance.
+# A step's depth is how far inside it aims, as a multiple of the violation. It is small at first,
+# since the feasible region may be thin, and grows with each poor step until the search gives up.
 _FIRST_DEPTH, _DEEPER, _DEEPEST = 0.01, 4.0, 20.0
-_HEADWAY = 0.5  # the share of the violation that a good step leaves at most
+_HEADWAY = 0.5  # A step that leaves more than this share of the violation is poor.
 
 
 @allocation_free
 def _violation(values: Array, units: Array) -> float:
-    """The largest, of any constraint."""
+    """The largest violation of any constraint, in ``units``."""
     largest = 0.0
-    for k in range(len(units) - 1):
-        largest = max(largest, values[CONSTRAINTS + k] / units[1 + k])
+    for k in range(len(units) - CONSTRAINT_ROWS):
+        largest = max(largest, values[CONSTRAINTS + k] / units[CONSTRAINT_ROWS + k])
     return largest
 
 
 @compiled
-def step_inside(
+def evaluate_correction(
     evaluator: Evaluator,
     memory: Memory,
     smooth: Indices,
@@ -43,18 +44,18 @@ def step_inside(
 ) -> int:
     """Evaluate the end of a step from ``at``, a point and its values, and return its row.
 
-    ``slopes`` are in ``units``. A curved limit lies further off than its tangent, and there may be
-    no value on the limit itself. So it aims inside, by ``depth`` times the largest violation.
+    ``slopes`` are in ``units``. A curved constraint lies further off than its tangent, and its very
+    edge may have no value. So the step aims inside, by ``depth`` times the largest violation.
     """
-    (point, values), dim, constraints = at, len(smooth), len(slopes) - 1
+    (point, values), dim, constraints = at, len(smooth), len(slopes) - CONSTRAINT_ROWS
     slack, margin = np.empty(constraints + 2 * dim), depth * _violation(values, units)
     for k in range(constraints):
-        slack[k] = -values[CONSTRAINTS + k] / units[1 + k]
+        slack[k] = -values[CONSTRAINTS + k] / units[CONSTRAINT_ROWS + k]
     for k in range(min(constraints, evaluator.inequalities)):  # an equality has no inside
         slack[k] -= margin
     set_wall_slack(point, smooth, slack)
     normals, identity, step = np.zeros(slopes.shape), np.zeros((dim, dim)), np.empty(dim)
-    for k in range(1, len(slopes)):  # the cost's row stays 0, so that only the length counts
+    for k in range(CONSTRAINT_ROWS, len(slopes)):  # With no slope of the cost, only length counts.
         copy(slopes[k], normals[k])
     for i in range(dim):
         identity[i, i] = 1.0
@@ -82,10 +83,8 @@ def restore(
             copy(memory.values[row], values)
             measure_slopes(evaluator, memory, smooth, (point, values), difference, False, slopes)
             set_units(units, slopes)
-            for k in range(len(slopes)):
-                for i in range(len(smooth)):
-                    slopes[k, i] /= units[k]
-        row = step_inside(evaluator, memory, smooth, (point, values), slopes, units, depth)
+            to_units(units, slopes)
+        row = evaluate_correction(evaluator, memory, smooth, (point, values), slopes, units, depth)
         found = memory.values[row]
         if found[COST] < math.inf:
             return row

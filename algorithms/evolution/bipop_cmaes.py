@@ -13,8 +13,9 @@ from rwbs_core.methods.cube import free_variables, to_box, to_cube
 from rwbs_core.methods.population import Indices
 from rwbs_core.numerics.draws import draw_uniform
 
-_MOST_DOUBLINGS = 9
-_MOST_CELLS = 4_000_000  # of a population that grows
+_MOST_DOUBLINGS = 9  # The large population doubles at most this often, as in the paper.
+_MOST_CELLS = 4_000_000  # It also stops at this many coordinates in all, to bound its memory.
+_SMALLEST_POPULATION = 3  # With fewer points, the weights of CMA-ES are degenerate.
 
 
 @compiled
@@ -36,7 +37,7 @@ def _search(
             to_box(evaluator, free, strategy.points[i], points[i])
         evaluate_all(evaluator, points, strategy.costs)
         cma.update(strategy)
-        order = strategy.ranks[0]
+        order = strategy.order
         cma.note_progress(strategy, strategy.costs[order[0]], strategy.costs[order[size // 2]])
         if cma.has_converged(strategy):
             break
@@ -53,16 +54,20 @@ def bipop_cmaes(
 ) -> None:
     """Large and small populations take turns: whichever has spent less goes next."""
     free = free_variables(evaluator)
-    usual = cma.usual_size(len(free)) if population_size is None else max(int(population_size), 3)
+    if population_size is None:
+        usual = cma.usual_size(len(free))
+    else:
+        usual = max(int(population_size), _SMALLEST_POPULATION)
     latest = _search(evaluator, rng, free, initial_step, usual, np.inf)
     large, spent_large, spent_small, starts = usual, 0, 0, 1
     while may_start(evaluator, starts, restarts):
         if spent_small < spent_large:
+            # The paper draws a size up to half the large one, and a σ down to a hundredth.
             size = int(usual * (0.5 * large / usual) ** (draw_uniform(rng) ** 2))
             sigma = initial_step * 10.0 ** (-2 * draw_uniform(rng))
             spent_small += _search(evaluator, rng, free, sigma, max(size, usual), latest / 2)
         else:
-            if large < usual << _MOST_DOUBLINGS and 2 * large * evaluator.dim <= _MOST_CELLS:
+            if large < usual * 2**_MOST_DOUBLINGS and 2 * large * evaluator.dim <= _MOST_CELLS:
                 large *= 2
             latest = _search(evaluator, rng, free, initial_step, large, np.inf)
             spent_large += latest

@@ -56,4 +56,5 @@ def test_kriging_predicts_a_smooth_function_and_finds_its_idle_variable():
     errors = means - np.sin(5 * tests[:, 0]) * tests[:, 1]
     assert abs(errors).max() < 0.02
     assert np.mean(abs(errors) < 3 * deviations) > 0.9
-    assert models.logs[0, 0, 2] > 1.5 + models.logs[0, 0, 0]
+    log_lengths = models.hyper["log"][0]
+    assert log_lengths[2] > 1.5 + log_lengths[0]
