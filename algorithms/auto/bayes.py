@@ -120,7 +120,8 @@ def _rows_to_fit(memory: Memory) -> Indices:
         if _adds_to(memory.points, rows[:taken], memory.points[row]):
             rows[taken] = row
             taken += 1
-            older += age >= half
+            if age >= half:
+                older += 1
     return rows[:taken]
 
 

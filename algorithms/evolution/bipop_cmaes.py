@@ -15,7 +15,7 @@ from rwbs_core.numerics.draws import draw_uniform
 
 _MOST_DOUBLINGS = 9  # The large population doubles at most this often, as in the paper.
 _MOST_CELLS = 4_000_000  # It also stops at this many coordinates in all, to bound its memory.
-_SMALLEST_POPULATION = 3  # With fewer points, the weights of CMA-ES are degenerate.
+_SMALLEST_POPULATION = 3  # A generation needs a best, a median and a worst point.
 
 
 @compiled
