@@ -106,14 +106,14 @@ def _rows_to_fit(memory: Memory) -> Indices:
     """The rows of the best points and of the latest, about half each, in the order of merit."""
     count, half = min(remembered(memory), _MOST_CONSIDERED), MOST_POINTS // 2
     merits, ages = np.empty(count), np.zeros(count, np.int64)
-    for age in range(count):
-        merits[age] = memory.values[recent_row(memory, age), MERIT]
+    for i in range(count):
+        merits[i] = memory.values[recent_row(memory, i), MERIT]
     rank(merits, ages, np.zeros(count, np.int64))
     rows = np.zeros(MOST_POINTS, np.int64)
     rows[0] = BEST
     taken, older = 1, 1
     for age in ages:
-        row = recent_row(memory, age)
+        row = recent_row(memory, int(age))
         wanted = older < half or age < half or count <= MOST_POINTS
         if not wanted or taken == MOST_POINTS or memory.probes[row]:
             continue
