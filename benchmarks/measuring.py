@@ -11,8 +11,8 @@ from typing import NamedTuple
 from pipeline.configuration.spec import Configuration
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
-from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.running.runner import Runner
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 REPEATS = 3
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
-from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.running.runner import Rules, Runner
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 ROOT = Path(__file__).resolve().parent.parent
 PARETO_ALGORITHMS = ["nsga2", "pareto_rwbs", "selective_rwbs"]

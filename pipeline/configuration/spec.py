@@ -28,7 +28,7 @@ from pipeline.configuration.loading import (
 )
 from pipeline.configuration.x0.starting_points import as_settings, read_x0
 from rwbs_core.errors import InputError, Unsuitable
-from rwbs_core.evaluation.state import Handling, TraceBuffer
+from rwbs_core.evaluation.state import Handling
 from rwbs_core.jit.compiler import c_function
 from rwbs_core.methods.algorithm import Algorithm
 from rwbs_core.model.parameters import NotNegative, Positive, Range, check_arguments, check_value
@@ -36,6 +36,7 @@ from rwbs_core.model.problem import Problem
 from rwbs_core.running.calls.wiring import Calling
 from rwbs_core.running.given import compile_given
 from rwbs_core.running.runner import KernelRunner, Rules, Runner
+from rwbs_core.running.trace_buffer import TraceBuffer
 from rwbs_core.secrets import Hidden, conceal, masked
 from rwbs_core.source import digest
 

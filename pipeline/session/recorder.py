@@ -17,10 +17,11 @@ from pipeline.store.runs.fronts import MOST_BYTES, TOO_LARGE
 from pipeline.store.runs.traces import DOUBLE, Layout
 from pipeline.store.schema.models import DONE, FAILED, RUNNING
 from pipeline.store.writer import ClaimedRun, RunUpdate, Totals
-from rwbs_core.evaluation.state import StopReason, TraceBuffer
+from rwbs_core.evaluation.state import StopReason
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.indicators import hv_ratio
 from rwbs_core.running.calls.ledger import Call, Ledger
+from rwbs_core.running.trace_buffer import TraceBuffer
 from rwbs_core.usercode.surroundings.watch import DataFiles
 
 FLUSH_SECONDS = 0.3  # with the writer's own delay, a kill loses under a second of work

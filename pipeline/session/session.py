@@ -11,11 +11,12 @@ from pipeline.session.recorder import Recorder, ValuesByPoint
 from pipeline.store.database import StorageError
 from pipeline.store.writer import ClaimedRun, RunUpdate
 from rwbs_core.errors import describe_exception
-from rwbs_core.evaluation.state import StopReason, TraceBuffer
+from rwbs_core.evaluation.state import StopReason
 from rwbs_core.model.problem import Array
 from rwbs_core.running.calls.ledger import Answers
 from rwbs_core.running.calls.wiring import Calling
 from rwbs_core.running.runner import Runner
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 
 class Ended(NamedTuple):

@@ -4,7 +4,8 @@ import ctypes
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from rwbs_core.evaluation.state import StopReason, TraceBuffer
+from rwbs_core.evaluation.state import StopReason
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 _C_FUNCTION = ctypes.CFUNCTYPE(None)  # the arguments of a call are ignored
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rwbs_core.evaluation.batches import announce
 from rwbs_core.evaluation.evaluator import evaluate, evaluate_several
-from rwbs_core.evaluation.state import Evaluator, Handling, TraceBuffer
+from rwbs_core.evaluation.state import Evaluator, Handling
 from rwbs_core.jit.compiler import entry_point
 from rwbs_core.jit.pointers import doubles, doubles_at
 from rwbs_core.methods.objective import BATCH_TYPES
@@ -16,6 +16,7 @@ from rwbs_core.model.problem import Array, Problem
 from rwbs_core.model.space import Variable
 from rwbs_core.numerics.indicators import pareto_ranks
 from rwbs_core.running.callback import Callback
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 
 class GivenPoint(NamedTuple):

@@ -11,7 +11,7 @@ from numpy.random import PCG64, Generator
 
 from rwbs_core.evaluation.batches import room_for_lanes
 from rwbs_core.evaluation.coordinates import tabulate
-from rwbs_core.evaluation.state import STATE, Handling, TraceBuffer
+from rwbs_core.evaluation.state import STATE, Handling
 from rwbs_core.jit.compiler import c_function
 from rwbs_core.methods.algorithm import Search
 from rwbs_core.model.problem import Array, Problem
@@ -21,6 +21,7 @@ from rwbs_core.running.calls.ledger import Answers
 from rwbs_core.running.calls.wiring import Calling, Wiring
 from rwbs_core.running.given import GivenPoint, evaluate_given
 from rwbs_core.running.seeding import seeded_calls
+from rwbs_core.running.trace_buffer import TraceBuffer
 from rwbs_core.usercode.surroundings.generators import seeded_generators
 
 

@@ -16,10 +16,10 @@ import numpy as np
 from numpy.random.mtrand import get_bit_generator, set_bit_generator
 from xxhash import xxh3_64_intdigest
 
-from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.jit.compiler import allocation_free, entry_point
 from rwbs_core.jit.pointers import words
 from rwbs_core.model.problem import Array
+from rwbs_core.running.trace_buffer import TraceBuffer
 from rwbs_core.usercode.surroundings.generators import (
     restore_generators,
     save_generators,

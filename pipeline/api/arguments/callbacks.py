@@ -12,7 +12,7 @@ from pipeline.configuration.spec import Configuration
 from pipeline.run.local.single import Stopped
 from pipeline.store.writer import Totals
 from rwbs_core.errors import InputError
-from rwbs_core.evaluation.state import TraceBuffer
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 
 def on_best_for(

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.methods.algorithm import Algorithm
 from rwbs_core.model.problem import Array, Problem
 from rwbs_core.model.space import box
 from rwbs_core.running.runner import Rules, Runner
+from rwbs_core.running.trace_buffer import TraceBuffer
 from rwbs_core.source import digest
 
 

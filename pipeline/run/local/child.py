@@ -19,9 +19,9 @@ from pipeline.configuration.spec import Configurator
 from pipeline.run.local.interruption import ENDING_SIGNALS
 from pipeline.session.session import Ended, search
 from rwbs_core.errors import InputError, describe_exception, describe_exit
-from rwbs_core.evaluation.state import BUFFER_DOUBLES, TraceBuffer
 from rwbs_core.running.calls.ledger import Answers, Call, Ledger
 from rwbs_core.running.calls.wiring import Calling
+from rwbs_core.running.trace_buffer import BUFFER_DOUBLES, TraceBuffer
 from rwbs_core.secrets import FROM_ENVIRONMENT
 from rwbs_core.source import OWN_PACKAGES
 from rwbs_core.usercode.surroundings.call_folders import end_worker, note_of_crash

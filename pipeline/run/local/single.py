@@ -20,8 +20,8 @@ from pipeline.store.runs.catalogue import runs_of
 from pipeline.store.runs.traces import read_chunks
 from pipeline.store.schema.models import Run, RunFronts
 from pipeline.store.writer import ClaimedRun, Totals
-from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.running.calls.wiring import Calling
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 _log = logging.getLogger(__name__)
 

@@ -19,9 +19,9 @@ from pipeline.store.runs.traces import read_chunks
 from pipeline.store.schema.models import Run
 from pipeline.store.writer import ClaimedRun, RunUpdate
 from rwbs_core.errors import ObjectiveError
-from rwbs_core.evaluation.state import BUFFER_DOUBLES
 from rwbs_core.running.calls.ledger import Answers, failed_call
 from rwbs_core.running.calls.wiring import Calling
+from rwbs_core.running.trace_buffer import BUFFER_DOUBLES
 
 _POLL_SECONDS = 0.05
 # The coordinator gets this long to act on a signal that the whole job received.

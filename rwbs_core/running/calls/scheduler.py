@@ -9,10 +9,10 @@ from collections import deque
 
 import numpy as np
 
-from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.model.problem import Array, Problem
 from rwbs_core.running.calls.engines import Answer, Engine
 from rwbs_core.running.calls.ledger import BUSY, Answers, Call, Ledger, failed_call
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 _WAIT_SECONDS = 0.05
 _SINGLE_CALLS = 10  # in a row, after which a user's algorithm is taken to have no batches

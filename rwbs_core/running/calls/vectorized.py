@@ -3,9 +3,9 @@
 import logging
 from collections.abc import Callable
 
-from rwbs_core.evaluation.state import TraceBuffer
 from rwbs_core.model.problem import Array, Problem
 from rwbs_core.running.seeding import has_drawn
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 _log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from rwbs_core.errors import FAILURE, InputError, describe_exception
-from rwbs_core.evaluation.state import StopReason, TraceBuffer
+from rwbs_core.evaluation.state import StopReason
 from rwbs_core.model.parameters import Range
 from rwbs_core.model.problem import Array, Problem
 from rwbs_core.running.calls.engines import Engine, InThisThread, OnExecutor
@@ -24,6 +24,7 @@ from rwbs_core.running.calls.portable import PortableCall
 from rwbs_core.running.calls.scheduler import Scheduler
 from rwbs_core.running.calls.vectorized import BatchSizes
 from rwbs_core.running.seeding import call_seed, seeded_calls
+from rwbs_core.running.trace_buffer import TraceBuffer
 
 Parallel = Annotated[int, Range(1, 1024)]
 Function = Callable[[Array, Array], None]

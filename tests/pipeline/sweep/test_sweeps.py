@@ -10,7 +10,7 @@ from pipeline.run.local.single import run_single
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from pipeline.tune.plans import plan_tuning
-from rwbs_core.evaluation.state import TraceBuffer
+from rwbs_core.running.trace_buffer import TraceBuffer
 from tests.harness import DB, configuration, contents, names, sql
 
 
