@@ -20,13 +20,13 @@ lint: $(VENV)/installed-test
 	$(BIN)/lint-imports
 
 quick: lint
-	$(PYTEST) -m "not slow and not servers"
+	$(PYTEST) -m "not slow and not exhaustive and not servers"
 
 test: lint
-	$(PYTEST) -m "not servers"
+	$(PYTEST) -m "not exhaustive and not servers"
 
 test-all: test $(VENV)/installed-test-servers
-	$(PYTEST) -m servers
+	$(PYTEST) -m "exhaustive or servers"
 
 benchmark: $(VENV)/installed-benchmark archive
 	$(BIN)/python -m benchmarks

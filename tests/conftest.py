@@ -82,15 +82,26 @@ def refusal(command, folder):
     return run
 
 
+def _named(item, parameter):
+    """The name that a parametrised case has for ``parameter``, if it has one."""
+    value = item.callspec.params.get(parameter) if hasattr(item, "callspec") else None
+    return value if isinstance(value, str) else None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def kernels_compiled_once(request, tmp_path_factory):
-    """Workers share out the compiling. Left to the tests, each would compile every kernel."""
+    """Workers share out the compiling of the methods and problems that the selected cases name.
+
+    Left to the tests, each worker would compile every one of them.
+    """
     if not hasattr(request.config, "workerinput"):
         return
     shared = tmp_path_factory.getbasetemp().parent
-    pairs = [("random", name) for name in builtin_problems() if name != "bbob"]
-    pairs += [(name, "sch") for name in PARETO_ALGORITHMS]
-    pairs += [(name, "sphere") for name in single_objective_algorithms() if name not in ADAPTERS]
+    problems = {_named(item, "problem") for item in request.session.items} - {"bbob"}
+    algorithms = {_named(item, "algorithm") for item in request.session.items} - {*ADAPTERS}
+    pairs = [("random", name) for name in builtin_problems() if name in problems]
+    pairs += [(name, "sch") for name in PARETO_ALGORITHMS if name in algorithms]
+    pairs += [(name, "sphere") for name in single_objective_algorithms() if name in algorithms]
     # Neighbours in the list share code, which a process compiles once, so start from both ends.
     for algorithm, problem in pairs[
         :: -1 if request.config.workerinput["workerid"] == "gw0" else 1
@@ -104,8 +115,7 @@ def kernels_compiled_once(request, tmp_path_factory):
 def pytest_collection_modifyitems(items):
     """A case whose ``algorithm`` needs an extra is for ``make test-all``, which installs it."""
     for item in items:
-        name = item.callspec.params.get("algorithm") if hasattr(item, "callspec") else None
-        if isinstance(name, str) and name in ADAPTERS:
+        if (name := _named(item, "algorithm")) in ADAPTERS:
             item.add_marker(pytest.mark.servers)
             if not importlib.util.find_spec(name):
                 item.add_marker(pytest.mark.skip(reason=f"needs the extra '{name}'"))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
@@ -35,6 +36,23 @@ def budget_for(algorithm, usual, small):
 
 def builtin_problems():
     return [name for name in names("problem") if name != "custom"]
+
+
+def exhaustive(*values):
+    """A case that only ``make test-all`` runs."""
+    return pytest.param(*values, marks=pytest.mark.exhaustive)
+
+
+def in_rotation(algorithms, cases):
+    """Every pair of a method and a case, of which ``make test`` runs one for each method.
+
+    The methods take the cases in turn, so each case is still tried on several of them.
+    """
+    return [
+        (algorithm, case) if turn % len(cases) == number else exhaustive(algorithm, case)
+        for turn, algorithm in enumerate(algorithms)
+        for number, case in enumerate(cases)
+    ]
 
 
 @cache
@@ -153,14 +171,27 @@ def finish(process):
     return out + err
 
 
-def wait_until(condition, seconds=120):
+def _errors(process):
+    """What an ended process wrote. A child that outlives it may keep the pipe open."""
+    try:
+        return process.communicate(timeout=1)[1]
+    except subprocess.TimeoutExpired as waiting:
+        return waiting.stderr
+
+
+def wait_until(condition, process=None, seconds=120):
+    """``process`` is the one that should bring the condition about. Its end fails the wait."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
+        # This is read first, since the process may meet the condition as its last act.
+        ended = process is not None and process.poll() is not None
         try:
             if condition():
                 return
         except (sqlite3.OperationalError, FileNotFoundError):
             pass
+        if ended:
+            raise AssertionError(f"the process ended with {process.returncode}: {_errors(process)}")
         time.sleep(0.02)
     raise AssertionError("the condition never held")
 

@@ -44,7 +44,9 @@ def host(name):
     # A shell, since the first process has to collect the orphans.
     with subprocess.Popen([*line, "sh", "-c", "sleep 3600 & wait"]) as holder:
         try:
-            wait_until(lambda: len(psutil.Process(holder.pid).children(recursive=True)) == 2)
+            wait_until(
+                lambda: len(psutil.Process(holder.pid).children(recursive=True)) == 2, holder
+            )
             made = Host(psutil.Process(holder.pid).children()[0].pid)
             made.run("hostname", name)
             made.run("ip", "link", "set", "lo", "up")
@@ -152,5 +154,5 @@ def slurm(monkeypatch):
         node.run("munged", "--force", *(f"--{each}={folder}/munge.{each}" for each in files))
         node.run("slurmctld")
         node.run("slurmd")
-        wait_until(lambda: "idle" in node.run("sinfo"), 60)
+        wait_until(lambda: "idle" in node.run("sinfo"), seconds=60)
         yield node

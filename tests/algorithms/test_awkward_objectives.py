@@ -6,15 +6,18 @@ import numpy as np
 import pytest
 
 from pipeline import InputError, minimize
-from tests.harness import budget_for, single_objective_algorithms
+from tests.harness import budget_for, in_rotation, single_objective_algorithms
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.parametrize("algorithm", single_objective_algorithms()),
-    pytest.mark.filterwarnings("error"),
-]
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 
 BOX = [(-1.0, 2.0), (0.0, 3.0)]
+
+every_method = pytest.mark.parametrize("algorithm", single_objective_algorithms())
+
+
+def every_method_with(name, cases):
+    pairs = in_rotation(single_objective_algorithms(), cases)
+    return pytest.mark.parametrize(("algorithm", name), pairs)
 
 
 def budget(algorithm):
@@ -48,22 +51,23 @@ def check(function, bounds, algorithm, **options):
     return result
 
 
-@pytest.mark.parametrize(("scale", "offset"), [(1, -100), (1e-12, 0), (1e12, 0), (1e300, -1e300)])
-def test_scales_and_signs(algorithm, scale, offset):
+@every_method_with("units", [(1, -100), (1e-12, 0), (1e12, 0), (1e300, -1e300)])
+def test_scales_and_signs(algorithm, units):
+    scale, offset = units
     assert bowl(check(lambda x: scale * bowl(x) + offset, BOX, algorithm).x) < 0.2
 
 
-@pytest.mark.parametrize("value", [0.0, -3, math.nan, math.inf])
+@every_method_with("value", [0.0, -3, math.nan, math.inf])
 def test_constants(algorithm, value):
     check(lambda x: value, BOX, algorithm)
 
 
-@pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf])
+@every_method_with("value", [math.nan, math.inf, -math.inf])
 def test_a_part_of_the_box_without_a_finite_value(algorithm, value):
     assert check(lambda x: value if x[0] > 0.8 else bowl(x), BOX, algorithm).fun < 0.3
 
 
-@pytest.mark.parametrize(
+@every_method_with(
     "bounds", [[(-1, 2)], [(5, 5), (-1, 2)], [(5, 5), (1, 1)], [(1, 1 + 1e-9), (0, 1e-9)]]
 )
 def test_degenerate_boxes(algorithm, bounds):
@@ -73,6 +77,7 @@ def test_degenerate_boxes(algorithm, bounds):
     assert result.fun < 0.03
 
 
+@every_method
 def test_return_types_and_a_function_that_keeps_or_changes_its_argument(algorithm):
     expected, kept = check(bowl, BOX, algorithm), []
 
@@ -88,6 +93,7 @@ def test_return_types_and_a_function_that_keeps_or_changes_its_argument(algorith
     check(lambda x: np.float32(bowl(x)), BOX, algorithm)
 
 
+@every_method
 def test_failures(algorithm):
     def fragile(x):
         if x[0] > 0.8:
@@ -106,6 +112,7 @@ def test_failures(algorithm):
         minimize(lambda x: x, BOX, algorithm, budget(algorithm))
 
 
+@every_method
 def test_a_mixed_space_gets_only_valid_points(algorithm):
     variables = {
         "rate": {"low": 1e-6, "high": 1e-1, "log": True},
@@ -129,13 +136,14 @@ def test_a_mixed_space_gets_only_valid_points(algorithm):
     assert (result.nfev, result.fun) == (budget(algorithm), loss(**result.x))
 
 
+@every_method
 def test_a_space_with_fewer_points_than_the_budget(algorithm):
     most = budget_for(algorithm, 300, 150)
     result = minimize(bowl, [(0, 1), (0, 1)], algorithm, most, integrality=True)
     assert (result.nfev, list(result.x)) == (most, [1, 1])
 
 
-@pytest.mark.parametrize("handling", ["death", "static", "dynamic", "repair"])
+@every_method_with("handling", ["death", "static", "dynamic", "repair"])
 def test_the_best_point_is_feasible(algorithm, handling):
     options = {"handling": handling}
     above = {"type": "ineq", "fun": lambda x: x.sum() - 2}

@@ -11,6 +11,7 @@ from tests.harness import (
     budget_for,
     builtin_problems,
     configuration,
+    exhaustive,
     names,
     outputs_at,
     single_objective_algorithms,
@@ -18,9 +19,19 @@ from tests.harness import (
     trace_of,
 )
 
+# A plain box, a space with steps and constraints, and several objectives.
+KINDS = ["rastrigin", "pressure_vessel", "kur"]
+# `make test` tries every method on each kind, and random search on every problem.
+PAIRS = [
+    (algorithm, problem)
+    if problem in KINDS or algorithm == "random"
+    else exhaustive(algorithm, problem)
+    for algorithm in names("algorithm")
+    for problem in builtin_problems()
+]
 
-@pytest.mark.parametrize("problem", builtin_problems())
-@pytest.mark.parametrize("algorithm", names("algorithm"))
+
+@pytest.mark.parametrize(("algorithm", "problem"), PAIRS)
 @pytest.mark.slow
 def test_contract(algorithm, problem):
     if problem == "bbob":

@@ -8,7 +8,13 @@ import numpy as np
 import pytest
 
 from pipeline import minimize
-from tests.harness import PARETO_ALGORITHMS, budget_for, names, single_objective_algorithms
+from tests.harness import (
+    PARETO_ALGORITHMS,
+    budget_for,
+    in_rotation,
+    names,
+    single_objective_algorithms,
+)
 
 BOX = [(-5, 5)] * 2
 MIXED = {
@@ -116,8 +122,9 @@ def test_batches_are_the_serial_trace_and_only_serial_methods_say_so(algorithm, 
     assert ("one point at a time" in caplog.text) == (algorithm in SERIAL)
 
 
-@pytest.mark.parametrize("algorithm", names("algorithm"))
-@pytest.mark.parametrize("trace", ["full", "improvements"])
+@pytest.mark.parametrize(
+    ("algorithm", "trace"), in_rotation(names("algorithm"), ["full", "improvements"])
+)
 def test_more_budget_pays_for_the_rest_or_names_a_setting_that_does(
     algorithm, trace, folder, caplog
 ):

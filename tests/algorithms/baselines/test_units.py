@@ -6,6 +6,7 @@ import pytest
 from scipy import optimize
 
 from pipeline import minimize
+from tests.harness import in_rotation
 
 pytestmark = pytest.mark.slow
 
@@ -13,8 +14,7 @@ WRAPPED = ["msgs", "dual_annealing", "de", "nelder_mead", "cmaes", "slsqp", "cob
 WRAPPED += ["nlopt"]
 
 
-@pytest.mark.parametrize("unit", [1e-200, 1e-9, 1e-4, 1e100])
-@pytest.mark.parametrize("algorithm", WRAPPED)
+@pytest.mark.parametrize(("algorithm", "unit"), in_rotation(WRAPPED, [1e-200, 1e-9, 1e-4, 1e100]))
 def test_wrapped_methods_suit_any_unit_of_the_cost(algorithm, unit):
     found = minimize(
         lambda x: unit * optimize.rosen(x), [(-2, 2)] * 2, algorithm, 1500,

@@ -96,7 +96,7 @@ class TestCallsThatDoNotReturn:
     def test_a_killed_call_leaves_no_folder(self, write, parallel, ending):
         write("model.py", "import time\ndef f(x):\n    time.sleep(200)\n")
         process = start("problem=p", "algorithm=random", f"parallel={parallel}", "budget=9")
-        wait_until(lambda: len(self.folders()) == parallel)
+        wait_until(lambda: len(self.folders()) == parallel, process)
         process.send_signal(ending)
         process.communicate(timeout=240)
         wait_until(lambda: not self.folders())

@@ -73,7 +73,7 @@ def test_a_grid_that_was_begun_in_another_order_gets_each_cell_once(command, cap
 def test_a_killed_study_has_the_trials_of_an_uninterrupted_one(command):
     words = *SMALL, "tune.trials=40"
     process = start(*words)
-    wait_until(lambda: stored("SELECT count(*) FROM trials") > 11)
+    wait_until(lambda: stored("SELECT count(*) FROM trials") > 11, process)
     process.send_signal(signal.SIGKILL)
     process.communicate()
     command(*words)

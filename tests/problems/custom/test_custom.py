@@ -163,10 +163,10 @@ def test_a_run_killed_at_evaluation_900_pays_only_for_the_rest(
     write("model.py", HANGING)
     words = *CUSTOM, "budget=1000", f"trace={trace}"
     process = start(*words)
-    wait_until(lambda: stored("SELECT max(evaluations) FROM runs") == 900)
+    wait_until(lambda: stored("SELECT max(evaluations) FROM runs") == 900, process)
     process.send_signal(number)
     assert "Traceback" not in process.communicate(timeout=30)[1]
-    wait_until(lambda: has_ended(int((folder / "worker").read_text())), 10)
+    wait_until(lambda: has_ended(int((folder / "worker").read_text())), seconds=10)
     command(*words)
     assert len((folder / "calls").read_text()) == 1001
     command(*words, "db=whole.db")
@@ -213,7 +213,7 @@ def test_a_time_out_ends_the_programs_children_and_a_longer_one_resumes(command,
     started = time.monotonic()
     assert "timed out" in command(*PROGRAM, "problem.timeout=0.5", code=1).err
     assert time.monotonic() - started < 300
-    wait_until(lambda: has_ended(int((folder / "child").read_text())), 10)
+    wait_until(lambda: has_ended(int((folder / "child").read_text())), seconds=10)
     command(*PROGRAM, "problem.timeout=60")
     assert sql("SELECT status FROM run_summary") == [("done",)]
 

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.slow
 def test_ctrl_c_during_a_compilation_ends_the_command(folder, monkeypatch, delay):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
     process = start("algorithm=memetic")
-    wait_until((folder / "cache").exists)
+    wait_until((folder / "cache").exists, process)
     time.sleep(delay)
     process.send_signal(signal.SIGINT)
     out, err = process.communicate(timeout=120)

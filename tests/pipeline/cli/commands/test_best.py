@@ -154,7 +154,11 @@ def test_bad_input(command, word, message):
     assert message in command("best", word, code=2).err
 
 
-@pytest.mark.parametrize("released", sorted((ROOT / "tests/formats").rglob("*.sql")), ids=str)
+@pytest.mark.parametrize(
+    "released",
+    sorted((ROOT / "tests/formats").rglob("*.sql")),
+    ids=lambda dump: dump.relative_to(ROOT / "tests/formats").as_posix(),
+)
 def test_each_released_format_is_read_and_left_alone(command, best, folder, released):
     load_dump(released, DB)
     before = (folder / DB).read_bytes()
@@ -170,7 +174,9 @@ def test_each_released_format_is_read_and_left_alone(command, best, folder, rele
 def test_a_run_that_is_being_written_is_read_by_every_command(mine, command, best):
     mine("__import__('time').sleep(0.02); return x[0] + x[1], x[0]", NAMED)
     process = start("problem=mine", "algorithm=nsga2", "budget=100000", "trace=improvements")
-    wait_until(lambda: stored("SELECT evaluations FROM runs UNION SELECT 0 ORDER BY 1 DESC") > 5)
+    wait_until(
+        lambda: stored("SELECT evaluations FROM runs UNION SELECT 0 ORDER BY 1 DESC") > 5, process
+    )
     assert {each["status"] for each in best()} == {"running"}
     assert "(1 unfinished)" in command("show").out
     assert "1 unfinished" in command("export").out

@@ -56,7 +56,7 @@ def wait_for_the_held_call():
 def test_a_repeated_command_withdraws_a_job_that_is_still_queued(command, whole):
     servers.needs("submitit")
     first = psutil.Process((process := start(*LOCAL)).pid)
-    wait_until(lambda: any("submitit" in str(each.cmdline()) for each in first.children()))
+    wait_until(lambda: any("submitit" in str(each.cmdline()) for each in first.children()), process)
     queued = first.children(recursive=True)
     for each in queued:
         each.suspend()
@@ -109,10 +109,10 @@ def test_slurm_requeues_a_job_at_its_time_limit_and_gets_an_array_that_fits(
     launcher = "hydra/launcher=submitit_slurm", "hydra.launcher.array_parallelism=1", "job_size=1"
     with servers.slurm(monkeypatch) as node:
         process = start(*SWEEP, *launcher, "hydra.launcher.timeout_min=5", before=node.enter)
-        wait_until(lambda: calls() == 26)
+        wait_until(lambda: calls() == 26, process)
         job = node.run("squeue", "--noheader", "--states=running", "--format=%i").strip()
         node.run("scancel", "--signal=USR2", job)  # the warning, which would come after minutes
-        wait_until(lambda: "BeginTime" in node.run("squeue", "--format=%r"))
+        wait_until(lambda: "BeginTime" in node.run("squeue", "--format=%r"), process)
         Path("hold").unlink()
         node.run("scontrol", "update", f"jobid={job}", "StartTime=now")  # and not in two minutes
         assert "Slurm takes 2 jobs in one array" in finish(process)
@@ -166,7 +166,7 @@ def test_another_host_is_alive_while_its_heartbeat_changes(folder, monkeypatch, 
 def test_a_run_that_was_taken_over_is_no_longer_paid_for(whole, monkeypatch):
     monkeypatch.setenv("PAUSE", "0.3")
     process = start(*SWEEP, "seed=0")
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     sql("INSERT INTO launches SELECT 9, started_at, platform, versions, 'far', 1, 1 FROM launches")
     sql("UPDATE runs SET launch_id = 9")
     before = calls()
@@ -189,7 +189,7 @@ def test_a_sweep_outlasts_dropped_connections_and_a_crash_of_the_server(
     monkeypatch.setenv("PAUSE", "0.1")
     with servers.postgres() as server:
         process = start(*SWEEP, f"db={server.url}")
-        wait_until(lambda: calls() > 3)
+        wait_until(lambda: calls() > 3, process)
         while calls() < 25 and process.poll() is None:
             busy = "pid != pg_backend_pid() AND state != 'idle'"
             server.sql(f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE {busy}")
@@ -205,7 +205,7 @@ def test_a_second_ctrl_c_gives_up_a_server_that_is_gone(whole, monkeypatch):
     monkeypatch.setenv("PAUSE", "0.1")
     with servers.postgres() as server:
         process = start(*SWEEP, f"db={server.url}")
-        wait_until(lambda: calls() > 3)
+        wait_until(lambda: calls() > 3, process)
     assert any("Waiting for postgresql" in line for line in process.stderr)
     for _ in range(2):
         time.sleep(0.5)
@@ -271,7 +271,7 @@ def test_two_hosts_whose_clocks_differ_share_a_sweep_while_their_link_is_cut(wri
         with servers.postgres(near, "192.0.2.1") as server:
             db = f"db={server.url}"
             there = start(*SWEEP, db, before=far.enter, program=[sys.executable, "-c", AHEAD])
-            wait_until(lambda: calls() == 26)
+            wait_until(lambda: calls() == 26, there)
             near.run("ip", "link", "set", "wire", "down")  # to the far host, it falls silent
             hold.unlink()
             here = start(*SWEEP, db, before=near.enter)

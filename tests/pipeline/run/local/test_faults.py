@@ -25,7 +25,7 @@ LONG_RUN = ("algorithm=rwbs", "budget=3000000", "algorithm.population_size=50")
 def test_the_same_command_completes_an_ended_sweep(command, words, number, code):
     command(*words, "db=whole.db")
     process = start(*words, "workers=1")
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     process.send_signal(number)
     _, err = process.communicate(timeout=60)
     assert process.returncode == code
@@ -86,13 +86,13 @@ def _paid_while_the_file_is_locked(words, calls, then):
     """Another program holds the lock from before the first call until after ``then``."""
     Path("hold").touch()
     process = start(*words)
-    wait_until(lambda: stored("SELECT count(*) FROM runs"))
+    wait_until(lambda: stored("SELECT count(*) FROM runs"), process)
     time.sleep(1)  # the worker's last look at the file
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
         Path("hold").unlink()
-        wait_until(lambda: Path("calls").stat().st_size == calls)
-        wait_until(lambda: list(Path(DB).parent.glob("*.unsaved")))
+        wait_until(lambda: Path("calls").stat().st_size == calls, process)
+        wait_until(lambda: list(Path(DB).parent.glob("*.unsaved")), process)
         time.sleep(1.5)
         then(process)
     assert paid() == calls
@@ -183,7 +183,7 @@ def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, w
     words = *COSTLY[:-1], "algorithm.population_size=9", f"budget={70 * parallel}"
     words += "problem.deterministic=true", f"parallel={parallel}"
     process = start(*words)
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
         _wait_until_no_call_comes()
@@ -196,7 +196,7 @@ def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, w
 def test_ctrl_c_stops_the_calls_while_the_file_is_locked(write, more):
     write("model.py", STEADY)
     process = start(*COSTLY[:-1], "budget=400", *more)
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
         time.sleep(1.5)

@@ -6,7 +6,9 @@ from pipeline import Results
 from tests.harness import ROOT, load_dump
 
 
-@pytest.mark.parametrize("released", sorted((ROOT / "tests/formats").glob("*.sql")), ids=str)
+@pytest.mark.parametrize(
+    "released", sorted((ROOT / "tests/formats").glob("*.sql")), ids=lambda dump: dump.name
+)
 def test_a_database_of_each_released_format_opens_whole(command, folder, released):
     load_dump(released, "old.db")
     results = Results("old.db")

@@ -159,7 +159,7 @@ def test_a_kill_amid_a_batch_loses_no_call_that_had_ended(how, write, command):
     words = "problem=custom", "problem.function=model.py:f", "problem.bounds=[[-5,5]]", "budget=20"
     words += "algorithm=random", "x0=[[0],[1],[2],[3],[4],[5]]"
     process = start(*words, "parallel=3")
-    wait_until(lambda: stored("SELECT count(*) FROM early_values") == 5)
+    wait_until(lambda: stored("SELECT count(*) FROM early_values") == 5, process)
     process.send_signal(how)
     process.wait()
     helper = int(Path("stuck").read_text())
