@@ -196,6 +196,13 @@ def wait_until(condition, process=None, seconds=120):
     raise AssertionError("the condition never held")
 
 
+def wait_until_steady(count, seconds):
+    """Until ``count()`` has not changed for a while. Only time can show that no more calls come."""
+    before = None
+    while before != (before := count()):
+        time.sleep(seconds)
+
+
 def stored(query, db=DB):
     """A number from a database that may not exist yet."""
     return (sql(query, db)[0][0] or 0) if Path(db).exists() else 0

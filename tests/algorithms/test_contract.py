@@ -14,6 +14,7 @@ from tests.harness import (
     exhaustive,
     names,
     outputs_at,
+    parameter_names,
     single_objective_algorithms,
     trace,
     trace_of,
@@ -90,3 +91,19 @@ def test_beats_random_search_on_a_moved_sphere(algorithm):
         f"algorithm={algorithm}", *words, f"target={chance}", "stop_at_target=true"
     )
     assert all(trace_of(chosen, seed).state["hit_at"] for seed in range(3))
+
+
+@pytest.mark.parametrize(
+    "algorithm",
+    [name for name in single_objective_algorithms() if "restarts" in parameter_names(name)],
+)
+def test_restarts_cap_a_method_that_converges(algorithm):
+    shorter = {"sa": "steps=50", "quantum_annealing": "steps=50", "ga": "generations=5"}
+    shorter |= {"dual_annealing": "iterations=20", "best_sample": "sample_share=0.01"}
+    shorter |= dict.fromkeys(["lshade", "nevergrad", "pygmo"], "evaluations=200")
+    shorter |= {"cobyqa": "step_tolerance=0.01", "pymoo": "method=NelderMead"}
+    words = [f"algorithm={algorithm}", "problem=simple_multimodal", "budget=200000"]
+    words += [f"algorithm.{shorter[algorithm]}"] if algorithm in shorter else []
+    once, twice = (trace(*words, f"algorithm.restarts={n}").x for n in (0, 1))
+    assert len(once) < len(twice) < 200000
+    np.testing.assert_array_equal(twice[: len(once)], once)

@@ -10,7 +10,7 @@ import pytest
 from scipy import optimize
 
 from pipeline import minimize
-from tests.harness import configuration, outputs_at, trace_of
+from tests.harness import configuration, outputs_at, trace, trace_of
 
 BOUNDS = [(0, 10)] * 2
 
@@ -121,3 +121,17 @@ def test_tpe_reaches_every_value_of_a_logarithmic_integer():
     space = {"n": {"low": 1, "high": 8, "integer": True, "log": True}}
     minimize(lambda n: seen.add(n) or 0, space, "tpe", 150, startup_trials=150)
     assert seen == set(range(1, 9))
+
+
+def test_msgs_counts_its_finite_differences_and_finds_the_exact_optimum():
+    run = trace("algorithm=msgs", "problem=simple_multimodal", "budget=1000")
+    steps = run.x[1:3] - run.x[0]
+    assert (np.abs(steps) < 1e-7).all()
+    np.testing.assert_array_equal(steps > 0, np.eye(2))
+    assert run.f.min() == pytest.approx(1.9931042372, abs=1e-9)
+
+
+def test_msgs_starts_from_sobol_points():
+    words = "algorithm.points=sobol", "algorithm.gradient_tolerance=1e9", "budget=48"
+    starts = trace("algorithm=msgs", *words).x[::3]
+    assert (np.histogram2d(*starts.T, bins=4, range=[(-5, 5)] * 2)[0] == 1).all()

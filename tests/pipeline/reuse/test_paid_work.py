@@ -359,7 +359,8 @@ def swapped(write, level):
 
 def without_ending(write, level):
     late(write, level)
-    write("simulate", f"#!{sys.executable} -BS\nimport late\nprint(late.LEVEL)").chmod(0o755)
+    python = os.path.realpath(sys.executable)  # a #! line cannot hold a space in the clone's name
+    write("simulate", f"#!{python} -BS\nimport late\nprint(late.LEVEL)").chmod(0o755)
 
 
 def late(write, level):

@@ -81,7 +81,7 @@ def test_a_lost_process_costs_only_unfinished_work(command, write, folder, lost)
     def shard():
         return next(folder.glob("results/*.shards/*.db"), "absent")
 
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs", shard()) == 25)
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs", shard()) == 25, process)
     if lost != "worker":
         process.kill()
     os.kill(stored("SELECT process FROM launches", shard()), signal.SIGKILL)

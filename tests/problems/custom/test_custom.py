@@ -1,3 +1,4 @@
+import json
 import signal
 import sys
 import time
@@ -174,6 +175,7 @@ def test_a_run_killed_at_evaluation_900_pays_only_for_the_rest(
 
 
 def test_a_program_gets_json_and_its_arguments_untouched(command, write):
+    python = json.dumps(sys.executable, ensure_ascii=False)  # the clone's name may hold a comma
     write(
         "simulate.py",
         "import json, sys\nassert sys.argv[1:] == ['a b; $HOME', '5']\n"
@@ -182,7 +184,7 @@ def test_a_program_gets_json_and_its_arguments_untouched(command, write):
     )
     write(
         "conf/problem/mine.yaml",
-        f"command: [{sys.executable}, -I, simulate.py, 'a b; $HOME', 5]\n"
+        f"command: [{python}, -I, simulate.py, 'a b; $HOME', 5]\n"
         "variables: {n: {low: 1, high: 9, integer: true}, kind: {choices: [é, abc]}}",
     )
     command("problem=mine", "budget=6")

@@ -20,7 +20,7 @@ def test_ctrl_c_during_a_compilation_ends_the_command(folder, monkeypatch, delay
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
     process = start("algorithm=memetic")
     wait_until((folder / "cache").exists, process)
-    time.sleep(delay)
+    time.sleep(delay)  # this picks the stage of compiling that the signal interrupts
     process.send_signal(signal.SIGINT)
     out, err = process.communicate(timeout=120)
     assert (process.returncode, out) == (130, "")

@@ -14,7 +14,18 @@ from pipeline import Results
 from pipeline.store.backends import launches
 from pipeline.store.database import Database
 from tests import servers
-from tests.harness import DB, ROOT, contents, finish, paid, sql, start, stored, wait_until
+from tests.harness import (
+    DB,
+    ROOT,
+    contents,
+    finish,
+    paid,
+    sql,
+    start,
+    stored,
+    wait_until,
+    wait_until_steady,
+)
 
 MODEL = """
 import os, time
@@ -48,8 +59,8 @@ def shard():
     return next(Path().glob("results/*.shards/*.db"), "absent")
 
 
-def wait_for_the_held_call():
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs", shard()) == 25)
+def wait_for_the_held_call(process):
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs", shard()) == 25, process)
 
 
 @pytest.mark.servers
@@ -85,13 +96,13 @@ def test_a_second_command_waits_for_the_jobs_of_the_first(whole):
 def test_a_preempted_job_is_requeued(write, whole):
     servers.needs("submitit")
     hold, process = write("hold", ""), start(*LOCAL)
-    wait_for_the_held_call()
+    wait_for_the_held_call(process)
     job = psutil.Process(stored("SELECT process FROM launches", shard()))
     for number, count in ((signal.SIGTERM, 27), (signal.SIGUSR2, 28)):
         for each in [*job.children(recursive=True), job]:  # as Slurm does
             with contextlib.suppress(psutil.NoSuchProcess):
                 each.send_signal(number)
-        wait_until(lambda count=count: calls() == count)  # the held call is made again
+        wait_until(lambda count=count: calls() == count, process)  # the held call is repeated
     assert not job.is_running()
     hold.unlink()
     finish(process)
@@ -170,7 +181,7 @@ def test_a_run_that_was_taken_over_is_no_longer_paid_for(whole, monkeypatch):
     sql("INSERT INTO launches SELECT 9, started_at, platform, versions, 'far', 1, 1 FROM launches")
     sql("UPDATE runs SET launch_id = 9")
     before = calls()
-    time.sleep(4)
+    wait_until_steady(calls, seconds=1)
     assert calls() - before < 8
     sql("UPDATE launches SET heartbeat = NULL WHERE id = 9")
     finish(process)
@@ -208,7 +219,7 @@ def test_a_second_ctrl_c_gives_up_a_server_that_is_gone(whole, monkeypatch):
         wait_until(lambda: calls() > 3, process)
     assert any("Waiting for postgresql" in line for line in process.stderr)
     for _ in range(2):
-        time.sleep(0.5)
+        time.sleep(0.5)  # two signals that come together count as one
         process.send_signal(signal.SIGINT)
     assert process.wait(30) == 130
 

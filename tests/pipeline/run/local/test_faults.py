@@ -9,7 +9,17 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness import DB, contents, finish, paid, sql, start, stored, wait_until
+from tests.harness import (
+    DB,
+    contents,
+    finish,
+    paid,
+    sql,
+    start,
+    stored,
+    wait_until,
+    wait_until_steady,
+)
 from tests.servers import needs
 
 pytestmark = pytest.mark.slow
@@ -70,6 +80,8 @@ def test_commands_started_at_once_on_a_new_file_share_the_work(command):
 HELD_BACK = """
 import os, time
 def loss(x):
+    with open("points", "a") as log:
+        log.write(x.tobytes().hex() + "\\n")
     while os.path.exists("hold"):
         time.sleep(0.01)
     with open("calls", "a") as log:
@@ -82,18 +94,26 @@ COSTLY = "problem=custom", "problem.function=model.py:loss", "problem.bounds=[[-
 COSTLY += "algorithm=ga", "budget=60"
 
 
+def _points():
+    return Path("points").read_text().splitlines() if Path("points").exists() else []
+
+
+def _side_files_have_every_point():
+    text = "".join(file.read_text() for file in Path(DB).parent.glob("*.unsaved"))
+    return text.endswith("]") and all(point in text for point in _points())
+
+
 def _paid_while_the_file_is_locked(words, calls, then):
     """Another program holds the lock from before the first call until after ``then``."""
     Path("hold").touch()
+    Path("points").unlink(missing_ok=True)
     process = start(*words)
-    wait_until(lambda: stored("SELECT count(*) FROM runs"), process)
-    time.sleep(1)  # the worker's last look at the file
+    wait_until(_points, process)  # once it calls, the worker has read all that it needs
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
         Path("hold").unlink()
         wait_until(lambda: Path("calls").stat().st_size == calls, process)
-        wait_until(lambda: list(Path(DB).parent.glob("*.unsaved")), process)
-        time.sleep(1.5)
+        wait_until(_side_files_have_every_point, process)
         then(process)
     assert paid() == calls
     return process
@@ -167,14 +187,8 @@ def loss(x):
 """
 
 
-def _points():
-    return Path("points").read_text().splitlines() if Path("points").exists() else []
-
-
 def _wait_until_no_call_comes():
-    before = None
-    while before != (before := len(_points())):
-        time.sleep(1.5)
+    wait_until_steady(_points, seconds=1.5)
 
 
 @pytest.mark.parametrize("parallel", [1, 3])
@@ -199,7 +213,7 @@ def test_ctrl_c_stops_the_calls_while_the_file_is_locked(write, more):
     wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
-        time.sleep(1.5)
+        time.sleep(1.5)  # a deterministic run looks points up each second, and shows no sign of it
         process.send_signal(signal.SIGINT)
         _wait_until_no_call_comes()
         assert len(_points()) < 400
