@@ -1,4 +1,5 @@
 import contextlib
+import fcntl
 import gc
 import importlib.util
 import os
@@ -102,19 +103,32 @@ def kernels_compiled_once(request, tmp_path_factory):
     pairs = [("random", name) for name in builtin_problems() if name in problems]
     pairs += [(name, "sch") for name in PARETO_ALGORITHMS if name in algorithms]
     pairs += [(name, "sphere") for name in single_objective_algorithms() if name in algorithms]
+    # auto takes over a third of the time, so it goes first.
+    pairs.sort(key=lambda pair: pair[0] != "auto")
     # Neighbours in the list share code, which a process compiles once, so start from both ends.
-    for algorithm, problem in pairs[
-        :: -1 if request.config.workerinput["workerid"] == "gw0" else 1
-    ]:
-        with contextlib.suppress(FileExistsError):
-            (shared / f"{algorithm} on {problem}").touch(exist_ok=False)
-            configuration(f"algorithm={algorithm}", f"problem={problem}").compile()
+    if request.config.workerinput["workerid"] == "gw0":
+        pairs.reverse()
+    # The second round waits for the other workers, or a test would compile their kernel again.
+    for mode in (fcntl.LOCK_EX | fcntl.LOCK_NB, fcntl.LOCK_EX):
+        for algorithm, problem in pairs:
+            mark = shared / f"{algorithm} on {problem}"
+            with contextlib.suppress(BlockingIOError), mark.open("a") as file:
+                fcntl.flock(file, mode)
+                if not mark.stat().st_size:
+                    file.write("compiled")
+                    configuration(f"algorithm={algorithm}", f"problem={problem}").compile()
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A case whose ``algorithm`` needs an extra is for ``make test-all``, which installs it."""
+    """Two kinds of test get their marker here.
+
+    One that runs whole commands is slow, unless it is about their refusal. A case whose
+    ``algorithm`` needs an extra is for ``make test-all``, which installs it.
+    """
     for item in items:
+        if "command" in item.fixturenames and "refusal" not in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
         if (name := _named(item, "algorithm")) in ADAPTERS:
             item.add_marker(pytest.mark.servers)
             if not importlib.util.find_spec(name):

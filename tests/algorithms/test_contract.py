@@ -20,6 +20,8 @@ from tests.harness import (
     trace_of,
 )
 
+pytestmark = pytest.mark.slow
+
 # A plain box, a space with steps and constraints, and several objectives.
 KINDS = ["rastrigin", "pressure_vessel", "kur"]
 # `make test` tries every method on each kind, and random search on every problem.
@@ -33,7 +35,6 @@ PAIRS = [
 
 
 @pytest.mark.parametrize(("algorithm", "problem"), PAIRS)
-@pytest.mark.slow
 def test_contract(algorithm, problem):
     if problem == "bbob":
         pytest.importorskip("ioh", reason="needs the extra 'bbob'")

@@ -16,6 +16,8 @@ from tests.harness import (
     single_objective_algorithms,
 )
 
+pytestmark = pytest.mark.slow
+
 BOX = [(-5, 5)] * 2
 MIXED = {
     "rate": {"low": 1e-6, "high": 1, "log": True},

@@ -11,7 +11,7 @@ from pipeline import InputError, Optimizer, minimize
 from pipeline.configuration.handlings import TAKE_CONSTRAINTS
 from pipeline.configuration.loading import load_algorithm
 from pipeline.sweep.composer import Composer
-from tests.harness import ROOT, configuration, names, outputs_at, sql, trace_of
+from tests.harness import ROOT, configuration, exhaustive, names, outputs_at, sql, trace_of
 
 BOX = [(0, 10)] * 3
 SEED = 3
@@ -240,7 +240,8 @@ def test_it_starts_from_the_feasible_one_of_the_given_points():
     np.testing.assert_allclose(cost.points[2:], feasible + 2.0**-26 * np.eye(3), atol=1e-12)
 
 
-@pytest.mark.parametrize("algorithm", ["slsqp", "cobyqa"])
+@pytest.mark.parametrize("algorithm", ["slsqp", exhaustive("cobyqa")])
+@pytest.mark.slow
 def test_g06_is_solved_about_as_often_as_by_scipy(algorithm):
     """SciPy ends just outside the limits, and is forgiven that. Our runs are not."""
     words = "problem=g06", "constraints.handling=native", "budget=200", "stop_at_target=true"

@@ -75,6 +75,7 @@ def test_the_history_check_spares_repeated_searches():
         ("gss", "schwefel222", 27550),
     ],
 )
+@pytest.mark.slow
 def test_kims_table(algorithm, problem, paper):
     chosen = configuration("experiment=kim_table1", f"algorithm={algorithm}", f"problem={problem}")
     hits = np.array([trace_of(chosen, seed).state["hit_at"] for seed in range(20)])

@@ -31,6 +31,7 @@ def test_scipys_conventions_and_nothing_written(folder):
         optimize.LinearConstraint([[1, 1], [1, -1]], [-np.inf, -0.1], [1, 0.1]),
     ],
 )
+@pytest.mark.slow
 def test_constraints_agree_with_slsqp(constraints):
     local = [
         optimize.minimize(optimize.rosen, start, bounds=BOX, constraints=constraints)

@@ -29,6 +29,7 @@ def oven(**options):
 
 
 @pytest.mark.parametrize("algorithm", names("algorithm"))
+@pytest.mark.slow
 def test_values_told_in_any_order_give_the_run_of_minimize(algorithm):
     several = algorithm in PARETO_ALGORITHMS
     f = (lambda x: (bowl(x), x[0])) if several else bowl
@@ -45,6 +46,7 @@ def test_values_told_in_any_order_give_the_run_of_minimize(algorithm):
 
 @settings(max_examples=5)
 @given(st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_several_optimizers_on_one_database_are_one_run(tmp_path_factory, random):
     told, whole = (tmp_path_factory.mktemp("lab") / "a.db" for _ in range(2))
     benches, waiting = [oven(db=told, population_size=6) for _ in range(2)], []
@@ -218,6 +220,7 @@ def test_a_callback_gets_what_scipy_would_give_it(folder):
 
 
 @pytest.mark.parametrize("parallel", [1, 3])
+@pytest.mark.slow
 def test_a_stopped_run_can_go_on(parallel, folder):
     options = {"algorithm": "ga", "budget": 300, "db": "a.db", "parallel": parallel}
     for _ in range(2):
