@@ -6,7 +6,7 @@ from scipy import stats
 
 from algorithms.evolution.lshade import remember
 from pipeline import minimize
-from tests.harness import configuration, trace_of
+from tests.harness import configuration, exhaustive, trace_of
 
 
 def rastrigin(x):
@@ -55,7 +55,7 @@ def plain_lshade(f, bound, dim, budget, rng):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("f", "bound"), [(sphere, 100), (rastrigin, 5)])
+@pytest.mark.parametrize(("f", "bound"), [exhaustive(sphere, 100), (rastrigin, 5)])
 def test_progress_is_that_of_a_plain_reading_of_the_paper(f, bound):
     words = f"problem={f.__name__}", "problem.dim=5", "budget=4000"
     chosen, rng = configuration("algorithm=lshade", *words), np.random.default_rng(0)

@@ -15,7 +15,7 @@ from algorithms.pareto.thinning import contribute
 from algorithms.pareto.variation import polynomial, simulated_binary
 from pipeline import minimize
 from pipeline.run.local.single import run_single
-from tests.harness import PARETO_ALGORITHMS, configuration, outputs_at, trace_of
+from tests.harness import PARETO_ALGORITHMS, configuration, exhaustive, outputs_at, trace_of
 
 
 @given(
@@ -102,10 +102,10 @@ def test_pareto_rwbs_equals_the_papers_equations():
 @pytest.mark.parametrize(
     ("problem", "size", "prototype", "pymoo"),
     [
-        ("sch", 25, 0.89, 0.97),
+        exhaustive("sch", 25, 0.89, 0.97),
         ("kur", 25, 0.64, 0.96),
-        ("deb_multimodal", 25, 0.8, 0.79),
-        ("deb_discontinuous", 50, 0.71, 0.99),
+        exhaustive("deb_multimodal", 25, 0.8, 0.79),
+        exhaustive("deb_discontinuous", 50, 0.71, 0.99),
     ],
 )
 @pytest.mark.slow

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from pipeline import Results
+from tests.harness import exhaustive
 
 ioh = pytest.importorskip("ioh", reason="needs the extra 'bbob'")
 pytestmark = pytest.mark.slow
@@ -64,7 +65,7 @@ def ert(traces, precision):
     return spent / successes if successes else math.inf
 
 
-@pytest.mark.parametrize("stop", ["true", "false"])
+@pytest.mark.parametrize("stop", ["true", exhaustive("false")])
 def test_cocopp_gives_our_ert(command, offline, folder, stop):
     chosen = "algorithm=udeas,asa", "problem.function_id=1,5,21", "problem.dim=2,3"
     words = "budget_per_dim=150", "trace=full", f"stop_at_target={stop}"

@@ -12,6 +12,7 @@ import pytest
 from tests.harness import (
     DB,
     contents,
+    exhaustive,
     finish,
     paid,
     sql,
@@ -30,7 +31,11 @@ LONG_RUN = ("algorithm=rwbs", "budget=3000000", "algorithm.population_size=50")
 
 @pytest.mark.parametrize(
     ("words", "number", "code"),
-    [(SWEEP, signal.SIGKILL, -9), (LONG_RUN, signal.SIGKILL, -9), (LONG_RUN, signal.SIGINT, 130)],
+    [
+        (SWEEP, signal.SIGKILL, -9),
+        exhaustive(LONG_RUN, signal.SIGKILL, -9),
+        (LONG_RUN, signal.SIGINT, 130),
+    ],
 )
 def test_the_same_command_completes_an_ended_sweep(command, words, number, code):
     command(*words, "db=whole.db")
@@ -129,8 +134,8 @@ def _kill(process):
     [
         ((), 60),
         (("parallel=2", "trace=improvements"), 60),
-        (("problem.inequalities=[model.py:limit]",), 60),
-        (("x0={x0:0.5,x1:0.5,value:7}",), 59),
+        exhaustive(("problem.inequalities=[model.py:limit]",), 60),
+        exhaustive(("x0={x0:0.5,x1:0.5,value:7}",), 59),
     ],
 )
 def test_a_kill_loses_no_call_that_waits_for_a_locked_file(command, write, more, calls):
@@ -191,7 +196,7 @@ def _wait_until_no_call_comes():
     wait_until_steady(_points, seconds=1.5)
 
 
-@pytest.mark.parametrize("parallel", [1, 3])
+@pytest.mark.parametrize("parallel", [exhaustive(1), 3])
 def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, write, parallel):
     write("model.py", STEADY)
     words = *COSTLY[:-1], "algorithm.population_size=9", f"budget={70 * parallel}"
@@ -206,7 +211,7 @@ def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, w
     assert len(_points()) == len(set(_points()))
 
 
-@pytest.mark.parametrize("more", [(), ("problem.deterministic=true",)])
+@pytest.mark.parametrize("more", [exhaustive(()), ("problem.deterministic=true",)])
 def test_ctrl_c_stops_the_calls_while_the_file_is_locked(write, more):
     write("model.py", STEADY)
     process = start(*COSTLY[:-1], "budget=400", *more)
