@@ -10,7 +10,9 @@ import pytest
 from pipeline import minimize
 from tests.harness import (
     PARETO_ALGORITHMS,
+    SLOW_ALGORITHMS,
     budget_for,
+    exhaustive,
     in_rotation,
     names,
     single_objective_algorithms,
@@ -80,7 +82,14 @@ def test_a_budget_may_be_spent_on_given_points_alone(algorithm):
     assert np.min(result.fun) == bowl([1, 2])
 
 
-@pytest.mark.parametrize("algorithm", sorted({*single_objective_algorithms()} - {"random"}))
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        exhaustive(name) if name in SLOW_ALGORITHMS else name
+        for name in single_objective_algorithms()
+        if name != "random"
+    ],
+)
 def test_the_search_goes_on_from_the_best_given_point(algorithm):
     """The well covers 0.8% of the box, and the slope outside it leads away."""
 
