@@ -8,7 +8,17 @@ import numpy as np
 import pytest
 
 from pipeline import minimize
-from tests.harness import PARETO_ALGORITHMS, budget_for, names, single_objective_algorithms
+from tests.harness import (
+    PARETO_ALGORITHMS,
+    SLOW_ALGORITHMS,
+    budget_for,
+    exhaustive,
+    in_rotation,
+    names,
+    single_objective_algorithms,
+)
+
+pytestmark = pytest.mark.slow
 
 BOX = [(-5, 5)] * 2
 MIXED = {
@@ -72,7 +82,14 @@ def test_a_budget_may_be_spent_on_given_points_alone(algorithm):
     assert np.min(result.fun) == bowl([1, 2])
 
 
-@pytest.mark.parametrize("algorithm", sorted({*single_objective_algorithms()} - {"random"}))
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        exhaustive(name) if name in SLOW_ALGORITHMS else name
+        for name in single_objective_algorithms()
+        if name != "random"
+    ],
+)
 def test_the_search_goes_on_from_the_best_given_point(algorithm):
     """The well covers 0.8% of the box, and the slope outside it leads away."""
 
@@ -116,8 +133,9 @@ def test_batches_are_the_serial_trace_and_only_serial_methods_say_so(algorithm, 
     assert ("one point at a time" in caplog.text) == (algorithm in SERIAL)
 
 
-@pytest.mark.parametrize("algorithm", names("algorithm"))
-@pytest.mark.parametrize("trace", ["full", "improvements"])
+@pytest.mark.parametrize(
+    ("algorithm", "trace"), in_rotation(names("algorithm"), ["full", "improvements"])
+)
 def test_more_budget_pays_for_the_rest_or_names_a_setting_that_does(
     algorithm, trace, folder, caplog
 ):

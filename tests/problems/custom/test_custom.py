@@ -1,3 +1,4 @@
+import json
 import signal
 import sys
 import time
@@ -163,10 +164,10 @@ def test_a_run_killed_at_evaluation_900_pays_only_for_the_rest(
     write("model.py", HANGING)
     words = *CUSTOM, "budget=1000", f"trace={trace}"
     process = start(*words)
-    wait_until(lambda: stored("SELECT max(evaluations) FROM runs") == 900)
+    wait_until(lambda: stored("SELECT max(evaluations) FROM runs") == 900, process)
     process.send_signal(number)
     assert "Traceback" not in process.communicate(timeout=30)[1]
-    wait_until(lambda: has_ended(int((folder / "worker").read_text())), 10)
+    wait_until(lambda: has_ended(int((folder / "worker").read_text())), seconds=10)
     command(*words)
     assert len((folder / "calls").read_text()) == 1001
     command(*words, "db=whole.db")
@@ -174,6 +175,7 @@ def test_a_run_killed_at_evaluation_900_pays_only_for_the_rest(
 
 
 def test_a_program_gets_json_and_its_arguments_untouched(command, write):
+    python = json.dumps(sys.executable, ensure_ascii=False)  # the clone's name may hold a comma
     write(
         "simulate.py",
         "import json, sys\nassert sys.argv[1:] == ['a b; $HOME', '5']\n"
@@ -182,7 +184,7 @@ def test_a_program_gets_json_and_its_arguments_untouched(command, write):
     )
     write(
         "conf/problem/mine.yaml",
-        f"command: [{sys.executable}, -I, simulate.py, 'a b; $HOME', 5]\n"
+        f"command: [{python}, -I, simulate.py, 'a b; $HOME', 5]\n"
         "variables: {n: {low: 1, high: 9, integer: true}, kind: {choices: [é, abc]}}",
     )
     command("problem=mine", "budget=6")
@@ -213,7 +215,7 @@ def test_a_time_out_ends_the_programs_children_and_a_longer_one_resumes(command,
     started = time.monotonic()
     assert "timed out" in command(*PROGRAM, "problem.timeout=0.5", code=1).err
     assert time.monotonic() - started < 300
-    wait_until(lambda: has_ended(int((folder / "child").read_text())), 10)
+    wait_until(lambda: has_ended(int((folder / "child").read_text())), seconds=10)
     command(*PROGRAM, "problem.timeout=60")
     assert sql("SELECT status FROM run_summary") == [("done",)]
 

@@ -14,7 +14,18 @@ from pipeline import Results
 from pipeline.store.backends import launches
 from pipeline.store.database import Database
 from tests import servers
-from tests.harness import DB, ROOT, contents, finish, paid, sql, start, stored, wait_until
+from tests.harness import (
+    DB,
+    ROOT,
+    contents,
+    finish,
+    paid,
+    sql,
+    start,
+    stored,
+    wait_until,
+    wait_until_steady,
+)
 
 MODEL = """
 import os, time
@@ -48,15 +59,15 @@ def shard():
     return next(Path().glob("results/*.shards/*.db"), "absent")
 
 
-def wait_for_the_held_call():
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs", shard()) == 25)
+def wait_for_the_held_call(process):
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs", shard()) == 25, process)
 
 
 @pytest.mark.servers
 def test_a_repeated_command_withdraws_a_job_that_is_still_queued(command, whole):
     servers.needs("submitit")
     first = psutil.Process((process := start(*LOCAL)).pid)
-    wait_until(lambda: any("submitit" in str(each.cmdline()) for each in first.children()))
+    wait_until(lambda: any("submitit" in str(each.cmdline()) for each in first.children()), process)
     queued = first.children(recursive=True)
     for each in queued:
         each.suspend()
@@ -85,13 +96,13 @@ def test_a_second_command_waits_for_the_jobs_of_the_first(whole):
 def test_a_preempted_job_is_requeued(write, whole):
     servers.needs("submitit")
     hold, process = write("hold", ""), start(*LOCAL)
-    wait_for_the_held_call()
+    wait_for_the_held_call(process)
     job = psutil.Process(stored("SELECT process FROM launches", shard()))
     for number, count in ((signal.SIGTERM, 27), (signal.SIGUSR2, 28)):
         for each in [*job.children(recursive=True), job]:  # as Slurm does
             with contextlib.suppress(psutil.NoSuchProcess):
                 each.send_signal(number)
-        wait_until(lambda count=count: calls() == count)  # the held call is made again
+        wait_until(lambda count=count: calls() == count, process)  # the held call is repeated
     assert not job.is_running()
     hold.unlink()
     finish(process)
@@ -109,10 +120,10 @@ def test_slurm_requeues_a_job_at_its_time_limit_and_gets_an_array_that_fits(
     launcher = "hydra/launcher=submitit_slurm", "hydra.launcher.array_parallelism=1", "job_size=1"
     with servers.slurm(monkeypatch) as node:
         process = start(*SWEEP, *launcher, "hydra.launcher.timeout_min=5", before=node.enter)
-        wait_until(lambda: calls() == 26)
+        wait_until(lambda: calls() == 26, process)
         job = node.run("squeue", "--noheader", "--states=running", "--format=%i").strip()
         node.run("scancel", "--signal=USR2", job)  # the warning, which would come after minutes
-        wait_until(lambda: "BeginTime" in node.run("squeue", "--format=%r"))
+        wait_until(lambda: "BeginTime" in node.run("squeue", "--format=%r"), process)
         Path("hold").unlink()
         node.run("scontrol", "update", f"jobid={job}", "StartTime=now")  # and not in two minutes
         assert "Slurm takes 2 jobs in one array" in finish(process)
@@ -166,11 +177,11 @@ def test_another_host_is_alive_while_its_heartbeat_changes(folder, monkeypatch, 
 def test_a_run_that_was_taken_over_is_no_longer_paid_for(whole, monkeypatch):
     monkeypatch.setenv("PAUSE", "0.3")
     process = start(*SWEEP, "seed=0")
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     sql("INSERT INTO launches SELECT 9, started_at, platform, versions, 'far', 1, 1 FROM launches")
     sql("UPDATE runs SET launch_id = 9")
     before = calls()
-    time.sleep(4)
+    wait_until_steady(calls, seconds=1)
     assert calls() - before < 8
     sql("UPDATE launches SET heartbeat = NULL WHERE id = 9")
     finish(process)
@@ -189,7 +200,7 @@ def test_a_sweep_outlasts_dropped_connections_and_a_crash_of_the_server(
     monkeypatch.setenv("PAUSE", "0.1")
     with servers.postgres() as server:
         process = start(*SWEEP, f"db={server.url}")
-        wait_until(lambda: calls() > 3)
+        wait_until(lambda: calls() > 3, process)
         while calls() < 25 and process.poll() is None:
             busy = "pid != pg_backend_pid() AND state != 'idle'"
             server.sql(f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE {busy}")
@@ -205,10 +216,10 @@ def test_a_second_ctrl_c_gives_up_a_server_that_is_gone(whole, monkeypatch):
     monkeypatch.setenv("PAUSE", "0.1")
     with servers.postgres() as server:
         process = start(*SWEEP, f"db={server.url}")
-        wait_until(lambda: calls() > 3)
+        wait_until(lambda: calls() > 3, process)
     assert any("Waiting for postgresql" in line for line in process.stderr)
     for _ in range(2):
-        time.sleep(0.5)
+        time.sleep(0.5)  # two signals that come together count as one
         process.send_signal(signal.SIGINT)
     assert process.wait(30) == 130
 
@@ -271,7 +282,7 @@ def test_two_hosts_whose_clocks_differ_share_a_sweep_while_their_link_is_cut(wri
         with servers.postgres(near, "192.0.2.1") as server:
             db = f"db={server.url}"
             there = start(*SWEEP, db, before=far.enter, program=[sys.executable, "-c", AHEAD])
-            wait_until(lambda: calls() == 26)
+            wait_until(lambda: calls() == 26, there)
             near.run("ip", "link", "set", "wire", "down")  # to the far host, it falls silent
             hold.unlink()
             here = start(*SWEEP, db, before=near.enter)

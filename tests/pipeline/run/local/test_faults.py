@@ -9,7 +9,18 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness import DB, contents, finish, paid, sql, start, stored, wait_until
+from tests.harness import (
+    DB,
+    contents,
+    exhaustive,
+    finish,
+    paid,
+    sql,
+    start,
+    stored,
+    wait_until,
+    wait_until_steady,
+)
 from tests.servers import needs
 
 pytestmark = pytest.mark.slow
@@ -20,12 +31,16 @@ LONG_RUN = ("algorithm=rwbs", "budget=3000000", "algorithm.population_size=50")
 
 @pytest.mark.parametrize(
     ("words", "number", "code"),
-    [(SWEEP, signal.SIGKILL, -9), (LONG_RUN, signal.SIGKILL, -9), (LONG_RUN, signal.SIGINT, 130)],
+    [
+        (SWEEP, signal.SIGKILL, -9),
+        exhaustive(LONG_RUN, signal.SIGKILL, -9),
+        (LONG_RUN, signal.SIGINT, 130),
+    ],
 )
 def test_the_same_command_completes_an_ended_sweep(command, words, number, code):
     command(*words, "db=whole.db")
     process = start(*words, "workers=1")
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     process.send_signal(number)
     _, err = process.communicate(timeout=60)
     assert process.returncode == code
@@ -70,6 +85,8 @@ def test_commands_started_at_once_on_a_new_file_share_the_work(command):
 HELD_BACK = """
 import os, time
 def loss(x):
+    with open("points", "a") as log:
+        log.write(x.tobytes().hex() + "\\n")
     while os.path.exists("hold"):
         time.sleep(0.01)
     with open("calls", "a") as log:
@@ -82,18 +99,26 @@ COSTLY = "problem=custom", "problem.function=model.py:loss", "problem.bounds=[[-
 COSTLY += "algorithm=ga", "budget=60"
 
 
+def _points():
+    return Path("points").read_text().splitlines() if Path("points").exists() else []
+
+
+def _side_files_have_every_point():
+    text = "".join(file.read_text() for file in Path(DB).parent.glob("*.unsaved"))
+    return text.endswith("]") and all(point in text for point in _points())
+
+
 def _paid_while_the_file_is_locked(words, calls, then):
     """Another program holds the lock from before the first call until after ``then``."""
     Path("hold").touch()
+    Path("points").unlink(missing_ok=True)
     process = start(*words)
-    wait_until(lambda: stored("SELECT count(*) FROM runs"))
-    time.sleep(1)  # the worker's last look at the file
+    wait_until(_points, process)  # once it calls, the worker has read all that it needs
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
         Path("hold").unlink()
-        wait_until(lambda: Path("calls").stat().st_size == calls)
-        wait_until(lambda: list(Path(DB).parent.glob("*.unsaved")))
-        time.sleep(1.5)
+        wait_until(lambda: Path("calls").stat().st_size == calls, process)
+        wait_until(_side_files_have_every_point, process)
         then(process)
     assert paid() == calls
     return process
@@ -109,8 +134,8 @@ def _kill(process):
     [
         ((), 60),
         (("parallel=2", "trace=improvements"), 60),
-        (("problem.inequalities=[model.py:limit]",), 60),
-        (("x0={x0:0.5,x1:0.5,value:7}",), 59),
+        exhaustive(("problem.inequalities=[model.py:limit]",), 60),
+        exhaustive(("x0={x0:0.5,x1:0.5,value:7}",), 59),
     ],
 )
 def test_a_kill_loses_no_call_that_waits_for_a_locked_file(command, write, more, calls):
@@ -167,23 +192,17 @@ def loss(x):
 """
 
 
-def _points():
-    return Path("points").read_text().splitlines() if Path("points").exists() else []
-
-
 def _wait_until_no_call_comes():
-    before = None
-    while before != (before := len(_points())):
-        time.sleep(1.5)
+    wait_until_steady(_points, seconds=1.5)
 
 
-@pytest.mark.parametrize("parallel", [1, 3])
+@pytest.mark.parametrize("parallel", [exhaustive(1), 3])
 def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, write, parallel):
     write("model.py", STEADY)
     words = *COSTLY[:-1], "algorithm.population_size=9", f"budget={70 * parallel}"
     words += "problem.deterministic=true", f"parallel={parallel}"
     process = start(*words)
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
         _wait_until_no_call_comes()
@@ -192,14 +211,14 @@ def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, w
     assert len(_points()) == len(set(_points()))
 
 
-@pytest.mark.parametrize("more", [(), ("problem.deterministic=true",)])
+@pytest.mark.parametrize("more", [exhaustive(()), ("problem.deterministic=true",)])
 def test_ctrl_c_stops_the_calls_while_the_file_is_locked(write, more):
     write("model.py", STEADY)
     process = start(*COSTLY[:-1], "budget=400", *more)
-    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"))
+    wait_until(lambda: stored("SELECT sum(evaluations) FROM runs"), process)
     with closing(sqlite3.connect(DB, timeout=60, isolation_level=None)) as other:
         other.execute("BEGIN EXCLUSIVE")
-        time.sleep(1.5)
+        time.sleep(1.5)  # a deterministic run looks points up each second, and shows no sign of it
         process.send_signal(signal.SIGINT)
         _wait_until_no_call_comes()
         assert len(_points()) < 400
