@@ -7,14 +7,15 @@ import contextlib
 import itertools
 import os
 import shutil
+import signal
 import tempfile
 import zlib
 from functools import cache
 from pathlib import Path
 
 from rwbs_core.usercode.surroundings.processes import (
+    descendants_of,
     is_gone,
-    kill_descendants,
     kill_tree,
     this_host,
 )
@@ -72,11 +73,15 @@ def note_of_crash(pid: int) -> str:
 
 def end_worker(pid: int) -> None:
     """Kill a process that makes calls, which may be this one, and remove the calls' folders."""
-    ended = {pid, *kill_descendants(pid)}
+    if pid != os.getpid():
+        # It is stopped first, or it would take the death of its own helpers for a crash.
+        with contextlib.suppress(OSError):
+            os.kill(pid, signal.SIGSTOP)
+    family = {pid, *descendants_of(pid)}
     if pid != os.getpid():
         kill_tree(pid)
     for folder, owner in _in_use().items():
-        if owner in ended:
+        if owner in family:
             remove(folder)
     if pid == os.getpid():
         kill_tree(pid)

@@ -27,22 +27,15 @@ def is_gone(pid: int) -> bool:
         return isinstance(error, psutil.NoSuchProcess)
 
 
-def kill_descendants(pid: int) -> list[int]:
-    """Kill all descendants of a process, and any process group that one of them leads. Returns
-    their ids.
-    """
-    descendants = []
+def descendants_of(pid: int) -> list[int]:
     with contextlib.suppress(psutil.Error):
-        descendants = [each.pid for each in psutil.Process(pid).children(recursive=True)]
-    for member in descendants:
-        for kill in (os.killpg, os.kill):
-            with contextlib.suppress(OSError):
-                kill(member, signal.SIGKILL)
-    return descendants
+        return [each.pid for each in psutil.Process(pid).children(recursive=True)]
+    return []
 
 
 def kill_tree(pid: int) -> None:
-    """Kill the process group that ``pid`` leads, and its descendants that have left the group."""
-    kill_descendants(pid)
-    with contextlib.suppress(OSError):
-        os.killpg(pid, signal.SIGKILL)
+    """``pid`` leads a process group. Descendants that left the group go too, with their own."""
+    for member in [*descendants_of(pid), pid]:
+        for kill in (os.killpg, os.kill) if member != pid else (os.killpg,):
+            with contextlib.suppress(OSError):
+                kill(member, signal.SIGKILL)
