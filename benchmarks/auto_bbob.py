@@ -10,6 +10,7 @@ from sqlalchemy import select
 from benchmarks.measuring import command_cost, heading, row
 from pipeline.analysis.performance.samples import Sample
 from pipeline.store.database import Database
+from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.schema.models import StoredConfiguration
 
 BUDGETS = np.array([10, 30, 100, 300, 1000])  # for each variable
@@ -24,9 +25,8 @@ METHODS = {
 
 def print_shares(location: Path) -> None:
     database, shares = Database(location), defaultdict(lambda: defaultdict(list))
-    with database.reading() as connection:
-        configurations = connection.execute(select(StoredConfiguration)).all()
-    for each in configurations:
+    ids = [row.id for row in database.rows(select(StoredConfiguration.id))]
+    for each in stored_configurations(database, ids):
         budgets = BUDGETS[BUDGETS * each.dim <= each.budget] * each.dim
         times = Sample(database, each, None).hitting_times()
         shares[each.algorithm][each.dim].append(np.mean(times.reshape(-1, 1) <= budgets, axis=0))

@@ -1,1 +1,1 @@
-"""The ground floor: what a space, a problem and an algorithm are. It imports nothing of ours."""
+"""The ground floor: spaces, problems, the compiled evaluator, and the code that runs a method."""

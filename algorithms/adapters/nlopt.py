@@ -168,7 +168,7 @@ def nlopt(
         return rng.random(guest.cube.dim)
 
     limit: Options = {"maxeval": min(objective.budget, 2**31 - 1)}  # StoGO heeds no other stop
-    # Its local optimiser gets those.
+    # AUGLAG_EQ passes inequalities to its local optimiser, which must therefore take them.
     if method == "AUGLAG_EQ" and objective.constraints.inequalities:
         limit["local_optimizer"] = "LN_COBYLA"
     for guest in guests(objective, rng, restarts):

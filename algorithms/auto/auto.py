@@ -53,7 +53,9 @@ from rwbs_core.model.parameters import Fraction, NotNegative, Range
 # separable cost, which it can solve alone.
 _PATIENCE, _SEPARABLE_PATIENCE = 4, 30
 _DESIGN = 6  # Kriging needs something to fit, so this many points cover a mixed space first.
-_OPENING_BASE = 5  # Kriging's opening grows with the variables plus this, since few need some too.
+# Kriging's opening takes ``opening`` × (variables + this) evaluations, so that a small problem also
+# gets enough.
+_OPENING_BASE = 5
 # A narrowed frame takes these sizes in turn, one for each start of CMA-ES, so that the rest of the
 # box is searched too.
 _WIDENINGS = (1.0, 30.0, 1.0, math.inf)

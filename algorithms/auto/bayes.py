@@ -44,11 +44,12 @@ _MOST_CONSIDERED = 10 * MOST_POINTS  # Only this many recent points are sorted, 
 _LEAST_GAP = 1e-4  # A point this near to a fitted one adds nothing, and spoils the conditioning.
 _MOST_SCALED = 100.0  # Values are capped at this many units, so that outliers do not rule a fit.
 _VALUELESS_SCALED = 10.0  # A point with no value counts as violating by this many units.
-_LEAST_UNIT = 1e-100  # This is the unit of a constraint that is mostly 0.
+_LEAST_UNIT = 1e-100  # This is the unit of a constraint whose lower quartile of sizes is 0.
 
 # Later in a run, one fit serves a batch of up to this many points, to save time.
 _MOST_AT_ONCE = 8
 _TRIES, _FEWEST_TRIES = 100, 20  # A batch's points share the tries, but each gets a few.
+_KINDS_OF_TRY = 3  # Candidates lie anywhere, near good points or near the best candidate.
 _GREED = 6  # A uniform draw to this power picks the rank of a good point, so mostly a top one.
 # These are the shortest steps from a good point and from the best candidate, which is polished.
 _NEAR_GOOD, _NEAR_CANDIDATE = 0.01, 0.003
@@ -201,7 +202,10 @@ def _reach(memory: Memory, own: Bayes, j: int) -> float:
 
 @allocation_free
 def resize(region: Any, improved: bool, dim: int) -> None:
-    """Adapt the trust region, as in Eriksson et al.'s TuRBO. After its smallest comes the cube."""
+    """Adapt the trust region, as in Eriksson et al.'s TuRBO.
+
+    Once it would shrink below ``_LEAST_REACH``, it starts again as the whole cube.
+    """
     if improved:
         region.reach, region.failures = min(_GROW * region.reach, 1.0), 0
         return
@@ -244,7 +248,7 @@ def propose(evaluator: Evaluator, rng: Generator, memory: Memory, own: Bayes) ->
     count = min(1 + memory.total[0] // MOST_POINTS, _MOST_AT_ONCE) if fitted else 0
     chosen, trial = np.empty((count, len(memory.free))), np.empty(len(memory.free))
     for best in chosen:
-        highest, candidates = -math.inf, 3 * max(_TRIES // count, _FEWEST_TRIES)
+        highest, candidates = -math.inf, _KINDS_OF_TRY * max(_TRIES // count, _FEWEST_TRIES)
         randomise(rng, best)
         for attempt in range(candidates):
             if attempt < candidates // 6:

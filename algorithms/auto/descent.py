@@ -166,7 +166,7 @@ def set_penalties(penalties: Array, prices: Array, stuck: int) -> None:
 
 @allocation_free
 def _negligible_gain(line: Line, curvature: float) -> float:
-    """In the cost's entry of ``line.units``."""
+    """The gain below which the descent has converged, in the cost's unit of ``line.units``."""
     of_cost = _ENOUGH * abs(line.values[COST]) / line.units[COST_ROW]
     return float(max(of_cost, _SHORTEST_SQUARED * curvature))
 

@@ -29,7 +29,8 @@ from rwbs_core.numerics.draws import draw_uniform
 
 ROWS = 4096  # The latest evaluations lie in a ring of this many rows.
 FINDABLE = ROWS // 2  # ``lookup.find`` sees only this many of them.
-# One more row holds the best of all. It is typed, or numba would compile for the constant.
+# The row after the ring holds the best point. Its index is an ``np.int64``, since numba would
+# compile each callee again for a literal.
 BEST: Any = np.int64(ROWS)
 MERIT, COST, CONSTRAINTS = 0, 1, 2  # the columns of ``Memory.values``
 

@@ -18,7 +18,8 @@ EVOLUTION, BAYES, AXES, MULTISTART, HOPS = range(5)
 # The axes and the descents take long turns. So that these do not use up a small budget, their
 # clocks start as if they had made this many evaluations for each variable.
 _DELAY = 10
-_KRIGING_FADES = 200  # After this evaluation its share falls: it is slow, and holds few points.
+# After this evaluation kriging's share falls, since it is slow and holds few points.
+_KRIGING_FADES = 200
 
 
 class Schedule(NamedTuple):

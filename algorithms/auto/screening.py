@@ -24,6 +24,7 @@ from rwbs_core.numerics.draws import draw_uniform
 # The model is checked on the latest points: somewhat more than this generation has evaluated, and
 # never so few that it might agree by chance. The numbers are those of Hansen's paper.
 _FEWEST_CHECKED, _CHECKED_PER_EVALUATED = 15, 1.2
+_MOST_CHECKED = 0.75  # This is a share of the population.
 _LARGEST_POPULATION, _MOST_FITTED = 1000, 1000  # Both must stay well within the memory's ring.
 _RADIUS = 3  # The model is trusted for its minimum within this many lengths of a usual sample.
 # A generation's first batch is at least one in _FIRST_BATCH of its points, and the share _CAUTION
@@ -169,7 +170,8 @@ def _set_costs(
         done += count
         if done < size:
             _refit(memory, own, rules.locality)
-            checked = max(_FEWEST_CHECKED, min(int(_CHECKED_PER_EVALUATED * done), 3 * size // 4))
+            checked = min(int(_CHECKED_PER_EVALUATED * done), int(_MOST_CHECKED * size))
+            checked = max(_FEWEST_CHECKED, checked)
             trusted = _agreement(memory, own, checked) >= rules.agreement
     counts.evaluated = min(done, size)
     if trusted:

@@ -29,7 +29,7 @@ class Setup:
         self._rng, self._factor, self._growth = rng, factor, 1.0
 
     def options(self) -> dict[str, Any]:
-        """They keep pycma in the cube, on our generator, and away from the screen and the disk."""
+        """Options that keep pycma in the cube, on our generator, and off the screen and disk."""
         return {
             "bounds": [0, SIDE],
             "popsize": max(int(self._size * self._growth), 3),

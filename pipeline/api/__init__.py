@@ -1,1 +1,1 @@
-"""The Python interface: ``minimize`` and ``Results``."""
+"""The Python interface: ``minimize``, ``Optimizer`` and ``Results``."""

@@ -10,7 +10,7 @@ _MOST_FOR_KRIGING = 40  # variables; with more, auto's gradients lead in a mixed
 
 
 def _why_little_for_auto(configuration: Configuration) -> str | None:
-    """Its batches are gradients and parts of generations, between which it takes single points."""
+    """Why ``parallel`` gains little: its batches are only gradients and parts of generations."""
     free = [each for each in configuration.problem.space if each.interval[0] < each.interval[1]]
     mixed = any(each.scale not in (Scale.LINEAR, Scale.LOG) for each in free)
     if mixed and configuration.parameters["kriging"] and len(free) <= _MOST_FOR_KRIGING:

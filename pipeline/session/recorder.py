@@ -25,7 +25,7 @@ from rwbs_core.running.trace_buffer import TraceBuffer
 from rwbs_core.usercode.surroundings.watch import DataFiles
 
 FLUSH_SECONDS = 0.3  # with the writer's own delay, a kill loses under a second of work
-# A run's error starts so if, on resuming, the method asks for other points than are stored.
+# The start of a run's error when, on resuming, the method asks for other points than are stored.
 PARTED = "Cannot resume: "
 
 _log = logging.getLogger(__name__)

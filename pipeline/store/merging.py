@@ -38,13 +38,13 @@ from pipeline.store.runs.traces import Layout
 from pipeline.store.schema.models import (
     DONE,
     Base,
+    CallCount,
     Chunk,
     EarlyValue,
     ExperimentMember,
     Failure,
     Improvement,
     Launch,
-    PaidCalls,
     PaidValues,
     Run,
     RunFronts,
@@ -63,7 +63,7 @@ _PARTS = {
     PaidValues: (8, 2),
     EarlyValue: (256, 3),
     Failure: (256, 3),
-    PaidCalls: (4096, 3),
+    CallCount: (4096, 3),
 }
 
 _log = logging.getLogger(__name__)

@@ -28,10 +28,10 @@ from pipeline.store.runs.identities import save_data_files
 from pipeline.store.schema.models import (
     DONE,
     RUNNING,
+    CallCount,
     Chunk,
     Failure,
     Improvement,
-    PaidCalls,
     Run,
     RunFronts,
 )
@@ -222,6 +222,6 @@ class Writer:
             mine = Run.id.in_(ids) & (Run.launch_id == self.launch_id) & (Run.status == RUNNING)
             unused = select(Run.id).where(mine, Run.evaluations == 0, ~HAS_EARLY)
             empty = connection.scalars(unused).all()
-            for column in (Failure.run_id, PaidCalls.run_id, Run.id) if empty else ():
+            for column in (Failure.run_id, CallCount.run_id, Run.id) if empty else ():
                 connection.execute(delete(column.class_).where(column.in_(empty)))
         beat(connection, self.launch_id, alive=False)

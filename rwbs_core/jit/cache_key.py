@@ -4,6 +4,8 @@ A kernel's machine code holds all the functions and constants that it reads, but
 edits to the kernel's own file. So its cache is named by a hash of all our files that it can read.
 """
 
+import secrets
+import time
 from pathlib import Path
 
 from rwbs_core.source import INSTALL_FOLDER, digest, own_files, source_of
@@ -27,6 +29,7 @@ _PLAIN_PYTHON = (
     "rwbs_core/usercode/",
 )
 _PLAIN_PATHS = tuple(str(INSTALL_FOLDER / each) for each in _PLAIN_PYTHON)
+_IMPORTED_AT = time.time()
 
 
 def _is_plain(file: Path) -> bool:
@@ -39,4 +42,8 @@ def kernel_files(module: str) -> list[Path]:
 
 
 def cache_key(module: str) -> str:
-    return digest(map(source_of, kernel_files(module)))[:20]
+    """A process compiles what it has imported, so after an edit since then it shares no code."""
+    files = kernel_files(module)
+    key = digest(map(source_of, files))[:20]
+    edited = any(_IMPORTED_AT < file.stat().st_mtime <= time.time() for file in files)
+    return f"{key}-{secrets.token_hex(4)}" if edited else key

@@ -1,1 +1,1 @@
-"""The Python that sets the evaluator up for a problem, and runs a method on it."""
+"""Sets the evaluator up for a problem, and runs a method on it. No method's kernel reads this."""

@@ -1,8 +1,9 @@
 """The one definition of "the same method", for summaries, reports and exports.
 
-Configurations with the same parameters are one method if one version of the code gives the runs of
-them all: it either made them, or has replayed them. So an edited comment splits no method. Sharing
-a version is not transitive, since a changed method may well repeat a few short runs of the old one.
+Configurations with the same parameters are one method if they share a version of the code. Each
+has at most two: the one that made its first run, and the latest that has replayed all its runs. So
+an edited comment splits no method, provided that the latest sweep included all of its instances.
+Sharing is not transitive, since a changed method may well repeat a few short runs of the old one.
 """
 
 from collections import Counter, defaultdict
@@ -22,7 +23,7 @@ def _latest_code(configuration: ConfigurationRow) -> str:
 
 
 def shared_codes(configurations: Sequence[ConfigurationRow]) -> set[str]:
-    """The hashes of the versions of the code that give the runs of all these configurations."""
+    """The hashes of the versions of the code that all these configurations have."""
     return set.intersection(*({each.code_hash, _latest_code(each)} for each in configurations))
 
 
@@ -61,12 +62,17 @@ def over_instances(configurations: Sequence[ConfigurationRow]) -> list[Method]:
     return [method for members in alike.values() for method in split_by_code(members)]
 
 
+def source_hash(configuration: ConfigurationRow) -> str:
+    """A hash of the method's source alone, without the problem's or the libraries' versions."""
+    return digest([canonical(configuration.identity and configuration.identity.sources.method)])
+
+
 def code_labels(firsts: Sequence[ConfigurationRow]) -> list[str]:
     """What follows ``code=`` for methods with equal settings, from each one's first configuration.
 
     The hash of the method's own source is preferred, because it is the same on every problem.
     """
-    hashes = [digest([canonical(e.identity and e.identity.sources.method)]) for e in firsts]
-    if len(set(hashes)) < len(firsts):
-        hashes = [each.code_hash for each in firsts]
-    return [each[:8] for each in hashes]
+    for hash_of in (source_hash, _latest_code, lambda each: each.key):
+        if len(set(labels := [hash_of(each)[:8] for each in firsts])) == len(firsts):
+            break
+    return labels

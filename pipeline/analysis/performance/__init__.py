@@ -1,1 +1,1 @@
-"""How well methods did: statistics of finished runs."""
+"""How well methods did, as statistics of finished runs, and how many calls they took."""

@@ -11,7 +11,7 @@ from pipeline.store.paid.reading_calls import failure_messages, trace_blocks
 from pipeline.store.paid.saving_calls import MOST_FAILURES
 from pipeline.store.runs.catalogue import runs_of
 from pipeline.store.runs.stored_configuration import ConfigurationRow
-from pipeline.store.schema.models import DONE, Failure, PaidCalls, Run, StoredConfiguration
+from pipeline.store.schema.models import DONE, CallCount, Failure, Run, StoredConfiguration
 from pipeline.store.schema.statements import batches
 
 _MOST_RUNS, _MOST_EVALUATIONS = 20, 50_000  # the most that are searched for repeated points
@@ -29,9 +29,9 @@ def count_calls(
     """Where the values came from in the runs of an objective that is declared deterministic."""
     with database.reading() as connection:
         runs = list(runs_of(connection, [Run.id, Run.evaluations], configuration.id, seeds))
-        total = select(func.coalesce(func.sum(PaidCalls.calls), 0))
+        total = select(func.coalesce(func.sum(CallCount.calls), 0))
         paid = sum(
-            int(connection.execute(total.where(PaidCalls.run_id.in_(ids))).scalar_one())
+            int(connection.execute(total.where(CallCount.run_id.in_(ids))).scalar_one())
             for ids in batches(run.id for run in runs)
         )
     given = sum(

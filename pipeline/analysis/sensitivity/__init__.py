@@ -1,1 +1,1 @@
-"""Which variables of a problem, or parameters of a method, matter."""
+"""Which variables of a problem or parameters of a method matter, and what a study found."""

@@ -1,1 +1,1 @@
-"""What several commands print: tables, summaries and progress."""
+"""What the commands print: tables, summaries and progress."""

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from pipeline.analysis.grouping.labels import differences, flatten
-from pipeline.analysis.grouping.methods import code_labels
+from pipeline.analysis.grouping.methods import code_labels, source_hash
 from pipeline.configuration.identity import REFERENCES, canonical
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
 
@@ -64,9 +64,13 @@ def _name_variants(problems: Sequence[Sequence[MethodRuns]], launches: Launches)
     if not mostly_alone:
         return
     usual = Counter(marks[entry] for entry in alone)
+    codes = {source_hash(entry.configuration) for entry in alone}
     for own in (each for each in problems if len(each) > 1 and all(e.variant for e in each)):
         likest = max(own, key=lambda entry: usual[marks[entry]])
-        if plain := likest if usual[marks[likest]] else _first_alone(own, launches):
+        same_code = [e for e in own if "code" in flats[e] and source_hash(e.configuration) in codes]
+        if len(same_code) == 1 and not usual[marks[likest]]:
+            same_code[0].variant = ""
+        elif plain := likest if usual[marks[likest]] else _first_alone(own, launches):
             plain.variant = ""
 
 

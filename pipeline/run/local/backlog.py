@@ -20,7 +20,7 @@ def _is_paid(run_update: RunUpdate) -> bool:
 
 
 class Backlog:
-    """It does nothing until it has a ``file``. Any thread may use it."""
+    """Writes updates that wait long to ``file``, once that is set. Any thread may use it."""
 
     def __init__(self) -> None:
         self.file: Path | None = None

@@ -17,8 +17,8 @@ from sqlalchemy import Connection
 from pipeline.configuration.spec import Configuration, Job
 from pipeline.run.local.child import start_server
 from pipeline.run.local.interruption import Interruption
-from pipeline.run.local.pool import Collected, Pool
 from pipeline.run.local.worker import Assignment
+from pipeline.run.local.workers import Collected, Workers
 from pipeline.run.pending import Pending, find_pending
 from pipeline.run.progress import Progress, Tally
 from pipeline.session.recorder import PARTED
@@ -116,8 +116,8 @@ class _Coordinator:
         self._total = sum(len(each.seeds) for each in pending)
         self.books = _Books(deque(pending), Tally(pending), self._total)
         self._in_caller = not workers
-        self._workers = min(workers or 1, self._total)
-        self._window = 2 * self._workers  # how many runs to hold claims on
+        self._most_workers = min(workers or 1, self._total)
+        self._window = 2 * self._most_workers  # how many runs to hold claims on
 
     def progress(self) -> Progress:
         waiting = bool(self.books.taken) and not self.books.claimed
@@ -128,19 +128,19 @@ class _Coordinator:
             self._run_in_caller(report)
         while self.books.left and not self._in_caller:  # a launcher may decide to ignore a signal
             with Interruption() as interruption:
-                pool = Pool(self._database, self._workers, self._calling)
-                self._write(pool, interruption, report)
+                workers = Workers(self._database, self._most_workers, self._calling)
+                self._write(workers, interruption, report)
 
     def _run_in_caller(self, report: Callable[[Progress], None]) -> None:
-        pool, interruption = Pool(self._database, 0, self._calling), Interruption()
+        workers, interruption = Workers(self._database, 0, self._calling), Interruption()
         given_up = threading.Event()
         thread = ThreadPoolExecutor(1, initializer=GIVEN_UP.set, initargs=(given_up,))
-        writing = thread.submit(self._write, pool, interruption, report)
+        writing = thread.submit(self._write, workers, interruption, report)
         try:
-            pool.work_in_caller()
+            workers.work_in_caller()
         finally:
             interruption.requested = True
-            pool.wake()
+            workers.wake()
             try:
                 thread.shutdown()
             finally:  # after a second Ctrl-C
@@ -148,27 +148,27 @@ class _Coordinator:
         writing.result()
 
     def _write(
-        self, pool: Pool, interruption: Interruption, report: Callable[[Progress], None]
+        self, workers: Workers, interruption: Interruption, report: Callable[[Progress], None]
     ) -> None:
-        with closing(pool.backlog):
+        with closing(workers.backlog):
             try:
-                self._writer, pool.backlog.file = self._begin()
-                with self._stopping_in_time(pool, interruption):
-                    self._drive(pool, interruption, report)
+                self._writer, workers.backlog.file = self._begin()
+                with self._stopping_in_time(workers, interruption):
+                    self._drive(workers, interruption, report)
             finally:
-                rest = pool.close(interrupt=bool(self.books.claimed))
+                rest = workers.close(interrupt=bool(self.books.claimed))
             self._commit(partial(self._end, rest))
-            pool.backlog.stored(rest.updates)
+            workers.backlog.stored(rest.updates)
 
     @contextmanager
-    def _stopping_in_time(self, pool: Pool, interruption: Interruption) -> Iterator[None]:
+    def _stopping_in_time(self, workers: Workers, interruption: Interruption) -> Iterator[None]:
         """Stop paying after a signal, even while the block waits for the database."""
         over = threading.Event()
 
         def watch() -> None:
             while not over.wait(_CYCLE_SECONDS):
                 if interruption.requested and not over.wait(2 * _CYCLE_SECONDS):
-                    pool.stop()
+                    workers.stop()
                     _log.warning("Stopped. Waiting to store the rest in %s.", self._database.name)
                     return
 
@@ -218,7 +218,7 @@ class _Coordinator:
         claimed.clear()
 
     def _drive(
-        self, pool: Pool, interruption: Interruption, report: Callable[[Progress], None]
+        self, workers: Workers, interruption: Interruption, report: Callable[[Progress], None]
     ) -> None:
         collected, written_at = Collected([], []), time.monotonic() - HEARTBEAT_SECONDS
         while True:
@@ -228,15 +228,15 @@ class _Coordinator:
                 written_at = time.monotonic()
                 self._resize_window(len(collected.ended), idle)
                 self._commit(partial(self._exchange, collected))
-                pool.backlog.stored(collected.updates)
-                pool.abandon(self.books.lost)
-                pool.submit(self.books.fresh)
+                workers.backlog.stored(collected.updates)
+                workers.abandon(self.books.lost)
+                workers.submit(self.books.fresh)
             report(self.progress())
             if not self.books.left or interruption.requested:
                 return
             # Write again when half of the claimed runs have ended, so that no worker runs dry.
             wanted = len(self.books.claimed) - (self._window // 2 if self.books.pending else 0)
-            collected = pool.collect(max(wanted, 1), _CYCLE_SECONDS)
+            collected = workers.collect(max(wanted, 1), _CYCLE_SECONDS)
 
     def _resize_window(self, ended: int, seconds: float) -> None:
         """Choose how many runs to hold claims on: about a second's work.
@@ -244,7 +244,7 @@ class _Coordinator:
         Of slow runs that is only a few, so other commands get some too.
         """
         fitting = min(int(ended / seconds * _LOOKAHEAD_SECONDS), 8 * self._window, _MOST_CLAIMED)
-        self._window = max(fitting, 2 * self._workers, self._window // 2)
+        self._window = max(fitting, 2 * self._most_workers, self._window // 2)
 
     def _save(self, connection: Connection, collected: Collected) -> None:
         books = self.books
@@ -266,7 +266,7 @@ class _Coordinator:
 
     def _claim(self, connection: Connection) -> None:
         books = self.books
-        if not books.pending and len(books.claimed) < self._workers:
+        if not books.pending and len(books.claimed) < self._most_workers:
             books.pending.extend(books.taken)  # see whether they are finished, or free by now
             books.taken = []
         fresh: list[Assignment] = []

@@ -126,7 +126,7 @@ class SqliteFile:
         statements = ["BEGIN", "PRAGMA schema_version"]
         if write:
             statements = ["PRAGMA page_size = 65536", "PRAGMA foreign_keys = ON", "BEGIN EXCLUSIVE"]
-            # Otherwise a full TMPDIR would stop SQLite.
+            # Temporary tables stay in memory, or a full TMPDIR would stop SQLite.
             statements.insert(0, "PRAGMA temp_store = MEMORY")
         probe_at, remark_at = time.monotonic() + 2, time.monotonic() + 10
         while True:  # SQLite's own wait is short because Ctrl-C cannot end it

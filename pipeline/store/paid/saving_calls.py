@@ -11,10 +11,10 @@ from pipeline.configuration.identity import given_evaluations
 from pipeline.store.paid.reading_calls import HASH, hashes_of
 from pipeline.store.runs.traces import Layout
 from pipeline.store.schema.models import (
+    CallCount,
     Chunk,
     EarlyValue,
     Failure,
-    PaidCalls,
     PaidValues,
     Run,
     StoredConfiguration,
@@ -89,9 +89,9 @@ def drop_overtaken(connection: Connection, run_id: int, first: int, last: int, r
 
 
 def count_paid(connection: Connection, run_id: int, calls: int) -> None:
-    more = update(PaidCalls).filter_by(run_id=run_id).values(calls=PaidCalls.calls + calls)
+    more = update(CallCount).filter_by(run_id=run_id).values(calls=CallCount.calls + calls)
     if not connection.execute(more).rowcount:
-        connection.execute(insert(PaidCalls).values(run_id=run_id, calls=calls))
+        connection.execute(insert(CallCount).values(run_id=run_id, calls=calls))
 
 
 def keep_only_values(connection: Connection, run_id: int, dim: int) -> None:

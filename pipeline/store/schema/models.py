@@ -176,7 +176,7 @@ class Failure(Base):
     message: Mapped[str]
 
 
-class PaidCalls(Base):
+class CallCount(Base):
     """For a deterministic objective: how many of a run's evaluations took a call."""
 
     __tablename__ = "paid_calls"

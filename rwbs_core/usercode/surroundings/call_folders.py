@@ -77,11 +77,11 @@ def end_worker(pid: int) -> None:
         # It is stopped first, or it would take the death of its own helpers for a crash.
         with contextlib.suppress(OSError):
             os.kill(pid, signal.SIGSTOP)
-    family = {pid, *descendants_of(pid)}
+    tree = {pid, *descendants_of(pid)}
     if pid != os.getpid():
         kill_tree(pid)
     for folder, owner in _in_use().items():
-        if owner in family:
+        if owner in tree:
             remove(folder)
     if pid == os.getpid():
         kill_tree(pid)

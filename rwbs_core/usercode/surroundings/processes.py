@@ -34,7 +34,7 @@ def descendants_of(pid: int) -> list[int]:
 
 
 def kill_tree(pid: int) -> None:
-    """``pid`` leads a process group. Descendants that left the group go too, with their own."""
+    """Kill the process group that ``pid`` leads, and its descendants that have left the group."""
     for member in [*descendants_of(pid), pid]:
         for kill in (os.killpg, os.kill) if member != pid else (os.killpg,):
             with contextlib.suppress(OSError):

@@ -9,6 +9,7 @@ from functools import cache
 
 import pytest
 
+from rwbs_core.jit import cache_key
 from rwbs_core.jit.cache_key import kernel_files
 from rwbs_core.source import INSTALL_FOLDER
 
@@ -142,3 +143,10 @@ def test_only_an_edit_to_what_a_kernel_can_read_changes_its_hash(tmp_path):
     assert same_key == key
     assert new_fingerprint != fingerprint
     assert hashes_after_editing("rwbs_core.evaluation.evaluator")[0] != key
+
+
+def test_a_process_shares_no_code_once_a_file_is_newer_than_its_imports(monkeypatch):
+    usual = cache_key.cache_key("algorithms.swarm.pso")
+    assert cache_key.cache_key("algorithms.swarm.pso") == usual
+    monkeypatch.setattr(cache_key, "_IMPORTED_AT", -1.0)
+    assert cache_key.cache_key("algorithms.swarm.pso") != usual

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from pipeline.analysis.grouping.methods import split_by_code
+from pipeline.analysis.grouping.methods import code_labels, split_by_code
 from pipeline.cli.output import summaries
 from pipeline.configuration import loading
 from pipeline.report.comparison.groups import group_by_problem
@@ -92,3 +92,23 @@ def test_a_run_that_both_versions_give_does_not_join_them(sweep):
     for new in (with_code(two, "new", "new"), with_code(three, "new", "new")):
         assert split_by_code([both, *old, new]) == [[both, new], old]
         assert split_by_code([both, old[0], new]) == [[both, new], old[:1]]
+
+
+def test_methods_that_only_a_library_parts_get_different_labels(sweep):
+    sweep("random", "1")
+    (old,) = stored()
+    new = replace(old, identity=old.identity._replace(checked_with="after an upgrade"))
+    assert len(set(code_labels([old, new]))) == 2
+
+
+def test_the_plain_name_goes_to_the_code_that_the_other_problems_have(command, write):
+    write("conf/algorithm/walk.yaml", "function: walk.py:walk\n")
+    for scale, problems in ((1, "sphere"), (2, "sphere,ackley")):
+        write("walk.py", WALK.format(scale))
+        command(
+            "algorithm=walk", f"problem={problems}", "problem.dim=2", "budget=5", "seed=0", "-m"
+        )
+    groups = group_by_problem(Database(DB), stored(), None)
+    name_methods(groups, launches_of(Database(DB)))
+    plain = [e.configuration.id for group in groups for e in group.entries if e.label == "walk"]
+    assert sorted(plain) == [2, 3]

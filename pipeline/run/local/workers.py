@@ -23,7 +23,7 @@ class Collected(NamedTuple):
     ended: list[RunUpdate]  # the updates that were a worker's last on their run
 
 
-class Pool:
+class Workers:
     def __init__(self, database: Database, size: int, calling: Calling) -> None:
         self._assignments: queue.SimpleQueue[Assignment | None] = queue.SimpleQueue()
         self._changed = threading.Condition(threading.Lock())
@@ -40,7 +40,7 @@ class Pool:
             thread.start()
 
     def work_in_caller(self) -> None:
-        """Be the one worker of a pool of size 0, until it is closed or the objective raises."""
+        """With a size of 0, be the one worker, until ``close`` or the objective raises."""
         worker = self._new_worker(in_caller=True)
         self._workers.append(worker)
         while assignment := self._next():
