@@ -27,6 +27,7 @@ from pipeline.cli.main import run_command
 from tests.harness import sql
 
 BOX = [(-1, 1)] * 3
+LINE = 32  # the bytes that a call takes in the log
 METHODS = {"random": {}, "de": {"members_per_variable": 2, "synchronous": True}}
 DATABASES = st.sampled_from(["desk.db", "laptop.db"])
 BUDGETS = st.sampled_from([4, 9, 14, 23])
@@ -81,11 +82,12 @@ class PaidCalls(RuleBasedStateMachine):
             stop = "callback"
 
         def f(x):
-            if stop in (KeyboardInterrupt, OSError) and len(log.read_text().split()) >= after:
+            # Reading the log would make it a data file, whose change rightly stops all reuse.
+            if stop in (KeyboardInterrupt, OSError) and log.stat().st_size >= after * LINE:
                 raise stop
             values = [bowl(each) for each in np.atleast_2d(x)]
             with log.open("a") as file:
-                file.write("".join(f"{value!r}\n" for value in values))
+                file.write("".join(f"{value!r:>{LINE}}" for value in values))
             return values if way == "vectorized" else values[0]
 
         def callback(intermediate_result):
