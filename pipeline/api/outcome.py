@@ -36,13 +36,12 @@ def result_of(
         outcome = _front(configuration, finished.front, named)
     else:
         outcome = _best(configuration, totals, named)
-    if outcome["status"] == _NOTHING_FOUND[0] and finished.closest:
+    infeasible = outcome["status"] == _NOTHING_FOUND[0] and finished.closest
+    if infeasible:
         outcome |= _closest(configuration, np.frombuffer(finished.closest, DOUBLE), named)
     if cut_short:
-        infeasible = f" {outcome['message']}" * (
-            outcome["status"] == _NOTHING_FOUND[0] and bool(finished.closest)
-        )
-        outcome["status"], outcome["message"] = cut_short[0], cut_short[1] + infeasible
+        outcome["status"], message = cut_short
+        outcome["message"] = f"{message} {outcome['message']}" if infeasible else message
     return OptimizeResult(
         **outcome,
         success=outcome["status"] == 0,

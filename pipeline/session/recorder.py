@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 import xxhash
 
+from pipeline.configuration.identity import given_evaluations
 from pipeline.configuration.spec import Configuration
 from pipeline.store.paid.saving_calls import MOST_FAILURES
 from pipeline.store.runs.front_tracker import FrontTracker
@@ -78,7 +79,7 @@ class Recorder(Ledger):
         self._full_trace = configuration.full_trace
         self._paid_for = configuration.problem_key if configuration.problem.code else None
         self._data_files: DataFiles = {}
-        self._given = [n for n, each in enumerate(configuration.rules.x0, 1) if each.outputs]
+        self._given = given_evaluations(configuration.settings, self._layout.outputs[0])
         # Points of an objective in Python are worth keeping until their run is safely over.
         self._resumable = self._full_trace or not configuration.problem.compiled
 

@@ -96,7 +96,7 @@ def _changed_start(database: Database, configuration: ConfigurationRow, run: Any
     if not (run.evaluations and configuration.has_full_trace):
         return None
     checksum = xxhash.xxh3_128()
-    left = 8 * len(configuration.parsed_layout.columns) * run.evaluations
+    left = configuration.parsed_layout.row_bytes * run.evaluations
     for chunk in read_chunks(database, run.id):
         checksum.update(chunk[: max(left, 0)])
         left -= len(chunk)
@@ -110,7 +110,7 @@ def _trace_damage(
     weights = configuration.parsed_settings["weights"] or [1.0]
     checksum, count, best, found = xxhash.xxh3_128(), 0, np.inf, [np.empty((0, 2))]
     for chunk in read_chunks(database, run.id):
-        if not isinstance(chunk, bytes) or len(chunk) % (8 * len(layout.columns)):
+        if not isinstance(chunk, bytes) or len(chunk) % layout.row_bytes:
             return f"its trace is cut short after evaluation {count}"
         checksum.update(chunk)
         rows = layout.unpack(chunk)

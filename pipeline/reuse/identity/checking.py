@@ -90,7 +90,7 @@ class Check:
 
     def _run(self, run: Any, global_seed: int | None = None) -> tuple[RunUpdate, str]:
         """The replay's last update, and the checksum of as many evaluations as the run has."""
-        checksum, left = xxhash.xxh3_128(), 8 * len(self._layout.columns) * run.evaluations
+        checksum, left = xxhash.xxh3_128(), self._layout.row_bytes * run.evaluations
 
         def take(run_update: RunUpdate) -> None:
             nonlocal left

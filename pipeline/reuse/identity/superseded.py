@@ -111,6 +111,8 @@ class _OldRuns:
         """The declared change that makes today's method part from the run, if one does."""
         configuration, session = self._configuration, self._session
         session.replay(run.seed, answers=self._paid.in_order([run], own=run.id))
+        if not session.unanswered:
+            return None
         stored = {call.number: call.point for call in self.calls(run)}
         parted = (
             (np.frombuffer(point), stored.get(number))

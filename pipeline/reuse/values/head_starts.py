@@ -86,6 +86,8 @@ class _Starter:
         Returns the configurations that may have calls for later parts of the runs.
         """
         configuration, relatives = job.configuration, self._relatives(job, number)
+        if not relatives:
+            return ()
         related = {
             other
             for other, row in relatives.items()
@@ -93,8 +95,6 @@ class _Starter:
         }
         if related and changed_data_files(self._database, configuration):
             related = set()
-        if not relatives:
-            return ()
         session, paid = Session(configuration, pays=False), PaidCalls(self._database, configuration)
         useful: set[int] = set()
         for seed, runs in self._runs_by_seed([number, *relatives], job.seeds):

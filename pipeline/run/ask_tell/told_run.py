@@ -69,7 +69,7 @@ class ToldRun:
         self._register()
         if self._stale or not self._stepper.alive:
             self._start_again()
-        self._stale, self._undo, refusal = True, dict[int, Call | None](), None
+        self._undo, refusal = dict[int, Call | None](), None
         try:
             with (
                 self._database.writing() if self._database else contextlib.nullcontext() as writing
@@ -85,13 +85,12 @@ class ToldRun:
                 if writing:
                     self._save(writing)
         except BaseException:
+            self._stale = True  # the method may be ahead of the database, so it must start again
             for number, before in self._undo.items() if self._database else ():
                 # The transaction failed, so what the block asked or told did not happen.
                 self.asked.pop(number)
                 self.asked |= {number: before} if before else {}
-            self._stale = True
             raise
-        self._stale = False
         if refusal:
             raise refusal
         if self._stepper.last and self._stepper.last.error:
@@ -137,11 +136,8 @@ class ToldRun:
         stepper.flush()
         checksum = stepper.totals.checksum
         if stepper.count > traced:
-            checksum = xxhash.xxh3_128_hexdigest(stepper.rows[: self._bytes(traced)])
+            checksum = xxhash.xxh3_128_hexdigest(stepper.rows[: traced * self._layout.row_bytes])
         return not traced or checksum == self._run.checksum
-
-    def _bytes(self, evaluations: int) -> int:
-        return 8 * len(self._layout.columns) * evaluations
 
     @staticmethod
     def _parted(number: int) -> RuntimeError:
@@ -198,7 +194,7 @@ class ToldRun:
         news = last._replace(
             run_id=self._run_id,
             first_evaluation=traced + 1,
-            data=bytes(stepper.rows[self._bytes(traced) :]),
+            data=bytes(stepper.rows[traced * self._layout.row_bytes :]),
             improvements=np.array(stepper.improvements[known:]).reshape(-1, 2),
             calls=calls,
         )

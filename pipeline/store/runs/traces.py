@@ -51,6 +51,10 @@ class Layout(NamedTuple):
         return self.variables + self.outputs
 
     @property
+    def row_bytes(self) -> int:
+        return DOUBLE.itemsize * len(self.columns)
+
+    @property
     def measured(self) -> int:
         """How many outputs a call gives. With constraints, a row also ends in their violation."""
         return len(self.outputs) - (len(self.outputs) > len(self.signs))
