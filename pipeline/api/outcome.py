@@ -72,7 +72,7 @@ def _closest(configuration: Configuration, row: Array, named: bool) -> dict[str,
     x, values = users_point(problem, row, named), row[problem.dim :][: problem.objectives].copy()
     fun: Any = float(values[0])
     if weights:
-        fun = problem.sign * float(np.dot(weights, values * Layout.of(problem).signs))
+        fun = problem.sign * float(Layout.of(problem).costs(row[None], weights)[0, 0])
     elif problem.objectives > 1:
         x, fun = [x] if named else x[None], values[None]
     message = f"{_NOTHING_FOUND[1]} This one has the least violation, {row[-1]:.3g}."

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from pipeline.configuration.identity import canonical, configuration_key
 from pipeline.store.database import Database
 from pipeline.store.runs.stored_configuration import ConfigurationRow
-from pipeline.store.runs.traces import read_chunks, stored_improvements
+from pipeline.store.runs.traces import checksum_of_start, read_chunks, stored_improvements
 from pipeline.store.schema.models import DONE, Chunk, PaidValues, Run
 from rwbs_core.model.problem import Array
 
@@ -95,12 +95,9 @@ def _changed_start(database: Database, configuration: ConfigurationRow, run: Any
     """
     if not (run.evaluations and configuration.has_full_trace):
         return None
-    checksum = xxhash.xxh3_128()
-    left = configuration.parsed_layout.row_bytes * run.evaluations
-    for chunk in read_chunks(database, run.id):
-        checksum.update(chunk[: max(left, 0)])
-        left -= len(chunk)
-    return None if checksum.hexdigest() == run.checksum else "its trace does not match its checksum"
+    size = configuration.parsed_layout.row_bytes * run.evaluations
+    checksum = checksum_of_start(read_chunks(database, run.id), size)
+    return None if checksum == run.checksum else "its trace does not match its checksum"
 
 
 def _trace_damage(
@@ -115,10 +112,7 @@ def _trace_damage(
         checksum.update(chunk)
         rows = layout.unpack(chunk)
         if len(weights) == len(layout.signs):
-            costs = np.zeros(len(rows))
-            with np.errstate(all="ignore"):
-                for i, weight in enumerate(np.multiply(weights, layout.signs)):
-                    costs += weight * rows[:, len(layout.variables) + i]
+            costs = layout.costs(rows, weights)[:, 0]
             feasible = rows[:, -1] == 0 if layout.outputs[-1] == "violation" else True
             costs = np.where(np.isfinite(costs) & feasible, costs, np.inf)
             before = np.minimum.accumulate(np.append(best, costs))

@@ -14,7 +14,7 @@ from pipeline.analysis.grouping.comparable import StoredProblem
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of
 from pipeline.store.runs.front_tracker import FrontTracker
-from pipeline.store.runs.fronts import costs_of, unpack_rows
+from pipeline.store.runs.fronts import unpack_rows
 from pipeline.store.runs.traces import Layout, read_chunks
 from pipeline.store.schema.models import Run, RunFronts
 from rwbs_core.model.problem import Array
@@ -86,14 +86,7 @@ def violations(problem: StoredProblem, rows: Array) -> Array:
 
 def costs(problem: StoredProblem, rows: Array) -> Array:
     """A column for each cost of numbered rows: only one, if the objectives have weights."""
-    separate = costs_of(rows, problem.layout)
-    if problem.weights is None:
-        return separate
-    total = np.zeros(len(rows))
-    with np.errstate(invalid="ignore", over="ignore"):
-        for weight, column in zip(problem.weights, separate.T, strict=True):
-            total += weight * column  # in the evaluator's order, which gives the same bits
-    return total[:, None]
+    return problem.layout.costs(rows[:, 1:], problem.weights)
 
 
 def values(problem: StoredProblem, rows: Array) -> Array:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import xxhash
 from sqlalchemy import Connection, select
 
 from pipeline.configuration.spec import Configuration, Job
@@ -21,7 +20,7 @@ from pipeline.store.paid.saving_calls import save_calls
 from pipeline.store.runs.catalogue import runs_of
 from pipeline.store.runs.front_tracker import FrontTracker
 from pipeline.store.runs.identities import note_code
-from pipeline.store.runs.traces import Layout
+from pipeline.store.runs.traces import Layout, checksum_of_start
 from pipeline.store.schema.models import DONE, RUNNING, Run, StoredConfiguration, StoredIdentity
 from pipeline.store.writer import RunUpdate, Writer
 from rwbs_core.errors import InputError
@@ -136,7 +135,7 @@ class ToldRun:
         stepper.flush()
         checksum = stepper.totals.checksum
         if stepper.count > traced:
-            checksum = xxhash.xxh3_128_hexdigest(stepper.rows[: traced * self._layout.row_bytes])
+            checksum = checksum_of_start([bytes(stepper.rows)], traced * self._layout.row_bytes)
         return not traced or checksum == self._run.checksum
 
     @staticmethod

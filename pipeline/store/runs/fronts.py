@@ -32,8 +32,7 @@ def unpack_rows(data: bytes, layout: Layout) -> Array:
 
 def costs_of(rows: Array, layout: Layout) -> Array:
     """The objectives of numbered rows, turned so that lower is better."""
-    first = 1 + len(layout.variables)
-    return rows[:, first : first + len(layout.signs)] * layout.signs
+    return layout.costs(rows[:, 1:])
 
 
 def least_violating(rows: Array, costs: Array) -> Array:

@@ -5,10 +5,11 @@ cheap evaluation.
 """
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import xxhash
 from sqlalchemy import literal, select, tuple_
 
 from pipeline.store.database import Database, Readable
@@ -67,6 +68,18 @@ class Layout(NamedTuple):
             for number, row in enumerate(rows, first)
         ]
 
+    def costs(self, rows: Array, weights: Sequence[float] | None = None) -> Array:
+        """The rows' objectives, turned so that lower is better. Weights make one column of them."""
+        dim = len(self.variables)
+        separate = rows[:, dim : dim + len(self.signs)] * self.signs
+        if not weights:
+            return separate
+        total = np.zeros(len(rows))
+        with np.errstate(invalid="ignore", over="ignore"):
+            for weight, column in zip(weights, separate.T, strict=True):
+                total += weight * column  # This is the evaluator's order, so the bits are the same.
+        return total[:, None]
+
     def unpack(self, data: bytes) -> Array:
         return np.frombuffer(data, DOUBLE).reshape(-1, len(self.variables) + len(self.outputs))
 
@@ -84,6 +97,15 @@ class Layout(NamedTuple):
         """The point of one row, as ``name=value`` pairs that lose no digit."""
         columns = self.decode(row.reshape(1, -1))
         return ", ".join(f"{name}={columns[name].tolist()[0]!r}" for name in self.variables)
+
+
+def checksum_of_start(pieces: Iterable[bytes], size: int) -> str:
+    """The checksum of a trace's first ``size`` bytes, for a trace that may have grown since."""
+    checksum = xxhash.xxh3_128()
+    for piece in pieces:
+        checksum.update(memoryview(piece)[: max(size, 0)])
+        size -= len(piece)
+    return checksum.hexdigest()
 
 
 def chunks_of(
