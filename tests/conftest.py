@@ -121,12 +121,18 @@ def kernels_compiled_once(request, tmp_path_factory):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Two kinds of test get their marker here.
+    """Three kinds of test get their marker here.
 
     One that runs whole commands is slow, unless it is about their refusal. A case whose
-    ``algorithm`` needs an extra is for ``make test-all``, which installs it.
+    ``algorithm`` needs an extra is for ``make test-all``, which installs it. So is each case
+    after the first of a test that is marked ``first_case``.
     """
+    seen = set()
     for item in items:
+        if item.get_closest_marker("first_case") and not item.get_closest_marker("exhaustive"):
+            if item.nodeid.partition("[")[0] in seen:
+                item.add_marker(pytest.mark.exhaustive)
+            seen.add(item.nodeid.partition("[")[0])
         if "command" in item.fixturenames and "refusal" not in item.fixturenames:
             item.add_marker(pytest.mark.slow)
         if (name := _named(item, "algorithm")) in ADAPTERS:

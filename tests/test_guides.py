@@ -9,7 +9,7 @@ import shutil
 import pytest
 
 import pipeline
-from tests.harness import ROOT, builtin_problems, names, parameter_names
+from tests.harness import ROOT, builtin_problems, exhaustive, names, parameter_names
 
 # A block after a line that ends with `NAME`: is a file. Other sh and python blocks are run.
 # A text block straight after one of those shows what it prints.
@@ -60,7 +60,11 @@ def test_only_times_and_last_digits_may_differ_from_a_guide(shown, same):
     assert (lines_not_printed(shown, printed) == []) == same
 
 
-@pytest.mark.parametrize("guide", GUIDES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "guide",
+    [page if page.name == "README.md" else exhaustive(page) for page in GUIDES],
+    ids=lambda page: page.name,
+)
 @pytest.mark.slow
 def test_guide(guide, command, write, folder, capsys):
     ran, example = 0, re.search(r"^cd (examples/\w+)$", guide.read_text(), re.MULTILINE)

@@ -9,6 +9,7 @@ from tests.harness import ROOT, sql, start
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.exhaustive
 def test_the_wheel_runs_from_any_folder_and_edited_code_makes_new_runs(tmp_path, write):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)

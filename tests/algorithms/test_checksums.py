@@ -29,6 +29,7 @@ def checksum(algorithm, case):
 
 
 @pytest.mark.parametrize("algorithm", names("algorithm"))
+@pytest.mark.slow
 def test_a_method_gives_its_recorded_traces(algorithm):
     cases = list(CHECKSUMS["nsga2" if algorithm in PARETO_ALGORITHMS else "rwbs"])
     found = {case: checksum(algorithm, case) for case in cases}

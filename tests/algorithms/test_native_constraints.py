@@ -192,6 +192,7 @@ def test_one_call_gives_the_cost_and_the_constraints(algorithm, settings):
 
 
 @pytest.mark.parametrize(("algorithm", "settings"), RIVALS)
+@pytest.mark.slow
 def test_a_run_resumes_and_pays_only_for_the_rest(algorithm, settings, folder):
     def run(**more):
         native(lambda x: cost(x), algorithm, 24, name="ball", **settings, **more)
@@ -208,6 +209,7 @@ def test_a_run_resumes_and_pays_only_for_the_rest(algorithm, settings, folder):
 
 
 @pytest.mark.parametrize(("algorithm", "settings"), RIVALS)
+@pytest.mark.slow
 def test_every_way_of_calling_gives_the_same_points(algorithm, settings):
     in_turn, together, told = Logged(), Logged(), Logged()
     native(in_turn, algorithm, 24, **settings)

@@ -41,11 +41,13 @@ def cramped(folder):
         (["merge", "db=small/a.db", "from=results"], "small/a.db"),
     ],
 )
+@pytest.mark.first_case
 def test_the_message_names_the_path(words, path, command, cramped):
     command("algorithm=random", "budget=500")
     assert f"cannot write {path}" in cramped(*words)
 
 
+@pytest.mark.exhaustive
 def test_a_programs_output_that_was_cut_short_is_no_value(cramped, write):
     write("solve", "#!/bin/sh\nseq 1 20000\necho 0.5\n").chmod(0o755)
     write("conf/problem/mine.yaml", "command: [./solve]\nbounds: [[0, 1]]\non_error: worst\n")

@@ -1,3 +1,5 @@
+import pytest
+
 from pipeline.configuration.loading import EVALUATOR, load_algorithm
 from rwbs_core.source import (
     INSTALL_FOLDER,
@@ -38,6 +40,7 @@ def test_an_algorithms_code_is_its_own_and_the_evaluators():
     assert not any(file.is_relative_to(INSTALL_FOLDER / "pipeline") for file in files)
 
 
+@pytest.mark.slow
 def test_the_short_way_to_our_own_imports_misses_none():
     for file in (each for name in OWN_PACKAGES for each in (INSTALL_FOLDER / name).rglob("*.py")):
         imports = imports_in(source_of(file))

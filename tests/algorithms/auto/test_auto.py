@@ -53,6 +53,7 @@ def test_it_needs_no_more_than_twice_the_calls_of_scipys_bfgs():
 
 
 @pytest.mark.parametrize(("problem", "budget"), [("g06", 150), ("g11", 150), ("g08", 1500)])
+@pytest.mark.slow
 def test_it_reaches_known_optima_on_their_constraints(problem, budget):
     words = "algorithm=auto", f"problem={problem}", f"budget={budget}"
     assert all(trace(*words, seed=seed).state["hit_at"] for seed in range(5))
@@ -75,6 +76,7 @@ def test_it_repeats_no_point_of_a_discrete_space_while_others_are_left():
     assert len(np.unique(points, axis=0)) == 110
 
 
+@pytest.mark.slow
 def test_a_thousand_variables():
     def chain(x):
         return (x - 1) @ (x - 1) + 0.2 * np.diff(x) @ np.diff(x)

@@ -72,6 +72,7 @@ def test_a_longer_run_in_a_narrowed_frame_begins_as_a_shorter_one():
 
 @pytest.mark.parametrize("missing", [math.inf, math.nan])
 @pytest.mark.parametrize("dim", [2, 6, 12])
+@pytest.mark.slow
 def test_it_follows_a_constraint_into_a_small_ball_that_alone_has_values(dim, missing):
     def room(x):
         return 0.25 - (x - 1) @ (x - 1)

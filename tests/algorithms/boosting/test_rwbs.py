@@ -77,6 +77,7 @@ def test_equals_the_papers_equations(problem, boundary, size):
 @pytest.mark.parametrize(
     ("problem", "reference"), [("ackley", 206), ("rastrigin", 689), ("simple_multimodal", 110)]
 )
+@pytest.mark.slow
 def test_ert_agrees_with_a_separate_implementation(problem, reference):
     chosen = configuration(f"problem={problem}", "stop_at_target=true", "budget=20000")
     states = [trace_of(chosen, seed).state for seed in range(1000)]

@@ -22,6 +22,7 @@ def test_the_weights_and_rates_are_pycmas(dim, size):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_it_learns_a_rotated_ellipsoid_as_fast_as_pycma():
     rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((5, 5)))[0]
 

@@ -32,6 +32,7 @@ def test_scipys_conventions_and_nothing_written(folder):
     ],
 )
 @pytest.mark.slow
+@pytest.mark.first_case
 def test_constraints_agree_with_slsqp(constraints):
     local = [
         optimize.minimize(optimize.rosen, start, bounds=BOX, constraints=constraints)

@@ -47,6 +47,7 @@ def test_values_told_in_any_order_give_the_run_of_minimize(algorithm):
 @settings(max_examples=5)
 @given(st.randoms(use_true_random=True))
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_several_optimizers_on_one_database_are_one_run(tmp_path_factory, random):
     told, whole = (tmp_path_factory.mktemp("lab") / "a.db" for _ in range(2))
     benches, waiting = [oven(db=told, population_size=6) for _ in range(2)], []

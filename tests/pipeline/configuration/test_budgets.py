@@ -37,6 +37,7 @@ def test_it_names_the_same_runs_as_the_equal_budget(dim, each):
         ("hydra: {sweeper: {params: {budget_per_dim: 4}}}\ncases: [{budget: 5}]", "seed=0", [5]),
     ],
 )
+@pytest.mark.slow
 def test_the_later_place_wins(write, experiment, typed, expected):
     write("conf/experiment/mine.yaml", experiment)
     assert budgets("experiment=mine", typed) == expected

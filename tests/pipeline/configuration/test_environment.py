@@ -10,6 +10,7 @@ from tests.harness import contents, finish, start
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.exhaustive
 def test_the_number_of_blas_threads_changes_no_trace(folder, monkeypatch):
     words = "algorithm=cmaes", "problem.dim=200", "budget=500"  # smaller matrices use one anyway
     for count in "12":

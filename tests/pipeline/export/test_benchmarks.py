@@ -66,6 +66,7 @@ def ert(traces, precision):
 
 
 @pytest.mark.parametrize("stop", ["true", exhaustive("false")])
+@pytest.mark.exhaustive
 def test_cocopp_gives_our_ert(command, offline, folder, stop):
     chosen = "algorithm=udeas,asa", "problem.function_id=1,5,21", "problem.dim=2,3"
     words = "budget_per_dim=150", "trace=full", f"stop_at_target={stop}"

@@ -13,6 +13,7 @@ from tests.harness import DB, sql
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_report_on_two_databases(command, folder):
     words = "algorithm=rwbs,random", "problem.instance=0,1", "problem.dim=3", "tolerance=3", "-m"
     command(*words, "budget=600", "seed=range(0,8)", "db=a.db")
@@ -71,6 +72,7 @@ def test_users_text_stays_text_and_their_code_is_not_run(command, write, folder)
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_figures_for_three_objectives_and_for_a_channel(command, folder):
     command("algorithm=nsga2", "problem=dtlz2", "budget=300")
     command("problem=simo", "budget=100")

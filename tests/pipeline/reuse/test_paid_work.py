@@ -302,6 +302,7 @@ def test_a_migration_that_is_killed_leaves_format_1_whole(command, folder):
     assert "No mismatch" in command("verify", "db=old.db").out
 
 
+@pytest.mark.exhaustive
 def test_versions_of_an_objective_are_never_compared(command, model, folder):
     command(MINE, "algorithm=rwbs,random", "seed=0,1", "-m")
     edit(model, "** 2", "** 4")
@@ -400,6 +401,7 @@ def test_a_change_gives_new_runs(command, model, write, folder, monkeypatch, pre
         "import numpy as np\nloss = lambda x: np.memmap('level.txt')[0] - ord('0')",
     ],
 )
+@pytest.mark.first_case
 def test_a_changed_file_that_is_not_listed_is_named(command, model, write, caplog, source):
     write("model.py", source)
     write("read.sh", "cat level.txt")

@@ -121,6 +121,7 @@ def test_a_surface_counts_only_as_its_experiment_has_it(command, write, score):
         ({"otherwise": [{"reading": "b", "statistic": "erts"}]}, "Did you mean 'ert'"),
     ],
 )
+@pytest.mark.first_case
 def test_a_faulty_claim_is_refused(refusal, write, keys, message):
     section = {"title": "Own", "method": "", "claims": [CLAIM | {"of": OF} | keys]}
     write("conf/claims/own.yaml", yaml.safe_dump({"sections": [section]}))

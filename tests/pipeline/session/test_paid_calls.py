@@ -78,6 +78,7 @@ class TestCallsThatDoNotReturn:
         self.folders = lambda: sorted(folder.glob("scratch/rwbs-lab-call-*"))
 
     @pytest.mark.parametrize("parallel", [1, 2])
+    @pytest.mark.first_case
     def test_a_crash_names_its_signal_and_its_folder(self, write, parallel):
         crash = "open('deck', 'w').close()\n    os.kill(os.getpid(), 11)"
         write("model.py", f"import os\ndef f(x):\n    {crash}\n")
@@ -93,6 +94,7 @@ class TestCallsThatDoNotReturn:
 
     @pytest.mark.parametrize("parallel", [1, 2])
     @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+    @pytest.mark.first_case
     def test_a_killed_call_leaves_no_folder(self, write, parallel, ending):
         write("model.py", "import time\ndef f(x):\n    time.sleep(200)\n")
         process = start("problem=p", "algorithm=random", f"parallel={parallel}", "budget=9")

@@ -31,6 +31,7 @@ REFUSING(fcntl64)
 
 
 @pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK], ids=["Lustre", "NFS"])
+@pytest.mark.first_case
 def test_a_file_system_without_locks_is_named(write, monkeypatch, tmp_path, number):
     if sys.platform != "linux" or not shutil.which("cc"):
         pytest.skip("needs Linux and a C compiler")

@@ -173,6 +173,7 @@ def test_a_no_break_space_in_text_is_text(command, write):
         "budget=1,000",
     ],
 )
+@pytest.mark.first_case
 def test_following_the_hint_works(command, refusal, write, typed):
     write("model.py", "f = sum")
     base = (

@@ -11,7 +11,7 @@ from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from pipeline.tune.plans import plan_tuning
 from rwbs_core.running.trace_buffer import TraceBuffer
-from tests.harness import DB, configuration, contents, names, sql
+from tests.harness import DB, configuration, contents, exhaustive, names, sql
 
 
 def test_the_headline_command_and_its_table(command, folder):
@@ -105,7 +105,10 @@ def test_the_papers_settings_are_the_defaults_of_each_pair(command):
     assert len(command("show", "experiment=table1", "problem=ackley").out.splitlines()) == 6
 
 
-@pytest.mark.parametrize("name", names("experiment"))
+@pytest.mark.parametrize(
+    "name",
+    [name if name in ("table1", "tuning") else exhaustive(name) for name in names("experiment")],
+)
 @pytest.mark.slow
 def test_every_experiment_is_valid(name):
     words = [f"experiment={name}"]
@@ -161,8 +164,8 @@ def test_a_run_leaves_no_buffer_for_the_garbage_collector():
     gc.collect()
     gc.disable()
     try:
-        before = sum(isinstance(each, TraceBuffer) for each in gc.get_objects())
+        before = sum(type(each) is TraceBuffer for each in gc.get_objects())
         run_single(None, chosen, 1)
-        assert sum(isinstance(each, TraceBuffer) for each in gc.get_objects()) == before
+        assert sum(type(each) is TraceBuffer for each in gc.get_objects()) == before
     finally:
         gc.enable()

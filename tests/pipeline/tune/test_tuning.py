@@ -45,6 +45,7 @@ def test_a_study_is_made_of_stored_runs_and_its_winner_runs_as_it_is(command):
 
 
 @pytest.mark.parametrize("sampler", ["tpe", "random", "grid"])
+@pytest.mark.first_case
 def test_an_extended_study_has_the_trials_of_an_uninterrupted_one(command, caplog, sampler):
     words = *SMALL, "algorithm=pso", f"tune.sampler={sampler}"
     command(*words, "tune.trials=16", "db=whole.db", "workers=1")
@@ -70,6 +71,7 @@ def test_a_grid_that_was_begun_in_another_order_gets_each_cell_once(command, cap
     assert len(trials[1:].groupby(["population_size", "boosts"])) == 6
 
 
+@pytest.mark.exhaustive
 def test_a_killed_study_has_the_trials_of_an_uninterrupted_one(command):
     words = *SMALL, "tune.trials=40"
     process = start(*words)
@@ -102,6 +104,7 @@ def test_settings_that_change_nothing_show_no_gain(command):
 
 
 @pytest.mark.parametrize("metric", ["ert", "crossing", "final", "ecdf"])
+@pytest.mark.first_case
 def test_one_study_for_each_algorithm_spans_the_problems(command, metric):
     words = "algorithm=rwbs,pso", "problem=ackley,sphere", "budget=400", f"tune.metric={metric}"
     command(*SMALL, *words, "tune.trials=3", "-m")

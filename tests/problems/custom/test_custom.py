@@ -113,6 +113,7 @@ def loss(x):
         ("os.kill(os.getpid(), signal.SIGKILL)", "killed by signal 9"),
     ],
 )
+@pytest.mark.first_case
 def test_a_failing_objective(command, write, folder, fault, expected):
     write("model.py", FRAGILE.format(fault=fault))
     words = *CUSTOM, "algorithm=random", "seed=range(0,6)", "budget=8", "-m"
@@ -158,6 +159,7 @@ def has_ended(pid):
 @pytest.mark.parametrize(
     ("number", "trace"), [(signal.SIGKILL, "full"), (signal.SIGINT, "improvements")]
 )
+@pytest.mark.first_case
 def test_a_run_killed_at_evaluation_900_pays_only_for_the_rest(
     command, write, folder, number, trace
 ):

@@ -36,6 +36,7 @@ KEYS = "function=model.py:f", "bounds=[[0,1]]", "on_error=worst"
 
 
 @pytest.mark.parametrize("way", ["parallel=1", "parallel=2", "minimize"])
+@pytest.mark.first_case
 def test_a_child_ends_where_it_leaves_the_objective(write, way):
     write("model.py", MODEL)
     if way == "minimize":

@@ -21,6 +21,7 @@ def test_equals_pymoo(name):
     ("name", "segments"), [("sch", 1), ("kur", 3), ("deb_multimodal", 1), ("deb_discontinuous", 4)]
 )
 @pytest.mark.slow
+@pytest.mark.first_case
 def test_a_true_front_is_what_brute_force_tends_to(name, segments):
     words = "algorithm=random", "algorithm.points=sobol", f"problem={name}"
     front = configuration(*words).problem.front()

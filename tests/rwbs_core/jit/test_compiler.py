@@ -16,6 +16,7 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("delay", [0.2, 1.1])
+@pytest.mark.first_case
 def test_ctrl_c_during_a_compilation_ends_the_command(folder, monkeypatch, delay):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
     process = start("algorithm=memetic")
@@ -49,6 +50,7 @@ def compute(cache, **options):
     return subprocess.check_output(words, env=environment, text=True, **options).strip()
 
 
+@pytest.mark.exhaustive
 def test_a_damaged_cache_is_written_anew(tmp_path):
     assert compute(tmp_path) == "25.0 compiled"
     for pattern, damage in [
@@ -61,6 +63,7 @@ def test_a_damaged_cache_is_written_anew(tmp_path):
     assert compute(tmp_path) == "25.0 loaded"
 
 
+@pytest.mark.exhaustive
 def test_a_cache_with_no_room_only_costs_time(tmp_path):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))

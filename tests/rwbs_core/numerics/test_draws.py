@@ -1,5 +1,6 @@
 import numba
 import numpy as np
+import pytest
 
 from rwbs_core.numerics.draws import draw_block, draw_normal, draw_uniform
 
@@ -10,6 +11,7 @@ def mixed_draws(rng, rows):
         draw_block(rng, rows[i, 3:])
 
 
+@pytest.mark.slow
 def test_they_are_numpys_numbers_bit_for_bit():
     ours, theirs, rows = np.random.default_rng(7), np.random.default_rng(7), np.empty((30_000, 6))
     numba.njit(mixed_draws)(ours, rows)

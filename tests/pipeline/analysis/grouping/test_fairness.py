@@ -28,6 +28,7 @@ def test_a_sweep_show_and_a_report_warn_of_a_penalised_rival(command, folder):
         ["algorithm=auto problem=g06", "algorithm=slsqp problem=g11"],
     ],
 )
+@pytest.mark.first_case
 def test_a_fair_comparison_has_no_warning(sweeps, command):
     for line in sweeps:
         command(*line.split(), *SMALL)

@@ -19,6 +19,7 @@ def problem(write):
     return lambda more, name="two": write(f"conf/problem/{name}.yaml", common + more)
 
 
+@pytest.mark.exhaustive
 def test_every_reader_measures_from_it(command, problem, folder):
     problem("reference: [-40, 30]")
     command(*SWEEP)

@@ -19,6 +19,7 @@ DECIMALS = st.builds(Fraction, st.integers(-9999, 9999), st.sampled_from([1, 10,
 
 
 @given(st.lists(st.tuples(DECIMALS, DECIMALS), min_size=1, max_size=8), st.booleans())
+@pytest.mark.slow
 def test_a_linear_limit_agrees_with_exact_arithmetic(terms, is_sparse):
     row, x = np.array(terms, dtype=float).T
     matrix, exact = sparse.csr_array([row]) if is_sparse else row, sum(a * b for a, b in terms)

@@ -171,6 +171,7 @@ def test_each_released_format_is_read_and_left_alone(command, best, folder, rele
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_run_that_is_being_written_is_read_by_every_command(mine, command, best):
     mine("__import__('time').sleep(0.02); return x[0] + x[1], x[0]", NAMED)
     process = start("problem=mine", "algorithm=nsga2", "budget=100000", "trace=improvements")
@@ -196,6 +197,7 @@ NOISY = (
 
 
 @pytest.mark.parametrize(("sign", "direction"), [(1, "minimize"), (-1, "maximize")])
+@pytest.mark.first_case
 def test_repeats_take_the_luck_out_of_a_noisy_best(mine, command, best, sign, direction):
     mine(
         NOISY.format(f"{sign} * "), TWO + f"seed_argument: seed\ndirection: {direction}", "x, seed"

@@ -190,6 +190,7 @@ def test_tables_in_memory():
     assert found.x.tolist() == [1, 1, 1]
 
 
+@pytest.mark.slow
 def test_polars():
     assert started(pytest.importorskip("polars").from_pandas(FRAME)) == EXPECTED
 

@@ -90,6 +90,7 @@ def test_any_text_compiles_in_a_long_table(folder):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_users_method_has_the_same_look_in_another_process():
     code = "from pipeline.report.render.style import *; print(colour_of('mine'), marker_of('mine'))"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout

@@ -43,6 +43,7 @@ def test_a_failed_run_is_reported_with_its_design_first(command, write, folder):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_named_objectives_stay_text_and_few_points_give_a_warning(command, write, folder):
     write("model.py", "def f(**x):\n    return x['seed'], x['self'], x['seed'] + x['self']\n")
     write(

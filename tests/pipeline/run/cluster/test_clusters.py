@@ -174,6 +174,7 @@ def test_another_host_is_alive_while_its_heartbeat_changes(folder, monkeypatch, 
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_run_that_was_taken_over_is_no_longer_paid_for(whole, monkeypatch):
     monkeypatch.setenv("PAUSE", "0.3")
     process = start(*SWEEP, "seed=0")

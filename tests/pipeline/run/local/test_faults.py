@@ -37,6 +37,7 @@ LONG_RUN = ("algorithm=rwbs", "budget=3000000", "algorithm.population_size=50")
         (LONG_RUN, signal.SIGINT, 130),
     ],
 )
+@pytest.mark.first_case
 def test_the_same_command_completes_an_ended_sweep(command, words, number, code):
     command(*words, "db=whole.db")
     process = start(*words, "workers=1")
@@ -54,6 +55,7 @@ def test_the_same_command_completes_an_ended_sweep(command, words, number, code)
     assert contents() == whole
 
 
+@pytest.mark.exhaustive
 def test_a_full_disk(command):
     words = "seed=range(0,400)", "-m"
     command(*words, "db=whole.db")
@@ -138,6 +140,7 @@ def _kill(process):
         exhaustive(("x0={x0:0.5,x1:0.5,value:7}",), 59),
     ],
 )
+@pytest.mark.first_case
 def test_a_kill_loses_no_call_that_waits_for_a_locked_file(command, write, more, calls):
     write("model.py", HELD_BACK)
     command(*COSTLY, *more, "db=whole.db")
@@ -153,6 +156,7 @@ def test_a_kill_loses_no_call_that_waits_for_a_locked_file(command, write, more,
     assert [path.name for path in Path(DB).parent.iterdir()] == ["results.db"]
 
 
+@pytest.mark.exhaustive
 def test_a_side_file_is_deleted_once_its_values_are_stored(write):
     write("model.py", HELD_BACK)
     finish(_paid_while_the_file_is_locked(COSTLY, 60, lambda process: None))
@@ -160,6 +164,7 @@ def test_a_side_file_is_deleted_once_its_values_are_stored(write):
     assert [path.name for path in Path(DB).parent.iterdir()] == ["results.db"]
 
 
+@pytest.mark.exhaustive
 def test_a_new_database_takes_nothing_from_the_side_file_of_a_deleted_one(command, write):
     write("model.py", HELD_BACK)
     _paid_while_the_file_is_locked(COSTLY, 60, _kill)
@@ -171,6 +176,7 @@ def test_a_new_database_takes_nothing_from_the_side_file_of_a_deleted_one(comman
 @pytest.mark.parametrize(
     "more", [(), pytest.param(("-m", "hydra/launcher=submitit_local"), marks=pytest.mark.servers)]
 )
+@pytest.mark.exhaustive
 def test_a_larger_budget_takes_the_values_of_a_side_file(command, write, more):
     if more:
         needs("submitit")
@@ -197,6 +203,7 @@ def _wait_until_no_call_comes():
 
 
 @pytest.mark.parametrize("parallel", [exhaustive(1), 3])
+@pytest.mark.exhaustive
 def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, write, parallel):
     write("model.py", STEADY)
     words = *COSTLY[:-1], "algorithm.population_size=9", f"budget={70 * parallel}"
@@ -212,6 +219,7 @@ def test_a_run_that_waits_to_look_points_up_has_no_paid_value_in_hand(command, w
 
 
 @pytest.mark.parametrize("more", [exhaustive(()), ("problem.deterministic=true",)])
+@pytest.mark.exhaustive
 def test_ctrl_c_stops_the_calls_while_the_file_is_locked(write, more):
     write("model.py", STEADY)
     process = start(*COSTLY[:-1], "budget=400", *more)

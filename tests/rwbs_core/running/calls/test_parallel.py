@@ -46,6 +46,8 @@ def traces(*databases):
         {"constraints": {"type": "ineq", "fun": lambda x: x[0] - 1}, "handling": "repair"},
     ],
 )
+@pytest.mark.first_case
+@pytest.mark.slow
 def test_the_trace_is_the_serial_one(options, folder):
     with ProcessPoolExecutor(3) as processes:
         for db, parallel in {"a.db": 1, "b.db": 4, "c.db": processes}.items():
@@ -153,6 +155,7 @@ def f(x):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.first_case
 def test_a_kill_amid_a_batch_loses_no_call_that_had_ended(how, write, command):
     write("model.py", STUCK)
     write("stuck", "")

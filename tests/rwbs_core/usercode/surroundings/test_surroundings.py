@@ -101,6 +101,7 @@ SAME = "def same(value):\n    return value"
     ],
     ids=["folder in a call", "folder at import", "argparse", "pool"],
 )
+@pytest.mark.first_case
 def test_it_works(write, source):
     write("case/zero", "0")
     write("model.py", source)
@@ -120,6 +121,7 @@ def test_it_works(write, source):
     ],
     ids=["pool", "argparse"],
 )
+@pytest.mark.first_case
 def test_it_gets_a_message_and_does_not_hang(write, source, expected):
     write("model.py", source)
     assert expected in start(*CUSTOM, "budget=5").communicate(timeout=120)[1]
@@ -138,6 +140,7 @@ DECK = 'x=$(tr -d "[]"); printf . >> calls; {}; sleep 0.02; {}'
         ("python", "python"),
     ],
 )
+@pytest.mark.first_case
 def test_files_of_fixed_names_never_mix_values(command, caplog, write, write_it, read_it):
     write("run.sh", DECK.format(write_it, read_it))
     write(
