@@ -23,6 +23,7 @@ from pipeline.report.figures import (
     landscapes,
     rankings,
     runtimes,
+    surfaces,
     tuning,
 )
 from pipeline.report.render.page import Note, Page, Part, Section
@@ -185,7 +186,7 @@ def _drawn(
 def _study(chosen: Selection, study: Study) -> Iterator[Chart | Table]:
     trials = read_trials(chosen.database, study)
     if study.kind == "surface":
-        yield from tuning.surfaces(study, trials)
+        yield from surfaces.surfaces(study, trials)
         return
     assert study.outcome
     problems = problem_labels(chosen.database, study)

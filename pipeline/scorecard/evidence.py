@@ -10,7 +10,7 @@ from sqlalchemy import select
 from pipeline.analysis.grouping.labels import flatten
 from pipeline.analysis.performance.samples import Sample
 from pipeline.analysis.selection.choosing import Selection
-from pipeline.analysis.sensitivity.effects import Surface
+from pipeline.analysis.sensitivity.surfaces import Surface
 from pipeline.configuration.spec import Configurator
 from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.stored_configuration import ConfigurationRow

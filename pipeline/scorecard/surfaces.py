@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import stats
 
-from pipeline.analysis.sensitivity.effects import variance_shares
+from pipeline.analysis.sensitivity.surfaces import variance_shares
 from rwbs_core.model.problem import Array
 
 

@@ -4,8 +4,9 @@ from pipeline.analysis.designs.best import answers
 from pipeline.analysis.selection.choosing import select_from
 from pipeline.cli.arguments import Arguments, command_keys
 from pipeline.cli.output.designs import print_briefly
-from pipeline.cli.output.studies import print_study, print_surface
+from pipeline.cli.output.studies import print_study
 from pipeline.cli.output.summaries import print_summaries
+from pipeline.cli.output.surfaces import print_surface
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.runs.studies import read_trials
 from rwbs_core.printing import printable

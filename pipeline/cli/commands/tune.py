@@ -7,7 +7,8 @@ from pathlib import Path
 from pipeline.cli.arguments import Arguments
 from pipeline.cli.output.inspection import inspect_config
 from pipeline.cli.output.progress import ProgressDisplay
-from pipeline.cli.output.studies import print_study, print_surface
+from pipeline.cli.output.studies import print_study
+from pipeline.cli.output.surfaces import print_surface
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.launching import Executor
 from pipeline.tune.plans import plan_tuning, tuning_overrides

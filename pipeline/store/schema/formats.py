@@ -7,7 +7,7 @@ from sqlalchemy import Connection, inspect, text
 from pipeline.store.schema.models import VIEWS, Base
 from rwbs_core.errors import InputError
 
-FORMAT = 3  # the revision of the newest migration
+FORMAT = 4  # the revision of the newest migration
 _VERSION_TABLE = """
     CREATE TABLE alembic_version (
         version_num VARCHAR(32) NOT NULL, CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num)

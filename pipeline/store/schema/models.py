@@ -213,6 +213,16 @@ class StoredTrial(Base):
     error: Mapped[float | None]
 
 
+class TrialNote(Base):
+    """Why a trial is invalid, or was dropped from a race."""
+
+    __tablename__ = "trial_notes"
+
+    study_id: Mapped[StudyId]
+    number: Mapped[int] = mapped_column(primary_key=True)
+    reason: Mapped[str]
+
+
 class TrialMember(Base):
     __tablename__ = "trial_configurations"
 

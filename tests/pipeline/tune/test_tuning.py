@@ -7,7 +7,7 @@ import optuna
 import pytest
 
 from pipeline import Results
-from pipeline.analysis.sensitivity.effects import variance_shares
+from pipeline.analysis.sensitivity.surfaces import variance_shares
 from pipeline.sweep.composer import Composer
 from pipeline.tune.plans import plan_tuning
 from pipeline.tune.sampling import Sampler

@@ -1,0 +1,16 @@
+"""Format 4 adds tables, and changes none."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "4"
+down_revision = "3"
+
+
+def upgrade() -> None:
+    op.create_table(
+        "trial_notes",
+        sa.Column("study_id", sa.Integer, sa.ForeignKey("studies.id"), primary_key=True),
+        sa.Column("number", sa.BigInteger, primary_key=True),
+        sa.Column("reason", sa.Text, nullable=False),
+    )
