@@ -23,7 +23,6 @@ from pipeline.report.figures import (
     landscapes,
     rankings,
     runtimes,
-    surfaces,
     tuning,
 )
 from pipeline.report.render.page import Note, Page, Part, Section
@@ -35,6 +34,7 @@ from pipeline.report.sections.designs import design_sections
 from pipeline.report.sections.partial_runs import partial_runs
 from pipeline.report.sections.provenance import launches_of, provenance
 from pipeline.report.sections.summaries import summary_tables, targets_table
+from pipeline.report.sections.surfaces import read_surfaces, surface_sections
 from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.studies import Study, read_trials
 from rwbs_core.errors import InputError
@@ -91,16 +91,15 @@ def _sections(
         [each for each in configurations if each.is_users or each.problem not in compared],
     )
     found.sort(key=lambda answer: not answer.problem.users)
-    studies = [
-        s for s in chosen.studies if s.outcome or (s.kind == "surface" and read_trials(database, s))
-    ]
-    if not groups and not studies and not found:
+    studies = [study for study in chosen.studies if study.outcome]
+    surfaces = read_surfaces(database, chosen.studies)
+    if not groups and not studies and not surfaces and not found:
         raise InputError("There is no run to report on. Run a sweep, or lift a filter.")
     scorers = {group: Scorer(group, tolerance) for group in groups}
     verdicts = [verdict(scorers[group]) for group in groups if group.meetings]
     partial = partial_runs(database, everything)
 
-    run = list(opening.what_was_run(sources, groups, studies))
+    run = list(opening.what_was_run(sources, groups, studies, surfaces))
     finished = [entry.configuration for group in groups for entry in group.entries]
     if unfair := penalised_rivals(database, finished):
         run.append(Note(unfair, warning=True))
@@ -119,6 +118,7 @@ def _sections(
         yield Section(name, _problem(list(own)), folded=answered or len(compared) > 1)
     for place, study in enumerate(studies):
         yield Section(study.name, _study(chosen, study), folded=bool(groups) or place >= 3)
+    yield from surface_sections(surfaces, folded=bool(groups))
     yield Section("Parameters, versions and commands", provenance(database, everything, launches))
 
 
@@ -185,9 +185,6 @@ def _drawn(
 
 def _study(chosen: Selection, study: Study) -> Iterator[Chart | Table]:
     trials = read_trials(chosen.database, study)
-    if study.kind == "surface":
-        yield from surfaces.surfaces(study, trials)
-        return
     assert study.outcome
     problems = problem_labels(chosen.database, study)
     yield from tuning.studies(study, trials[: study.outcome["trials"]], problems)

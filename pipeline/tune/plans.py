@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pipeline.analysis.performance.metrics import Name, sign_of
+from pipeline.analysis.performance.metrics import COUNTS, Name, sign_of
 from pipeline.configuration.budgets import BUDGET_KEYS
 from pipeline.configuration.identity import canonical
 from pipeline.configuration.spec import Configuration, Configurator
@@ -38,6 +38,7 @@ class Keys(NamedTuple):
     fresh_seeds: Annotated[int, Range(2, FIRST_FRESH_SEED)] = 2
     out: str = "conf"
     axes: list[str] | None = None
+    pool: bool = False
     budget: Annotated[int, Range(1)] | None = None
 
 
@@ -80,10 +81,13 @@ def plan_tuning(composer: Composer, arguments: Sequence[str]) -> tuple[list[Plan
 def _group(point: SweepPoint) -> str:
     """A key that is equal for the points of the sweep that form one study.
 
-    A study may span several problems, but a surface has only one.
+    A study may span several problems, but a surface has only one, whose instances it may pool.
     """
     settings = point.settings
     if settings["tune"].get("kind") == "surface":
+        if settings["tune"].get("pool") and settings["problem"].get("instance"):
+            moved = {**settings["problem"], "instance": "moved"}
+            return canonical({**settings, "problem": moved, "seed": None})
         return canonical(settings)
     own = {key: repr(value) for key, value in point.given.items() if key.startswith("algorithm.")}
     return canonical([settings["algorithm"]["name"], own, settings["tune"], point.experiment])
@@ -95,7 +99,7 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
     other = (
         {"sampler", "trials", "fresh_seeds", "out"}
         if keys.kind == "surface"
-        else {"axes", "budget"}
+        else {"axes", "budget", "pool"}
     )
     for key in other & first["tune"].keys():
         raise InputError(f"tune.{key} is not a key of a {keys.kind}. See them with --cfg job.")
@@ -116,6 +120,7 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
     )
     if keys.kind == "surface":
         space = _axes(space, keys.axes)
+        _check_pool(metric, defaults)
     variables = variables_of(space)
     for variable in variables.values():
         distribution_of(variable)
@@ -142,7 +147,7 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
         algorithm=algorithm,
         experiment=points[0].experiment or "",
         metric=metric,
-        sign=sign_of(metric, int(defaults[0].problem.sign)) if len(points) == 1 else 1,
+        sign=sign_of(metric, int(defaults[0].problem.sign)) if len(points) == 1 or keys.pool else 1,
         seeds=keys.seeds,
         settings=settings,
     )
@@ -187,6 +192,17 @@ def _for_metric(point: SweepPoint, metric: str, keys: Keys) -> SweepPoint:
     if all(settings.get(key) is None for key in BUDGET_KEYS) and "builder" in settings["problem"]:
         settings["budget"] = keys.budget
     return point._replace(settings=settings)
+
+
+def _check_pool(metric: str, instances: Sequence[Configuration]) -> None:
+    if metric == "hypervolume" and len(instances) > 1:
+        raise InputError("tune.pool cannot pool hypervolumes. Remove it, for a surface of each.")
+    fixed = instances[0].settings["tolerance"] is None
+    if metric in COUNTS and fixed and len({each.problem.optimum for each in instances}) > 1:
+        raise InputError(
+            "tune.pool: these instances have different optima, so one target does not suit them. "
+            "Give tolerance in place of target."
+        )
 
 
 def _axes(space: dict[str, Any], axes: list[str] | None) -> dict[str, Any]:

@@ -32,6 +32,7 @@ class Pool(Sample):
         self.instances = np.repeat([part.configuration.instance for part in parts], sizes)
         self._offsets = np.repeat(offsets, sizes)[:, None]
         self.ids, self.evaluations, self.hits = map(joined, ("ids", "evaluations", "hits"))
+        self.run_seeds = joined("run_seeds")
         self.costs = joined("costs") - self._offsets[:, 0]
         self.tolerance: float | None = self.configuration.parsed_settings["tolerance"]
         self.optimum, self.target = first.optimum, first.target

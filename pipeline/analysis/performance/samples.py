@@ -23,8 +23,18 @@ Draws = NDArray[np.int64]  # a row of indices of runs for each resample
 COCO_PRECISIONS = 10.0 ** np.linspace(2, -8, 51)
 
 _MOST_CURVE_CELLS = 10_000_000
-_COLUMNS = [Run.status, Run.id, Run.evaluations, Run.hit_at, Run.best_value, Run.non_finite]
-_RUN = np.dtype([("id", "i8"), ("evaluations", "i8"), ("hit_at", "i8"), ("cost", "f8")])
+_COLUMNS = [
+    Run.status,
+    Run.id,
+    Run.seed,
+    Run.evaluations,
+    Run.hit_at,
+    Run.best_value,
+    Run.non_finite,
+]
+_RUN = np.dtype(
+    [("id", "i8"), ("seed", "i8"), ("evaluations", "i8"), ("hit_at", "i8"), ("cost", "f8")]
+)
 
 _BEST_SO_FAR = (
     select(Improvement.value)
@@ -53,17 +63,18 @@ class Sample:
             runs = np.fromiter(
                 self._finished(runs_of(connection, _COLUMNS, configuration.id, seeds)), _RUN
             )
-        self.ids, self.evaluations = runs["id"], runs["evaluations"]
+        self.ids, self.run_seeds, self.evaluations = runs["id"], runs["seed"], runs["evaluations"]
         self.hits, self.costs = runs["hit_at"], runs["cost"]  # a hit is 0 if it never succeeded
         self.target: float | None = _cost(configuration.target, sign)
         self.optimum: float | None = _cost(configuration.optimum, sign)
 
-    def _finished(self, runs: Iterable[Any]) -> Iterator[tuple[int, int, int, float]]:
+    def _finished(self, runs: Iterable[Any]) -> Iterator[tuple[int, int, int, int, float]]:
         sign = self.configuration.sign
-        for status, number, evaluations, hit_at, best, non_finite in runs:
+        for status, number, seed, evaluations, hit_at, best, non_finite in runs:
             if status == DONE:
                 self.non_finite += non_finite
-                yield number, evaluations, hit_at or 0, math.inf if best is None else sign * best
+                cost = math.inf if best is None else sign * best
+                yield number, seed, evaluations, hit_at or 0, cost
             else:
                 self.failed += status == FAILED
                 self.unfinished += status != FAILED

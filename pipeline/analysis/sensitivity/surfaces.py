@@ -1,6 +1,5 @@
-"""A surface's shares of the variance, and where it is as good as its best cell."""
+"""A surface's cells, as they follow from their runs, and its shares of the variance."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,11 +7,56 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.analysis.performance.statistics import holm
-from pipeline.store.runs.studies import COMPLETE, Study, Trial
+from pipeline.analysis.performance.metrics import Metric
+from pipeline.analysis.performance.pools import Pool
+from pipeline.analysis.performance.samples import Draws, Sample, everyone
+from pipeline.analysis.performance.statistics import bootstrap
+from pipeline.store.database import Database
+from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.studies import COMPLETE, INVALID, NEVER, Study, Trial
 from rwbs_core.model.problem import Array
 
-_SIGNIFICANCE = 0.05
+_RESAMPLES = 200  # enough for a standard error
+
+
+def cell_of(number: int, params: dict[str, Any], metrics: Sequence[Metric]) -> Trial:
+    """A cell as it is stored, from its metric on each instance. With none, it is invalid."""
+    if not metrics:
+        return Trial(number, params, INVALID)
+    metric = metrics[0]
+    parts = sorted((each.sample for each in metrics), key=lambda each: each.configuration.instance)
+    if len(parts) > 1:
+        metric = Metric(metric.name, Pool(parts, len({each.optimum for each in parts}) > 1))
+    seeds = len(parts[0])
+
+    def loss(drawn: Draws) -> Array:
+        # Runs of one seed may share its luck, so a seed is drawn with its run on every instance.
+        return metric.analysed(np.hstack([drawn + seeds * i for i in range(len(parts))]))
+
+    resampled = bootstrap(loss, seeds, _RESAMPLES)
+    return Trial(
+        number,
+        params,
+        NEVER if metric.never_succeeds else COMPLETE,
+        metric.value,
+        float(metric.analysed(everyone(metric.sample))[0]),
+        float(resampled.std()) if np.isfinite(resampled).all() else None,
+        tuple(sorted(each.configuration.id for each in parts)),
+    )
+
+
+def recomputed_cell(
+    database: Database, study: Study, trial: Trial, reference: Array | None = None
+) -> Trial:
+    """The cell as the stored runs of its configurations give it; invalid if any run is missing.
+
+    Only the trial's number, parameters and configurations are read. Hypervolume needs ``reference``.
+    """
+    rows = stored_configurations(database, trial.configuration_ids)
+    samples = [Sample(database, each, range(study.seeds)) for each in rows]
+    whole = all(len(each) == study.seeds for each in samples)
+    metrics = [Metric(study.metric, each, reference) for each in samples] if whole else []
+    return cell_of(trial.number, trial.params, metrics)
 
 
 def variance_shares(table: Array) -> tuple[float, float, float]:
@@ -45,6 +89,8 @@ class Surface:
     values: Array  # the metric; not finite where a cell is invalid or never succeeds
     losses: Array  # on the scale of the analysis
     errors: Array  # their standard errors
+    choices: list[bool]  # for each parameter, whether its levels are choices, which have no order
+    seeds: int
 
     @classmethod
     def of(cls, study: Study, trials: Sequence[Trial]) -> "Surface":
@@ -52,15 +98,25 @@ class Surface:
         shape = len(levels[0]), len(levels[1])
         states = np.full(shape, "", dtype="U10")
         values, losses, errors = np.full((3, *shape), np.nan)
+        choices = ["choices" in study.settings["space"][name] for name in names]
+        surface = cls(names, levels, states, values, losses, errors, choices, study.seeds)
         for trial in trials:
-            cell = tuple(each.index(trial.params[n]) for n, each in zip(names, levels, strict=True))
+            cell = surface.place_of(trial)
             states[cell] = trial.state
             values[cell], losses[cell], errors[cell] = np.array(
                 [trial.value, trial.loss, trial.error], dtype=float
             )
         values[states != COMPLETE] = np.nan
         losses[np.isinf(losses)] = np.nan
-        return cls(names, levels, states, values, losses, errors)
+        return surface
+
+    def place_of(self, trial: Trial) -> tuple[int, ...]:
+        pairs = zip(self.names, self.levels, strict=True)
+        return tuple(levels.index(trial.params[name]) for name, levels in pairs)
+
+    @property
+    def valid(self) -> NDArray[np.bool_]:
+        return np.isin(self.states, [COMPLETE, NEVER])
 
     @property
     def best(self) -> tuple[int, int] | None:
@@ -79,21 +135,11 @@ class Surface:
         """The part of the variance that the choice of seeds alone would give."""
         total = float(np.nanvar(self.losses))
         errors = self.errors[np.isfinite(self.errors)]
-        return min(float(np.mean(errors**2)) / total, 1.0) if total and len(errors) else 0.0
+        if not total or not len(errors) or self.seeds < 2:
+            return 0.0
+        # A bootstrap's variance is too low by this factor.
+        return min(float(np.mean(errors**2)) * self.seeds / (self.seeds - 1) / total, 1.0)
 
-    @property
-    def as_good_as_best(self) -> NDArray[np.bool_]:
-        """The cells that one-sided tests with Holm's correction do not find worse."""
-        region = np.zeros(self.states.shape, dtype=bool)
-        if (best := self.best) is not None:
-            tested = self.states == COMPLETE
-            spread = np.nan_to_num(np.hypot(self.errors[tested], self.errors[best]))
-            z = (self.losses[tested] - self.losses[best]) / np.maximum(spread, 1e-100)
-            p_values = np.array([math.erfc(each / math.sqrt(2)) / 2 for each in z])
-            region[tested] = holm(p_values) > _SIGNIFICANCE
-        return region
-
-    def best_level(self, axis: int) -> Any:
-        """The level of one parameter with the lowest loss, averaged over the other parameter."""
-        means = np.ma.masked_invalid(self.losses).mean(axis=1 - axis)
-        return self.levels[axis][int(means.argmin())]
+    def mean_losses(self, axis: int) -> Array:
+        """The loss at each level of one parameter, averaged over the other; infinite with none."""
+        return np.asarray(np.ma.masked_invalid(self.losses).mean(axis=1 - axis).filled(np.inf))

@@ -6,7 +6,7 @@ from pipeline.cli.arguments import Arguments, command_keys
 from pipeline.cli.output.designs import print_briefly
 from pipeline.cli.output.studies import print_study
 from pipeline.cli.output.summaries import print_summaries
-from pipeline.cli.output.surfaces import print_surface
+from pipeline.cli.output.surfaces import print_surfaces
 from pipeline.store.database import DEFAULT_LOCATION, Database
 from pipeline.store.runs.studies import read_trials
 from rwbs_core.printing import printable
@@ -28,14 +28,17 @@ def execute(arguments: Arguments) -> int:
     summaries = print_summaries(database, dict.fromkeys(chosen.configuration_ids), reference)
     users = [each.configuration for each in summaries if each.configuration.is_users]
     print_briefly(answers(database, users))
+    surfaces = []
     for study in chosen.studies:
         if study.outcome:
             print_study(database, study)
         elif study.kind == "surface" and read_trials(database, study):
-            print_surface(database, study)
+            surfaces.append(study)
+            continue
         else:
             print(printable(f"The {study.kind} {study.name} is unfinished."))
         print()
+    print_surfaces(database, surfaces)
     print(f"Finished runs of sweeps: {sum(each.runs for each in summaries)}.")
     print(f"Database: {database.name}")
     return 0

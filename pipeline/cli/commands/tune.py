@@ -8,7 +8,7 @@ from pipeline.cli.arguments import Arguments
 from pipeline.cli.output.inspection import inspect_config
 from pipeline.cli.output.progress import ProgressDisplay
 from pipeline.cli.output.studies import print_study
-from pipeline.cli.output.surfaces import print_surface
+from pipeline.cli.output.surfaces import print_surfaces
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.launching import Executor
 from pipeline.tune.plans import plan_tuning, tuning_overrides
@@ -26,14 +26,14 @@ def execute(arguments: Arguments) -> int:
     plans, options = plan_tuning(composer, overrides)
     run = Executor(composer, options)
     database = run.database
+    surfaces = []
     for plan in plans:
         kind, runs = plan.keys.kind, plan.keys.seeds * len(plan.points)
         start = f"Starting the {kind} {plan.study.name}: {plan.keys.trials} trials of {runs} runs."
         print(printable(start), file=sys.stderr)
         if kind == "surface":
             with ProgressDisplay() as display:
-                study = run_surface(run, plan, display)
-            print_surface(database, study)
+                surfaces.append(run_surface(run, plan, display))
         else:
             with ProgressDisplay("trials") as display:
                 study = run_study(run, plan, display)
@@ -43,6 +43,7 @@ def execute(arguments: Arguments) -> int:
             words += [] if Path(plan.keys.out) == Path("conf") else ["--config-dir", plan.keys.out]
             print(printable(f"Winner: {path}"))
             print(printable(f"Run it: rwbs-lab {shlex.join(words)}"))
-        print(flush=True)
+            print(flush=True)
+    print_surfaces(database, surfaces)  # last, since each is named by how it differs from the rest
     print(f"Database: {database.name}")
     return 0

@@ -1,16 +1,22 @@
 """Surfaces, as in Page et al., Figs. 7 to 9."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from pipeline.analysis.performance.metrics import COUNTS, TITLES
-from pipeline.analysis.sensitivity.surfaces import Surface
-from pipeline.report.render.style import WIDTH, Chart, add_legend, literal, tilt
-from pipeline.store.runs.studies import INVALID, NEVER, Study, Trial
+from pipeline.analysis.performance.metrics import COUNTS
+from pipeline.analysis.sensitivity.surface_findings import AS_GOOD, BEST, Findings, level_text
+from pipeline.report.render.style import WIDTH, Chart, Grid, add_legend, literal, panels, tilt
+from pipeline.store.runs.studies import INVALID, NEVER
+from rwbs_core.printing import printable
+
+MOST_PANELS = 24
+_MOST_CHOICES = 24  # that an axis names
 
 _MARKS: dict[str, dict[str, Any]] = {
     "best cell": {"marker": "*", "color": "white", "markeredgecolor": "black", "markersize": 12},
@@ -26,50 +32,58 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def _name_levels(axis: Any, name: str, levels: Sequence[Any], most: int) -> None:
-    """Label an axis with a parameter's levels, which are evenly spaced whatever their values."""
-    ticks = range(0, len(levels), (len(levels) - 1) // most + 1)
-    texts = [f"{levels[i]:.3g}" if isinstance(levels[i], float) else str(levels[i]) for i in ticks]
-    axis.set_ticks(ticks, [literal(text, 12) for text in texts])
-    axis.set_label_text(literal(name))
+def _name_levels(axes: Any, found: Findings, most: int, named: bool = True) -> None:
+    """Label the axes with the parameters' levels, which are evenly spaced whatever their values."""
+    surface = found.surface
+    for axis, name, levels, choices in zip(
+        (axes.xaxis, axes.yaxis), surface.names, surface.levels, surface.choices, strict=True
+    ):
+        # A choice cannot be read off between its neighbours, so each has its name.
+        ticks = range(0, len(levels), (len(levels) - 1) // (_MOST_CHOICES if choices else most) + 1)
+        texts = [f"{v:.3g}" if isinstance(v := levels[i], float) else level_text(v) for i in ticks]
+        axis.set_ticks(ticks, [literal(text, 18) for text in texts])
+        axis.set_label_text(literal(name) if named else "")
+        if choices and axis is axes.xaxis and len(texts) * max(map(len, texts)) > 5 * most:
+            axis.set_tick_params(labelrotation=90)
 
 
-def surfaces(study: Study, trials: Sequence[Trial]) -> Iterator[Chart]:
-    surface, title = Surface.of(study, trials), TITLES[study.metric]
-    values = np.ma.masked_invalid(surface.values)
-    logarithmic = (
+def _logarithmic(found: Findings) -> bool:
+    values = np.ma.masked_invalid(found.surface.values)
+    return bool(
         values.count() > 0
         and values.min() > 0
-        and (study.metric in COUNTS or values.max() > 100 * values.min())
+        and (found.study.metric in COUNTS or values.max() > 100 * values.min())
     )
-    norm = (LogNorm if logarithmic else Normalize)(
+
+
+def _cell_text(found: Findings, place: tuple[int, ...], standing: str) -> str:
+    value = found.surface.values[place]
+    metric = f"{found.metric} {found.value_text(value)}" if np.isfinite(value) else ""
+    state = {NEVER: "never succeeds", INVALID: "invalid"}.get(found.surface.states[place], "")
+    return "\n".join(
+        map(printable, filter(None, [found.setting_text(place), metric, state, standing]))
+    )
+
+
+def _map(axes: Axes, found: Findings, size: float = 1) -> tuple[QuadMesh, Grid, dict[str, Any]]:
+    """Draw the cells and their marks. It returns the mesh, the cells' texts and the marks' looks."""
+    surface = found.surface
+    values = np.ma.masked_invalid(surface.values)
+    norm = (LogNorm if _logarithmic(found) else Normalize)(
         *((values.min(), values.max()) if values.count() else (0, 1))
     )
-    colours = "viridis" if study.sign > 0 else "viridis_r"
-    rows, columns = np.meshgrid(*map(range, values.shape), indexing="ij")
-    figure = Figure((WIDTH + 1, 4.3), layout="constrained")
-    solid: Any = figure.add_subplot(1, 2, 1, projection="3d")
-    flat = figure.add_subplot(1, 2, 2)
-
-    heights = np.ma.log10(values) if logarithmic else values
-    if values.count() and min(values.shape) > 1:
-        solid.plot_surface(
-            rows, columns, heights.filled(np.nan), cmap=colours, linewidth=0, rstride=1, cstride=1
-        )
-    solid.set_zlabel(f"log10 of {title}" if logarithmic else title)
-    tilt(solid, 28, 130)
-    mesh = flat.pcolormesh(rows, columns, values, norm=norm, cmap=colours, rasterized=True)
-    if min(values.shape) > 2 and values.count() and heights.max() > heights.min():
-        flat.contour(
-            rows, columns, heights, 6, colors="black", linewidths=0.4, alpha=0.6, linestyles="solid"
-        )
-    figure.colorbar(mesh, ax=flat, label=title)
-    best = np.zeros(values.shape, dtype=bool)
-    if surface.best:
-        best[surface.best] = True
+    edges = [np.arange(count + 1) - 0.5 for count in values.shape]
+    colours = "viridis" if found.study.sign > 0 else "viridis_r"
+    mesh = axes.pcolormesh(*edges, values.T, norm=norm, cmap=colours, rasterized=True)
+    for rule, own, choices in zip(
+        (axes.axvline, axes.axhline), edges, surface.choices, strict=True
+    ):
+        for edge in own[1:-1] if choices else ():
+            rule(edge, color="white", linewidth=2 * size)
+    standings = found.standings
     masks = (
-        best,
-        surface.as_good_as_best & ~best,
+        standings == BEST,
+        (standings == AS_GOOD) & (surface.states != NEVER),
         surface.states == NEVER,
         surface.states == INVALID,
     )
@@ -77,20 +91,65 @@ def surfaces(study: Study, trials: Sequence[Trial]) -> Iterator[Chart]:
     for (label, look), mask in zip(_MARKS.items(), masks, strict=True):
         if mask.any():
             looks[label] = {**look, "linestyle": ""}
-            flat.plot(rows[mask], columns[mask], **looks[label])
-    for axes, most in ((solid, 4), (flat, 8)):
-        for axis, name, levels in zip(
-            (axes.xaxis, axes.yaxis), surface.names, surface.levels, strict=True
-        ):
-            _name_levels(axis, name, levels, most)
-    flat.grid(False)
-    figure.suptitle(literal(f"{study.algorithm} on {study.settings['problems'][0]}", 80))
-    add_legend(figure, looks)
-    first, second, rest = surface.shares
-    yield Chart(
-        "surface",
-        f"The {title} of {study.seeds} runs in each cell. Shares of the variance: "
-        f"{surface.names[0]} {first:.2f}, {surface.names[1]} {second:.2f}, "
-        f"interaction and noise {rest:.2f}.",
-        figure,
+            axes.plot(*np.nonzero(mask), **looks[label] | {"markersize": size * look["markersize"]})
+    axes.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
+    axes.grid(False)
+    texts = [
+        [_cell_text(found, (row, column), each) for column, each in enumerate(own)]
+        for row, own in enumerate(standings.tolist())
+    ]
+    return mesh, Grid(axes, texts), looks
+
+
+def surface_chart(found: Findings) -> Chart:
+    surface, logarithmic = found.surface, _logarithmic(found)
+    values = np.ma.masked_invalid(surface.values)
+    heights = np.ma.log10(values) if logarithmic else values
+    # Nothing lies between two choices, so neither a relief nor a contour may join them.
+    relief = not any(surface.choices) and values.count() > 0 and min(values.shape) > 1
+    figure = Figure((WIDTH + 1 if relief else 0.75 * WIDTH, 4.3), layout="constrained")
+    flat = figure.add_subplot(1, 1 + relief, 1 + relief)
+    mesh, grid, looks = _map(flat, found)
+    _name_levels(flat, found, 8)
+    if values.count():
+        figure.colorbar(mesh, ax=flat, label=found.metric)
+    if relief:
+        places = np.indices(values.shape)
+        solid: Any = figure.add_subplot(1, 2, 1, projection="3d")
+        solid.plot_surface(
+            *places, heights.filled(np.nan), cmap=mesh.cmap, linewidth=0, rstride=1, cstride=1
+        )
+        solid.set_zlabel(f"log10 of {found.metric}" if logarithmic else found.metric)
+        tilt(solid, 28, 130)
+        _name_levels(solid, found, 4)
+        if min(values.shape) > 2 and heights.max() > heights.min():
+            flat.contour(
+                *places, heights, 6, colors="black", linewidths=0.4, alpha=0.6, linestyles="solid"
+            )
+    figure.suptitle(literal(found.name.title, 80 if relief else 64))
+    if looks:
+        add_legend(figure, looks)
+    caption = f"The {found.metric} of {found.runs} in each cell. Point at a cell for its numbers."
+    return Chart("surface", caption, figure, grids=[grid])
+
+
+def overview_chart(alike: Sequence[Findings], labels: Sequence[str], title: str) -> Chart:
+    """A small map of each surface. They have the same two parameters."""
+    figure, axes = panels(len(alike), 4, 2.0)
+    figure.set_figheight(figure.get_figheight() + 0.6)
+    grids, looks = [], {}
+    for each, found, label in zip(axes, alike, labels, strict=True):
+        _, grid, own = _map(each, found, min(0.8, 10 / max(found.surface.values.shape)))
+        _name_levels(each, found, 4, named=False)
+        each.set_title(literal(label, 24), fontsize=9)
+        grids.append(grid)
+        looks |= own
+    across, up = alike[0].surface.names
+    figure.suptitle(f"{literal(title, 90)}\n{literal(f'{across} across, {up} upwards', 90)}")
+    if looks:
+        add_legend(figure, {label: looks[label] for label in _MARKS if label in looks})
+    caption = (
+        f"The {alike[0].metric} in each cell. Darker is better, and each map has its own scale. "
+        "Point at a cell for its numbers."
     )
+    return Chart("overview", caption, figure, grids=grids)

@@ -60,7 +60,8 @@ class _Item:
     rows: list[list[str]] = field(default_factory=list)
     numeric: list[bool] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
-    curves: str = ""  # JSON
+    curves: str = ""  # JSON, as is the next
+    grids: str = ""
     warning: bool = False
 
 
@@ -114,10 +115,12 @@ class Page:
         chart.figure.savefig(self._out / f"{stem}.pdf", dpi=200, metadata={"CreationDate": None})
         width = int(110 * chart.figure.get_figwidth())
         curves = _as_script(curves_of(chart.figure)) if chart.curves else ""
+        grids = [{"box": g.axes.get_position().bounds, "texts": g.texts} for g in chart.grids]
         chart.figure.clear()
         gc.collect(1)
         files = [f"{stem}.png", f"{stem}.pdf"]
-        return _Item(chart.name, chart.caption, files, width, curves=curves)
+        hover = _as_script(grids) if grids else ""
+        return _Item(chart.name, chart.caption, files, width, curves=curves, grids=hover)
 
     def _listing(self, listing: Listing) -> _Item:
         name = f"tables/{slug(listing.name, self._names)}.txt"

@@ -36,11 +36,19 @@ WIDTH = 9.0  # inches
 ROW_LABEL = 34  # characters in one line of a row's label
 
 
+class Grid(NamedTuple):
+    """Equal cells that fill a panel, each with a text that the page shows on hovering."""
+
+    axes: Axes
+    texts: list[list[str]]  # by column from the left, and then from the bottom
+
+
 class Chart(NamedTuple):
     name: str
     caption: str
     figure: Figure
     curves: bool = False  # the page redraws its lines, to be hovered over and zoomed
+    grids: Sequence[Grid] = ()
 
 
 def theme() -> Any:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeline.analysis.designs.descriptions import counted
 from pipeline.analysis.performance.summary import beyond_optimum
+from pipeline.analysis.sensitivity.surface_findings import Findings
 from pipeline.report.comparison.groups import MOST_ENTRIES, ProblemRuns
 from pipeline.report.comparison.verdicts import Verdict, standings
 from pipeline.report.render.page import Note, Part
@@ -34,8 +35,24 @@ def _problems(groups: Sequence[ProblemRuns]) -> str:
     return f"{len(groups):,} problems"
 
 
+def _mapped(surfaces: Sequence[Findings]) -> str:
+    problems = list(dict.fromkeys(each.name.problem for each in surfaces))
+    where = " and on ".join(problems)
+    if len(problems) > 2:
+        names = listed(each.study.settings["problems"][0] for each in surfaces)
+        where = f"{len(problems):,} problems ({names})"
+    return (
+        f"{counted(len(surfaces), 'surface')} {'map' if len(surfaces) > 1 else 'maps'} "
+        f"{listed(each.name.algorithm for each in surfaces)} over "
+        f"{listed(name for each in surfaces for name in each.surface.names)}, on {where}."
+    )
+
+
 def what_was_run(
-    sources: Sequence[str], groups: Sequence[ProblemRuns], studies: Sequence[Study]
+    sources: Sequence[str],
+    groups: Sequence[ProblemRuns],
+    studies: Sequence[Study],
+    surfaces: Sequence[Findings] = (),
 ) -> Iterator[Note]:
     sentences = []
     if entries := [entry for group in groups for entry in group.entries]:
@@ -52,10 +69,11 @@ def what_was_run(
             sentences.append("The moved instances of a function count as one problem.")
     for study in studies[:3]:
         outcome = _OF_STUDY.get((study.outcome or {}).get("verdict", ""), "")
-        mapped = f"The surface {study.name} maps {study.algorithm} over two of its parameters."
-        sentences.append(f"The study {study.name} {outcome}." if outcome else mapped)
+        sentences.append(f"The study {study.name} {outcome}.")
     if len(studies) > 3:
-        sentences.append(f"{len(studies) - 3:,} more studies and surfaces follow.")
+        sentences.append(f"{len(studies) - 3:,} more studies follow.")
+    if surfaces:
+        sentences.append(_mapped(surfaces))
     yield Note(f"From {', '.join(sources)}. {' '.join(sentences)}".strip())
     if unsure := listed(group.name for group in groups if not group.one_version):
         yield Note(

@@ -68,6 +68,34 @@ for (const source of document.querySelectorAll("script.curves")) {
   });
 }
 
+// The text of the cell at a place in a figure, which is given as shares of its width and height.
+function textAt(grids, x, y) {
+  for (const { box: [left, bottom, width, height], texts } of grids) {
+    const column = texts[Math.floor((x - left) / width * texts.length)];
+    const text = column?.[Math.floor((y - bottom) / height * column.length)];
+    if (text) return text;
+  }
+  return "";
+}
+
+const tip = element("div", document.body, { className: "tip", role: "tooltip", hidden: true });
+addEventListener("scroll", () => { tip.hidden = true; });
+for (const source of document.querySelectorAll("script.grids")) {
+  const grids = JSON.parse(source.textContent);
+  const image = source.parentElement.querySelector("img");
+  const show = ({ clientX: x, clientY: y }) => {
+    const { left, bottom, width, height } = image.getBoundingClientRect();
+    tip.textContent = textAt(grids, (x - left) / width, (bottom - y) / height);
+    tip.hidden = !tip.textContent;
+    const room = document.documentElement.clientWidth - tip.offsetWidth;
+    tip.style.left = `${Math.max(0, Math.min(x + 12, room))}px`;
+    tip.style.top = `${y > tip.offsetHeight + 12 ? y - tip.offsetHeight - 12 : y + 20}px`;
+  };
+  // A tap on a phone sends mouse events too.
+  image.addEventListener("mousemove", show);
+  image.addEventListener("mouseleave", () => { tip.hidden = true; });
+}
+
 for (const table of document.querySelectorAll("table.long")) {
   const search = Object.assign(document.createElement("input"), {
     type: "search",
