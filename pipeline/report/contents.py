@@ -155,7 +155,8 @@ def _centre_bias(groups: Sequence[ProblemRuns]) -> Iterator[Part]:
     bias = centre_bias(groups)
     yield from rankings.centre_bias_chart(bias)
     caption = (
-        "ERT on the moved instances together, and at instance 0, with a 95% bootstrap interval."
+        "ERT on the moved instances together, and at instance 0, with a 95% bootstrap interval. "
+        "It is widened to 1 unless a rank-sum test at 5% finds the same difference."
     )
     yield Table("centre bias", caption, bias.drop(columns="algorithm"))
 

@@ -17,6 +17,8 @@ from rwbs_core.printing import printable
 # The database cannot tell an interrupted run from one that goes on.
 STATUS_WORDS = {DONE: "finished", FAILED: "failed", RUNNING: "unfinished"}
 
+_FEWEST_TESTED = 4  # with fewer repeats, a few equal values pass for an absence of noise
+
 
 def exact(value: Any) -> str:
     """A number with all its digits, or a choice's label."""
@@ -84,8 +86,15 @@ def _repeats_record(repeats: Repeats) -> dict[str, Any]:
 
 def too_close(first: Repeats, second: Repeats) -> bool:
     """Whether two designs' means are so close that chance may well have decided their order."""
+    from scipy.special import stdtrit  # here, since it would slow the start of every command
+
+    if first.holds != second.holds or not first.finite or not second.finite:
+        return False
+    if (fewest := min(first.finite, second.finite)) < _FEWEST_TESTED:
+        return True
+    # This is Welch's test at 5%, with the fewest degrees of freedom that it can have.
     error = math.hypot(first.standard_error, second.standard_error)
-    return first.holds == second.holds and abs(first.mean - second.mean) < 2 * error
+    return bool(abs(first.mean - second.mean) <= stdtrit(fewest - 1, 0.975) * error)
 
 
 def doubts(answer: Answer) -> list[str]:
@@ -134,7 +143,7 @@ def _doubts_of_repeats(answer: Answer) -> list[str]:
             "fewer is more often lucky."
         )
     if others and too_close(best, others[0]):
-        sentences.append("The next best mean is within two standard errors, so it may be as good.")
+        sentences.append("The repeats do not show that the next best design is worse.")
     return sentences
 
 

@@ -18,7 +18,7 @@ from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.studies import Study, Trial, read_trials
 from rwbs_core.model.problem import Array
 
-BEST, AS_GOOD, WORSE = "best cell", "as good as the best", "worse than the best"
+BEST, AS_GOOD, WORSE = "best cell", "not shown to be worse", "worse than the best"
 
 _LEVEL = 0.05 / 3  # the cells and the two parameters are tested, and share one level of 5%
 
@@ -124,7 +124,7 @@ class Findings:
             return np.full(self.surface.states.shape, "")
         worse = self.differences.worse
         words = "untested" if worse is None else np.where(worse, WORSE, AS_GOOD)
-        standings = np.where(self.surface.valid, words, "").astype("U20")
+        standings = np.where(self.surface.valid, words, "").astype("U30")
         standings[best] = BEST
         return standings
 
@@ -171,6 +171,8 @@ class Findings:
 
     def _parameters(self) -> str:
         words = {True: "matters", False: "is not shown to matter", None: "is untested"}
+        if all(self.differences.matters):
+            return "Both parameters matter."
         pairs = zip(self.surface.names, self.differences.matters, strict=True)
         return f"On average, {' and '.join(f'{name} {words[each]}' for name, each in pairs)}."
 

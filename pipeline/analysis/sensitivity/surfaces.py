@@ -50,7 +50,7 @@ def recomputed_cell(
 ) -> Trial:
     """The cell as the stored runs of its configurations give it; invalid if any run is missing.
 
-    Only the trial's number, parameters and configurations are read. Hypervolume needs ``reference``.
+    It reads the trial's number, parameters and configurations. Hypervolume needs ``reference``.
     """
     rows = stored_configurations(database, trial.configuration_ids)
     samples = [Sample(database, each, range(study.seeds)) for each in rows]
@@ -98,7 +98,7 @@ class Surface:
         shape = len(levels[0]), len(levels[1])
         states = np.full(shape, "", dtype="U10")
         values, losses, errors = np.full((3, *shape), np.nan)
-        choices = ["choices" in study.settings["space"][name] for name in names]
+        choices = [bool(study.settings["space"][name].get("choices")) for name in names]
         surface = cls(names, levels, states, values, losses, errors, choices, study.seeds)
         for trial in trials:
             cell = surface.place_of(trial)

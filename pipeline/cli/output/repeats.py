@@ -71,5 +71,5 @@ def _lines(answer: Answer, designs: Sequence[Design]) -> list[str]:
     if not repeats[-1].holds:
         lines.append("A design comes last unless most of its repeats were feasible and finite.")
     if len(repeats) > 1 and too_close(*repeats[:2]):
-        lines.append("The first two differ by less than two standard errors: raise repeats.")
+        lines.append("Chance may have decided the order of the first two: raise repeats.")
     return lines

@@ -10,8 +10,11 @@ import pandas as pd
 from scipy import stats
 
 from pipeline.report.comparison.groups import ProblemRuns
+from pipeline.report.comparison.rank_sum import LEVEL
 from pipeline.report.comparison.scores import Scorer
+from rwbs_core.model.problem import Array
 
+_SHUFFLES = 20_000
 _MOST_SETS = 100  # of methods; each pair's overlap is tried as the methods of a block
 
 
@@ -88,10 +91,26 @@ def ranking(block: Block, scorers: Mapping[ProblemRuns, Scorer]) -> Ranking:
         order = stats.rankdata([each.mean() for each in places[:-1]])
         rows.append(dict(zip((entry.label for entry in entries), order, strict=True)))
     ranks = pd.DataFrame(rows)
+    return Ranking(ranks.mean().sort_values(), *rank_tests(ranks.to_numpy()))
+
+
+def rank_tests(ranks: Array) -> tuple[float, float]:
+    """Nemenyi's critical difference and Friedman's p, from a row of ranks for each problem.
+
+    Their usual formulas are for many problems, and find too much in few. So each is checked against
+    tables whose rows are shuffled, and the more cautious answer stands.
+    """
     problems, methods = ranks.shape
+    centred = ranks - (methods + 1) / 2
+    rng, sums = np.random.default_rng(0), np.zeros((_SHUFFLES, methods))
+    for row in centred:
+        sums += rng.permuted(np.tile(row, (_SHUFFLES, 1)), axis=1)
     unit = np.sqrt(methods * (methods + 1) / (6 * problems))
-    critical = stats.studentized_range.ppf(0.95, methods, np.inf) / np.sqrt(2) * unit
-    centred = ranks.to_numpy() - (methods + 1) / 2
-    statistic = (methods - 1) * np.sum(centred.sum(axis=0) ** 2) / (np.sum(centred**2) or 1.0)
-    p = float(stats.chi2.sf(statistic, methods - 1))
-    return Ranking(ranks.mean().sort_values(), float(critical), p)
+    critical = stats.studentized_range.ppf(1 - LEVEL, methods, np.inf) / np.sqrt(2) * unit
+    widest = np.quantile(np.ptp(sums, axis=1), 1 - LEVEL, method="higher") / problems
+    spread = np.sum(centred.sum(axis=0) ** 2)
+    p = float(stats.chi2.sf((methods - 1) * spread / (np.sum(centred**2) or 1.0), methods - 1))
+    if p < LEVEL:
+        p = max(p, float(np.mean(np.sum(sums**2, axis=1) >= spread)))
+    # A difference of exactly ``widest`` is not significant, however the means round.
+    return float(max(critical, widest + 1e-9)), p

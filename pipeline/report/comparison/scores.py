@@ -34,10 +34,18 @@ class Scorer:
     def __call__(self, entries: Sequence[MethodRuns]) -> Scores:
         """Score these methods at the smallest of their budgets, on any instances they share."""
         budget = min(entry.configuration.budget for entry in entries)
-        own = {self._instances[entry] for entry in entries}
-        shared = frozenset.intersection(*own) if len(own) > 1 else frozenset()
         equal = all(entry.configuration.budget == budget for entry in entries)
-        return self._scores(budget, shared, equal or self.group.scalar)
+        return self._scores(budget, self._shared(entries), equal or self.group.scalar)
+
+    def seeds(self, entry: MethodRuns, entries: Sequence[MethodRuns]) -> Array:
+        """The seed of each run of ``entry`` that is scored when these methods meet."""
+        shared = self._shared(entries) or self._instances[entry]
+        return np.asarray(entry.sample.run_seeds[np.isin(entry.sample.instances, list(shared))])
+
+    def _shared(self, entries: Sequence[MethodRuns]) -> frozenset[int]:
+        """The instances that all ran, or none if that leaves no run out."""
+        own = {self._instances[entry] for entry in entries}
+        return frozenset.intersection(*own) if len(own) > 1 else frozenset()
 
     def _compute(self, budget: int, instances: frozenset[int], at_the_end: bool) -> Scores:
         entries = [

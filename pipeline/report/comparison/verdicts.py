@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,8 @@ from scipy import stats
 
 from pipeline.analysis.performance.statistics import holm
 from pipeline.report.comparison.groups import ProblemRuns
+from pipeline.report.comparison.rank_sum import LEVEL, Runs, rank_sum
 from pipeline.report.comparison.scores import Scorer
-from rwbs_core.model.problem import Array
-
-_LEVEL = 0.05
 
 
 class Pair(NamedTuple):
@@ -64,35 +61,44 @@ class Verdict(NamedTuple):
         return ""
 
 
-def _test(a: Array, b: Array) -> Any:
-    return stats.mannwhitneyu(a, b, method="asymptotic" if len(a) + len(b) > 16 else "auto")
-
-
-@cache
-def _least_p(first: int, second: int) -> float:
-    """The smallest p-value that samples of these two sizes can give."""
-    return float(_test(np.arange(0.0, first), np.arange(0.0, second) + first).pvalue)
-
-
 def verdict(scorer: Scorer) -> Verdict:
     tests = []
-    for first, second in scorer.group.meetings:
-        basis, scores = scorer([first, second])
-        a, b = scores[first], scores[second]
-        if min(len(a), len(b)) > 1:
-            test = _test(a, b)
-            a12, p = 1 - test.statistic / (len(a) * len(b)), np.nan_to_num(test.pvalue, nan=1.0)
-            tests.append((Pair(first.label, second.label, basis, a12, p), _least_p(len(a), len(b))))
+    for meeting in scorer.group.meetings:
+        basis, scores = scorer(meeting)
+        a, b = (Runs(scores[each], scorer.seeds(each, meeting)) for each in meeting)
+        if min(len(a.scores), len(b.scores)) > 1:
+            a12, p, least = rank_sum(a, b)
+            tests.append((Pair(meeting[0].label, meeting[1].label, basis, a12, p), least))
     pairs, adjusted = [], holm(np.array([pair.p for pair, _ in tests]))
     for (pair, least), p in zip(tests, adjusted, strict=True):
-        better = "" if p >= _LEVEL else pair.a if pair.a12 > 0.5 else pair.b
-        enough = bool(better) or least * len(tests) < _LEVEL
+        better = "" if p >= LEVEL else pair.a if pair.a12 > 0.5 else pair.b
+        enough = bool(better) or least * len(tests) < LEVEL
         pairs.append(pair._replace(holm_p=p, better=better, enough=enough))
     return Verdict(scorer.group, pairs)
 
 
+def beyond_chance(verdicts: Sequence[Verdict], method: str = "") -> bool:
+    """Whether the wins, of one method or of any, still show a difference over all these problems.
+
+    Each problem is tested at 5%, so of many some have a winner by chance. This is Simes's test.
+    """
+    least = [
+        min(
+            (pair.holm_p for pair in each.pairs if pair.better and method in ("", pair.better)),
+            default=1.0,
+        )
+        for each in verdicts
+        if any(pair.enough for pair in each.pairs)
+    ]
+    return bool(least) and stats.false_discovery_control(least).min() < LEVEL
+
+
 def tests_frame(verdicts: Sequence[Verdict]) -> pd.DataFrame:
-    rows = [(each.group.title, *pair[:-1]) for each in verdicts for pair in each.pairs]
+    rows = [
+        (each.group.title, *pair[:-2], pair.better if pair.enough else "untested")
+        for each in verdicts
+        for pair in each.pairs
+    ]
     names = ["problem", "A", "B", "compared on", "A12", "p", "Holm p", "better"]
     return pd.DataFrame(rows, columns=names)
 

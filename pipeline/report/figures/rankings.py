@@ -39,14 +39,21 @@ def critical_difference(block: Block, ranking: Ranking) -> Chart:
     axes.set_yticks(range(len(ranks)), [literal(label, ROW_LABEL) for label in ranks.index])
     axes.set(xlim=(0.8, len(ranks) + 0.2), ylim=(len(ranks) - 0.5, top), ylabel="method")
     axes.set(xlabel="mean rank (1 is best)")
-    axes.set_title(f"{block.title}; critical difference {critical:.2f}")
+    tested = critical < len(ranks) - 1  # no two mean ranks can differ by more
+    axes.set_title(
+        f"{block.title}; " + (f"critical difference {critical:.2f}" if tested else "untested")
+    )
+    test = (
+        "A bar joins methods that Nemenyi's test does not tell apart at 5% (Friedman's p is "
+        f"{p_value:.2g})."
+        if tested
+        else "The problems are too few for a test to tell any two methods apart."
+    )
     gaps = f" Left out, for lack of runs: {listed(block.left_out)}." if block.left_out else ""
     return Chart(
         f"critical difference {block.kind}",
         f"Mean ranks over {listed(group.name for group in block.groups)}. Each function counts "
-        "once, and its runs are ordered as in the tests. A bar joins methods that Nemenyi's test "
-        f"does not tell apart at 5% (Friedman's p is {p_value:.2g}).{gaps} "
-        f"{runs_in(block.groups)}",
+        f"once, and its runs are ordered as in the tests. {test}{gaps} {runs_in(block.groups)}",
         figure,
     )
 
@@ -81,8 +88,9 @@ def centre_bias_chart(table: pd.DataFrame) -> Iterator[Chart]:
         each.set(xlabel="ERT moved / ERT at instance 0", title=literal(problem))
     yield Chart(
         "centre bias",
-        "ERT on the moved instances together over that at instance 0, with its 95% interval. Right "
-        "of 1, a method profits from the published place of the optimum. An arrow stands for a "
+        "ERT on the moved instances together over that at instance 0, with its 95% interval. If "
+        "all of that is right of 1, a method profits from the published place of the optimum. With "
+        "no interval, the runs are too few for a test. An arrow stands for a "
         f"side with no success. At least {table.runs.min()} runs on each side."
         f"{cut * (table.problem.nunique() > _MOST_BIASES)}",
         figure,

@@ -19,8 +19,8 @@ MOST_PANELS = 24
 _MOST_CHOICES = 24  # that an axis names
 
 _MARKS: dict[str, dict[str, Any]] = {
-    "best cell": {"marker": "*", "color": "white", "markeredgecolor": "black", "markersize": 12},
-    "as good as the best": {
+    BEST: {"marker": "*", "color": "white", "markeredgecolor": "black", "markersize": 12},
+    AS_GOOD: {
         "marker": "o",
         "color": "white",
         "markeredgecolor": "#333333",
@@ -66,7 +66,7 @@ def _cell_text(found: Findings, place: tuple[int, ...], standing: str) -> str:
 
 
 def _map(axes: Axes, found: Findings, size: float = 1) -> tuple[QuadMesh, Grid, dict[str, Any]]:
-    """Draw the cells and their marks. It returns the mesh, the cells' texts and the marks' looks."""
+    """Draw the cells and their marks. Return the mesh, the cells' texts and the marks' looks."""
     surface = found.surface
     values = np.ma.masked_invalid(surface.values)
     norm = (LogNorm if _logarithmic(found) else Normalize)(

@@ -9,27 +9,42 @@ import pandas as pd
 
 from pipeline.analysis.performance import statistics
 from pipeline.analysis.performance.pools import spans
-from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
+from pipeline.analysis.performance.samples import Sample
+from pipeline.report.comparison.groups import ProblemRuns
+from pipeline.report.comparison.rank_sum import LEVEL, Runs, rank_sum
 
 _COLUMNS = ["problem", "algorithm", "method", "instance", "runs", "centred ERT", "moved ERT"]
 
 
-def _ratio_interval(centred: MethodRuns, moved: MethodRuns) -> tuple[float, float]:
-    if min(len(centred.sample), len(moved.sample)) < 2 or centred.ert == moved.ert == math.inf:
-        return math.nan, math.nan
+def ratio_interval(centred: Sample, moved: Sample) -> tuple[float, float, str]:
+    """The ends of a 95% interval for the moved ERT over the centred one, and a verdict.
+
+    A bootstrap of few runs or few successes is too narrow. So the interval is widened to 1, unless
+    a rank-sum test of the times to the target finds a difference in the same direction.
+    """
+    untested = math.nan, math.nan, "untested"
+    if min(len(centred), len(moved)) < 2 or not (centred.hits.any() or moved.hits.any()):
+        return untested
+    a12, p, least_p = rank_sum(
+        *(Runs(np.where(each.hits, each.hits, np.inf), each.run_seeds) for each in (centred, moved))
+    )
+    if least_p >= LEVEL:
+        return untested
     below, above = (
-        statistics.bootstrap(partial(statistics.ert, each.sample), len(each.sample))
-        for each in (centred, moved)
+        statistics.bootstrap(partial(statistics.ert, each), len(each)) for each in (centred, moved)
     )
     count = min(len(below), len(above))
     with np.errstate(invalid="ignore"):
         # Both sides were resampled with the same draws, and reversing one makes them independent.
         ratios = above[:count][::-1] / below[:count]
     unknown = np.isnan(ratios)  # neither side has a success
-    return (
-        statistics.interval(np.where(unknown, 0.0, ratios))[0],
-        statistics.interval(np.where(unknown, np.inf, ratios))[1],
-    )
+    low = statistics.interval(np.where(unknown, 0.0, ratios))[0]
+    high = statistics.interval(np.where(unknown, np.inf, ratios))[1]
+    if p < LEVEL and a12 > 0.5 and low > 1:
+        return low, high, "slower when moved"
+    if p < LEVEL and a12 < 0.5 and high < 1:
+        return low, high, "faster when moved"
+    return min(low, 1.0), max(high, 1.0), "no difference shown"
 
 
 def centre_bias(groups: Sequence[ProblemRuns]) -> pd.DataFrame:
@@ -45,8 +60,14 @@ def centre_bias(groups: Sequence[ProblemRuns]) -> pd.DataFrame:
                     runs = min(len(entry.sample), len(other.sample))
                     names = title, entry.algorithm, entry.label, spans(other.sample.instances)
                     rows.append(
-                        (*names, runs, entry.ert, other.ert, *_ratio_interval(entry, other))
+                        (
+                            *names,
+                            runs,
+                            entry.ert,
+                            other.ert,
+                            *ratio_interval(entry.sample, other.sample),
+                        )
                     )
-    frame = pd.DataFrame(rows, columns=[*_COLUMNS, "ratio low", "ratio high"])
+    frame = pd.DataFrame(rows, columns=[*_COLUMNS, "ratio low", "ratio high", "verdict"])
     frame.insert(len(_COLUMNS), "ratio", frame["moved ERT"] / frame["centred ERT"])
     return frame

@@ -8,8 +8,8 @@ import pandas as pd
 from pipeline.analysis.designs.descriptions import counted
 from pipeline.analysis.performance.summary import beyond_optimum
 from pipeline.analysis.sensitivity.surface_findings import Findings
-from pipeline.report.comparison.groups import MOST_ENTRIES, ProblemRuns
-from pipeline.report.comparison.verdicts import Verdict, standings
+from pipeline.report.comparison.groups import MOST_ENTRIES, MethodRuns, ProblemRuns
+from pipeline.report.comparison.verdicts import Verdict, beyond_chance, standings
 from pipeline.report.render.page import Note, Part
 from pipeline.report.render.tables import Table
 from pipeline.store.runs.studies import Study
@@ -119,7 +119,7 @@ def who_won(verdicts: Sequence[Verdict]) -> Iterator[Part]:
             few.append(each.group)
     winners = sorted(won.items(), key=lambda item: -len(item[1]))
     table = standings(verdicts)
-    sentences = _best_record(table) if len(verdicts) > 3 else []
+    sentences = _best_record(table, verdicts) if len(verdicts) > 3 else []
     sentences += [
         f"On {_problems(own)}, {name} beats every other method."
         for name, own in winners[:_MOST_WINNERS]
@@ -135,24 +135,40 @@ def who_won(verdicts: Sequence[Verdict]) -> Iterator[Part]:
     else:
         where = _problems([each.group for each in shared])
         sentences.append(f"On {where}, some methods differ, but none beats all the others.")
+    if (won or shared) and not beyond_chance(verdicts):
+        sentences.append(f"Among {len(verdicts):,} problems, chance alone may give that much.")
     if level:
         sentences.append(f"On {_problems(level)}, the tests show no difference.")
     if few:
         sentences.append(f"On {_problems(few)}, the runs are too few for a test. Add seeds.")
     yield Note(" ".join(sentences))
+    if alike := [each.group for each in verdicts if any(map(_on_one_seed, each.group.shown))]:
+        yield Note(
+            f"On {_problems(alike)}, a method ran every instance with one seed. Such runs share "
+            "their random numbers, so the tests hold for that seed alone. For independent runs, "
+            "give 'seed=${problem.instance}'.",
+            warning=True,
+        )
     yield Table("standings", _rule(verdicts), table)
 
 
-def _best_record(table: pd.DataFrame) -> list[str]:
+def _on_one_seed(entry: MethodRuns) -> bool:
+    return len(entry.sample) > 1 and len(set(entry.sample.run_seeds.tolist())) == 1
+
+
+def _best_record(table: pd.DataFrame, verdicts: Sequence[Verdict]) -> list[str]:
     """A sentence on the method with the most wins less losses, or none.
 
-    Only methods that ran on the most problems count, and none is named if another did better.
+    Only methods that ran on the most problems count, and none is named if another did better, or
+    if chance may have given its wins.
     """
     rows = table[table.problems == table.problems.max()]
     lead = rows.wins - rows.losses
     if len(rows) < 2 or lead.max() < max(1, (table.wins - table.losses).max()):
         return []
     best = rows[lead == lead.max()]
+    if not any(beyond_chance(verdicts, method) for method in best.method):
+        return []
     verb = "have" if len(best) > 1 else "has"
     return [f"Over {best.problems.max()} problems, {listed(best.method)} {verb} the best record."]
 

@@ -19,7 +19,8 @@ BEST_2009 = "best of 2009"
 _LAST_COLUMNS = {"median best": 1, "no feasible point": 2}
 _ABOUT_ERT = (
     "ERT is the evaluations of all runs per success, as in COCO. The crossing is where the mean "
-    "curve reaches the target. Low and high bound 95% bootstrap intervals."
+    "curve reaches the target. Low and high bound 95% bootstrap intervals, which are too "
+    "narrow with fewer than about 20 successes; no verdict rests on them."
 )
 
 

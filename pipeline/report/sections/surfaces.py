@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from pipeline.analysis.sensitivity.surface_findings import AS_GOOD, BEST, Findings, level_text
 from pipeline.analysis.sensitivity.surface_names import surface_names
+from pipeline.report.comparison.rank_sum import LEVEL
 from pipeline.report.figures.surfaces import MOST_PANELS, overview_chart, surface_chart
 from pipeline.report.render.page import Note, Part, Section
 from pipeline.report.render.tables import Table
@@ -79,8 +81,7 @@ def _overview(alike: Sequence[Findings]) -> Iterator[Part]:
     yield Table(
         f"surfaces {alike[0].name.algorithm}",
         "The best cell of each surface, how many cells are not shown to be worse, and the shares "
-        "of the variance. Each surface is tested at 5% by itself, so of 20 flat ones, one may seem "
-        "to have a parameter that matters.",
+        "of the variance. Each surface is tested at 5% by itself.",
         pd.DataFrame([_row(found) for found in alike]),
     )
 
@@ -93,6 +94,8 @@ def _over_all(alike: Sequence[Findings], labels: Sequence[str]) -> Iterator[str]
             f"Of these {len(alike):,} surfaces, {first} is shown to matter on "
             f"{counts[0] or 'none'}, and {second} on {counts[1] or 'none'}."
         )
+        if max(counts) <= stats.binom.ppf(1 - LEVEL, len(alike), LEVEL):
+            yield "Among so many, chance alone may give that much."
     doubts = defaultdict(list)
     for found, label in zip(alike, labels, strict=True):
         if found.surface.best is None:
@@ -116,7 +119,7 @@ def _row(found: Findings) -> dict[str, object]:
         "problem": found.name.problem,
         "best cell": found.setting_text(best),
         found.metric: surface.values[best],
-        "as good": "untested"
+        "not shown worse": "untested"
         if differences.worse is None
         else f"{np.isin(found.standings, [BEST, AS_GOOD]).sum()} of {surface.valid.sum()}",
     }

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from pipeline.report.comparison.groups import group_by_problem
@@ -6,6 +8,18 @@ from pipeline.report.sections.provenance import launches_of
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import stored_configurations
 from tests.harness import DB, sql
+
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+QUIET += " --disable-component-update --disable-sync"
+
+
+@pytest.fixture
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (program := shutil.which("chromium")):
+        pytest.skip("needs Chromium")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, args=QUIET.split())
 
 
 @pytest.fixture

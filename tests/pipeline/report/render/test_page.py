@@ -11,17 +11,6 @@ from pipeline.report.render.style import colour_of, marker_of
 from tests.harness import sql
 
 ODD = "</script><img src=x onerror=alert(1)>%{x}"
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
-QUIET += " --disable-component-update --disable-sync"
-
-
-@pytest.fixture
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (program := shutil.which("chromium")):
-        pytest.skip("needs Chromium")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program, args=QUIET.split())
 
 
 def compile_tables(folder, names):
