@@ -9,7 +9,7 @@ tune:
   metric: ecdf
   trials: 30
   seeds: 1
-  fresh_seeds: 4
+  fresh_seeds: 8
 
 hydra:
   sweeper:

@@ -18,7 +18,7 @@ from pipeline.store.database import DEFAULT_LOCATION, Database, Location
 from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.fronts import unpack_rows
 from pipeline.store.runs.stored_configuration import ConfigurationRow
-from pipeline.store.runs.studies import read_studies, read_trials
+from pipeline.store.runs.studies import read_studies
 from pipeline.store.runs.traces import read_chunks
 from pipeline.store.schema.models import (
     DONE,
@@ -36,7 +36,6 @@ from rwbs_core.numerics.indicators import Measures
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_TRIAL = "study", "number", "value", "state"
 _log = logging.getLogger(__name__)
 
 
@@ -302,27 +301,45 @@ class Results:
         chosen = [each for each in stored if each.has_several_objectives]
         return chosen, pareto.reference_points(self._database, chosen, {}, given)
 
-    def trials(self) -> "DataFrame":
+    def trials(self, by_problem: bool = False) -> "DataFrame":
         """A DataFrame with a row for each trial of ``tune``.
 
-        Its columns are ``study``, ``number``, ``value``, one for each parameter, and ``state``.
+        Its columns are ``study``, ``number``, ``value``, one for each parameter, ``state``, and the
+        ``reason`` why a trial is invalid or was dropped.
+
+        Parameters
+        ----------
+        by_problem : bool
+            Give a row for each trial and ``problem``. Its ``value`` is then the study's metric on
+            that problem, and is missing where the trial has no runs.
 
         Examples
         --------
         >>> len(Results("my.db").trials())  # nothing was tuned
         0
         """
-        rows = [
-            {
-                f"param_{name}" if name in _TRIAL else name: each
-                for name, each in trial.params.items()
-            }
-            | dict(zip(_TRIAL, (study.name, trial.number, trial.value, trial.state), strict=True))
-            for study in read_studies(self._database)
-            for trial in read_trials(self._database, study)
-        ]
-        parameters = dict.fromkeys(name for row in rows for name in row if name not in _TRIAL)
-        return _frame(rows, columns=[*_TRIAL[:3], *parameters, "state"]).astype({"value": float})
+        from pipeline.analysis.studies.records import trials_frame  # slow to import
+
+        return trials_frame(self._database, read_studies(self._database), by_problem)
+
+    def sensitivity(self) -> "DataFrame":
+        """A DataFrame of how much each parameter matters, in each finished study.
+
+        Its columns are ``study``, ``problem``, ``parameter``, the ``main`` and ``total`` effects as
+        shares of the variance, their 95% intervals (``total_low``, ``total_high``, ``main_low``,
+        ``main_high``), and whether the effect is ``clear`` of the noise. ``problem`` is a problem,
+        a group of BBOB, a dimension or ``all``. What the trials cannot tell has no row.
+
+        Examples
+        --------
+        >>> list(Results("my.db").sensitivity().columns[:5])
+        ['study', 'problem', 'parameter', 'main', 'total']
+        """
+        from pipeline.analysis.studies.judging import outcome_of  # slow to import
+        from pipeline.analysis.studies.records import effects_frame
+
+        finished = (study for study in read_studies(self._database) if study.outcome)
+        return effects_frame({each.name: outcome_of(self._database, each) for each in finished})
 
     def details(self, run_id: int) -> dict[str, Any]:
         """A dict of what made a run: settings, seed, versions, platform, duration, best point.

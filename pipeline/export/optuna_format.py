@@ -10,7 +10,7 @@ from sqlalchemy import URL
 from sqlalchemy.exc import OperationalError
 
 from pipeline.store.database import Database
-from pipeline.store.runs.studies import Study, read_trials
+from pipeline.store.runs.studies import DROPPED, Study, read_trials
 from pipeline.tune.sampling import frozen
 
 
@@ -29,6 +29,11 @@ def _copy(database: Database, studies: Sequence[Study], path: Path) -> None:
         direction = StudyDirection.MAXIMIZE if study.sign < 0 else StudyDirection.MINIMIZE
         copy = optuna.create_study(storage=storage, study_name=study.name, direction=direction)
         copy.set_user_attr("metric", study.metric)
-        copy.add_trials([frozen(study, each, each.value) for each in read_trials(database, study)])
+        copy.add_trials(
+            [
+                frozen(study, each, each.value, pruned=each.state == DROPPED)
+                for each in read_trials(database, study)
+            ]
+        )
     storage.remove_session()
     storage.engine.dispose()

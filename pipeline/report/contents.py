@@ -10,7 +10,8 @@ import pandas as pd
 from pipeline.analysis.designs.best import answers
 from pipeline.analysis.grouping.fairness import penalised_rivals
 from pipeline.analysis.selection.choosing import Selection
-from pipeline.analysis.sensitivity.tuning import problem_labels
+from pipeline.analysis.studies.account import Account
+from pipeline.analysis.studies.judging import outcome_of
 from pipeline.report.comparison import ranks
 from pipeline.report.comparison.groups import ProblemRuns, group_by_problem
 from pipeline.report.comparison.names import name_methods
@@ -23,7 +24,6 @@ from pipeline.report.figures import (
     landscapes,
     rankings,
     runtimes,
-    tuning,
 )
 from pipeline.report.render.page import Note, Page, Part, Section
 from pipeline.report.render.style import Chart, theme
@@ -33,10 +33,11 @@ from pipeline.report.sections.centre_bias import centre_bias
 from pipeline.report.sections.designs import design_sections
 from pipeline.report.sections.partial_runs import partial_runs
 from pipeline.report.sections.provenance import launches_of, provenance
+from pipeline.report.sections.studies import study_parts
 from pipeline.report.sections.summaries import summary_tables, targets_table
 from pipeline.report.sections.surfaces import read_surfaces, surface_sections
 from pipeline.store.runs.catalogue import stored_configurations
-from pipeline.store.runs.studies import Study, read_trials
+from pipeline.store.runs.studies import read_trials
 from rwbs_core.errors import InputError
 
 _MOST_CURVES = 144  # settings of one problem; BBOB has as many in COCO's six dimensions
@@ -91,7 +92,11 @@ def _sections(
         [each for each in configurations if each.is_users or each.problem not in compared],
     )
     found.sort(key=lambda answer: not answer.problem.users)
-    studies = [study for study in chosen.studies if study.outcome]
+    studies = [
+        Account(study, outcome_of(database, study), read_trials(database, study))
+        for study in chosen.studies
+        if study.outcome
+    ]
     surfaces = read_surfaces(database, chosen.studies)
     if not groups and not studies and not surfaces and not found:
         raise InputError("There is no run to report on. Run a sweep, or lift a filter.")
@@ -116,8 +121,9 @@ def _sections(
     yield Section("Centre bias", _centre_bias(groups), prefix="summary")
     for name, own in itertools.groupby(groups, key=lambda group: group.name):
         yield Section(name, _problem(list(own)), folded=answered or len(compared) > 1)
-    for place, study in enumerate(studies):
-        yield Section(study.name, _study(chosen, study), folded=bool(groups) or place >= 3)
+    for place, account in enumerate(studies):
+        parts = study_parts(database, account, launches)
+        yield Section(account.study.name, parts, folded=bool(groups) or place >= 3)
     yield from surface_sections(surfaces, folded=bool(groups))
     yield Section("Parameters, versions and commands", provenance(database, everything, launches))
 
@@ -182,17 +188,3 @@ def _drawn(
 ) -> Iterator[Chart]:
     for draw in figures if groups else ():
         yield from draw(groups)
-
-
-def _study(chosen: Selection, study: Study) -> Iterator[Chart | Table]:
-    trials = read_trials(chosen.database, study)
-    assert study.outcome
-    problems = problem_labels(chosen.database, study)
-    yield from tuning.studies(study, trials[: study.outcome["trials"]], problems)
-    winner, shares = trials[study.outcome["winner"]], study.outcome["importances"]
-    rows = [
-        (n, str(trials[0].params[n]), str(value), shares.get(n))
-        for n, value in winner.params.items()
-    ]
-    frame = pd.DataFrame(rows, columns=["parameter", "default", "tuned", "importance"])
-    yield Table(study.name, f"The winner is trial {winner.number}.", frame)

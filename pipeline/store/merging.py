@@ -256,6 +256,8 @@ class _Merger:
         for theirs in read_studies(self._source):
             for problem in (theirs.outcome or {}).get("problems", ()):
                 problem["key"] = self._keys[problem["key"]]
+            for setting in (theirs.outcome or {}).get("fresh", ()):
+                setting["keys"] = [self._keys[key] for key in setting["keys"]]
             trials = [
                 trial._replace(
                     configuration_ids=tuple(self._ids[n] for n in trial.configuration_ids)

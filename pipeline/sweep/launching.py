@@ -49,6 +49,10 @@ _QUIET += ["hydra/job_logging=none", "hydra/hydra_logging=none"]
 _log = logging.getLogger(__name__)
 
 
+def silent(progress: Progress) -> None:
+    """A ``Report`` that shows nothing."""
+
+
 def run_packet(config: Any) -> None:
     """A launcher's task. It may be on another host."""
     packet = json.loads(zlib.decompress(base64.b64decode(config.packet)))
@@ -96,7 +100,7 @@ class Executor:
         self._composer, self._options = composer, options
         self._shards = Shards(self.database, self.database.path) if self.database.path else None
 
-    def __call__(self, jobs: Sequence[Job], report: Report = lambda progress: None) -> Outcome:
+    def __call__(self, jobs: Sequence[Job], report: Report = silent) -> Outcome:
         ids: dict[int, int] = {}
         new_runs = 0
         for wave in waves(jobs):

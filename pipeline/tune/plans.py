@@ -1,25 +1,30 @@
 """From the command line to validated plans of studies and surfaces."""
 
+import copy
+import functools
+import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, NamedTuple, cast
 
 from pipeline.analysis.performance.metrics import COUNTS, Name, sign_of
+from pipeline.analysis.studies.parameters import acting, parameters_in
+from pipeline.analysis.studies.trial_effects import TRIALS_PER_PARAMETER
 from pipeline.configuration.budgets import BUDGET_KEYS
-from pipeline.configuration.identity import canonical
+from pipeline.configuration.identity import canonical, leaves
 from pipeline.configuration.spec import Configuration, Configurator
-from pipeline.store.runs.studies import Study
+from pipeline.store.runs.studies import FIRST_FRESH_SEED, KINDS, Study
 from pipeline.sweep.axes import MOST_CONFIGURATIONS
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import SweepPoint, expand, parse_axes
 from pipeline.sweep.plan import MOST_RUNS, Options, validate
-from pipeline.tune.space import distribution_of, levels_of, search_space, variables_of
+from pipeline.tune.space import checked_space, levels_of, search_space
 from rwbs_core.errors import InputError
 from rwbs_core.model.parameters import Range, check_arguments, suggestion
 from rwbs_core.source import digest
 
-FIRST_FRESH_SEED = 1_000_000
+_FRESH_RUNS, _FEWEST_FRESH_SEEDS = 60, 10
 
 Seeds = Annotated[int, Range(1, FIRST_FRESH_SEED)]
 
@@ -27,35 +32,60 @@ Seeds = Annotated[int, Range(1, FIRST_FRESH_SEED)]
 class Keys(NamedTuple):
     """The keys under ``tune``. Their defaults are in conf/tune/."""
 
-    kind: Literal["study", "surface"]
+    kind: Literal["study", "surface", "sensitivity"]
     seeds: Seeds
-    levels: Annotated[int, Range(2, 1000)]
+    levels: Annotated[int, Range(2, 1000)] = 2
     about: str = ""
     metric: Name | None = None
     space: dict[str, Any] | None = None
-    sampler: Literal["tpe", "random", "grid"] = "grid"
-    trials: Annotated[int, Range(1, MOST_CONFIGURATIONS)] = MOST_CONFIGURATIONS
-    fresh_seeds: Annotated[int, Range(2, FIRST_FRESH_SEED)] = 2
+    sampler: Literal["tpe", "random", "sobol", "grid"] = "grid"
+    trials: Annotated[int, Range(1, MOST_CONFIGURATIONS)] | None = None
+    race: bool = False
+    test: dict[str, Any] | None = None
+    fresh_seeds: Annotated[int, Range(2, FIRST_FRESH_SEED)] | None = None
     out: str = "conf"
     axes: list[str] | None = None
     pool: bool = False
     budget: Annotated[int, Range(1)] | None = None
 
 
+_OF_ALL = {"kind", "about", "seeds", "metric", "space"}
+_OF_SEARCHES = _OF_ALL | {"trials", "fresh_seeds", "test", "out"}
+_KEYS = {
+    "study": _OF_SEARCHES | {"sampler", "levels", "race"},
+    "sensitivity": _OF_SEARCHES,
+    "surface": _OF_ALL | {"levels", "axes", "budget", "pool"},
+}
+
+
 @dataclass(frozen=True)
 class Plan:
     study: Study
     keys: Keys
+    trials: int
     points: list[SweepPoint]  # one for each problem, with the algorithm's defaults
     defaults: list[Configuration]
     reference: list[float] | None
-    configure: Callable[[Mapping[str, Any]], Configuration]
+    configure: Configurator
+    held_out: "Plan | None" = None  # the same on the problems of ``tune.test``
 
-    def configurations(self, params: Mapping[str, Any]) -> list[Configuration]:
-        """Each problem's configuration with these parameters. Invalid ones raise InputError."""
+    @property
+    def fresh_seeds(self) -> int:
+        """Several problems average their noise out, and so need fewer seeds each."""
+        return self.keys.fresh_seeds or max(_FRESH_RUNS // len(self.points), _FEWEST_FRESH_SEEDS)
+
+    def configurations(
+        self, params: Mapping[str, Any], places: Sequence[int] | None = None
+    ) -> list[Configuration]:
+        """The configuration with these parameters on each problem, or on those at ``places``.
+
+        Invalid parameters raise InputError.
+        """
+        params = acting(self.study.settings["space"], params)
+        points = self.points if places is None else [self.points[place] for place in places]
         return [
             self.configure({**each, "algorithm": {**each["algorithm"], **params}})
-            for each in (point.run_settings for point in self.points)
+            for each in (point.run_settings for point in points)
         ]
 
 
@@ -96,21 +126,16 @@ def _group(point: SweepPoint) -> str:
 def _plan(points: list[SweepPoint], configure: Configurator, reference: list[float] | None) -> Plan:
     first = points[0].settings
     keys = Keys(**check_arguments(Keys, first["tune"], "tune."))
-    other = (
-        {"sampler", "trials", "fresh_seeds", "out"}
-        if keys.kind == "surface"
-        else {"axes", "budget", "pool"}
-    )
-    for key in other & first["tune"].keys():
-        raise InputError(f"tune.{key} is not a key of a {keys.kind}. See them with --cfg job.")
+    for key in first["tune"].keys() - _KEYS[keys.kind]:
+        raise InputError(
+            f"tune.{key} is not a key of a {KINDS[keys.kind]}. See them with --cfg job."
+        )
+    if keys.kind == "sensitivity":
+        keys = keys._replace(sampler="sobol")
     plain = [configure(point.run_settings) for point in points]
-    metric = _metric(keys.metric, plain)
+    metric = _metric(keys, plain)
     points = [_for_metric(point, metric, keys) for point in points]
-    unique = {}
-    for point in points:
-        default = configure(point.run_settings)
-        unique[default.key] = point, default
-    points, defaults = [each for each, _ in unique.values()], [each for _, each in unique.values()]
+    points, defaults = _distinct(points, configure)
 
     fixed = {
         key.removeprefix("algorithm.") for key in points[0].given if key.startswith("algorithm.")
@@ -121,14 +146,27 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
     if keys.kind == "surface":
         space = _axes(space, keys.axes)
         _check_pool(metric, defaults)
-    variables = variables_of(space)
-    for variable in variables.values():
-        distribution_of(variable)
+    space = checked_space(space, defaults[0])
+    if keys.kind == "surface" and (
+        len(space) < 2 or any("when" in each for each in space.values())
+    ):
+        raise InputError(
+            "tune.axes: both parameters must act in every cell. Pick others, or fix the parameter "
+            "that their when names, as in algorithm.NAME=VALUE."
+        )
     settings: dict[str, Any] = {"space": space, "sampler": keys.sampler, "reference": reference}
     settings["sampler_seed"] = points[0].seeds[0] if points[0].seeds else first["seed"] or 0
-    trials = keys.trials
+    settings |= {"race": True} if keys.race else {}  # Without it, older studies keep their keys.
+    trials = keys.trials or MOST_CONFIGURATIONS
+    if keys.kind == "sensitivity":
+        trials = keys.trials or TRIALS_PER_PARAMETER * len(space)
+    elif keys.sampler != "grid" and not keys.trials:
+        raise InputError("tune.trials must be a whole number of at least 1, not null.")
     if keys.sampler == "grid":
-        settings["grid"] = {name: levels_of(each, keys.levels) for name, each in variables.items()}
+        settings["grid"] = {
+            name: levels_of(each.variable, keys.levels)
+            for name, each in parameters_in(space).items()
+        }
         cells = math.prod(map(len, settings["grid"].values()))
         if cells > (most := MOST_CONFIGURATIONS * (1 if keys.kind == "surface" else 10)):
             raise InputError(f"The grid has {cells:,} cells, past {most:,}. Lower tune.levels.")
@@ -138,7 +176,9 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
 
     problems = list(dict.fromkeys(each.settings["problem"]["name"] for each in defaults))
     settings["problems"] = problems
-    key = digest([keys.kind, metric, str(keys.seeds), repr(settings), *unique])
+    key = digest(
+        [keys.kind, metric, str(keys.seeds), repr(settings), *(each.key for each in defaults)]
+    )
     algorithm = first["algorithm"]["name"]
     study = Study(
         key=key,
@@ -151,10 +191,58 @@ def _plan(points: list[SweepPoint], configure: Configurator, reference: list[flo
         seeds=keys.seeds,
         settings=settings,
     )
-    return Plan(study, keys._replace(trials=trials), points, defaults, reference, configure)
+    plan = Plan(study, keys, trials, points, defaults, reference, configure)
+    return replace(plan, held_out=_held_out(plan, keys.test)) if keys.test else plan
 
 
-def _metric(chosen: str | None, configurations: Sequence[Configuration]) -> str:
+def _distinct(
+    points: Sequence[SweepPoint], configure: Configurator
+) -> tuple[list[SweepPoint], list[Configuration]]:
+    """The points that give different configurations, and those configurations."""
+    pairs = ((point, configure(point.run_settings)) for point in points)
+    unique = {default.key: (point, default) for point, default in pairs}.values()
+    return [point for point, _ in unique], [default for _, default in unique]
+
+
+def _held_out(plan: Plan, test: Mapping[str, Any]) -> Plan:
+    """The plan on each of its problems with each combination of the values under ``tune.test``."""
+    lists = {}
+    for key, given in leaves(test):
+        lists[key] = given if isinstance(given, list) else [given]
+        if not lists[key]:
+            raise InputError(f"tune.test.{key} must list at least one value, as in [7,8].")
+    count = len(plan.points) * math.prod(map(len, lists.values()))
+    if count > MOST_CONFIGURATIONS or count * (plan.fresh_seeds + plan.keys.seeds) > MOST_RUNS:
+        raise InputError(
+            f"tune.test gives {count:,} problems, which is too many. List fewer values."
+        )
+    points = []
+    for point, values in itertools.product(plan.points, itertools.product(*lists.values())):
+        problem = copy.deepcopy(point.settings["problem"])
+        known = dict(leaves(problem)).keys() - {"name", "about", "builder"}
+        for key, value in zip(lists, values, strict=True):
+            if key not in known:
+                raise InputError(
+                    f"tune.test.{key}: {problem['name']} has no such key. {suggestion(key, known)}"
+                )
+            *outer, last = key.split(".")
+            functools.reduce(dict.__getitem__, outer, problem)[last] = value
+        points.append(point._replace(settings=point.settings | {"problem": problem}))
+    try:
+        points, defaults = _distinct(points, plan.configure)
+        _metric(plan.keys._replace(metric=cast(Name, plan.study.metric)), defaults)
+    except InputError as error:
+        raise InputError(f"tune.test: {error}") from None
+    if {each.key for each in defaults} & {each.key for each in plan.defaults}:
+        raise InputError(
+            "tune.test names a problem that the study tunes on, which would flatter the winner. "
+            "Give other values."
+        )
+    return replace(plan, points=points, defaults=defaults)
+
+
+def _metric(keys: Keys, configurations: Sequence[Configuration]) -> str:
+    chosen = keys.metric
     several = [each.problem.objectives > 1 for each in configurations]
     scalar = all(each.problem.objectives == 1 or each.rules.weights for each in configurations)
     targets = all(each.rules.target is not None for each in configurations)
@@ -174,6 +262,8 @@ def _metric(chosen: str | None, configurations: Sequence[Configuration]) -> str:
             f"tune.metric={chosen} needs {need.get(chosen, 'an optimum or a target')}. "
             f"Choose from: {', '.join(names)}."
         )
+    if keys.kind == "sensitivity":  # An ERT is infinite for many settings, and hides their order.
+        names.sort(key=lambda name: (name != "ecdf", name in COUNTS))
     return chosen or names[0]
 
 

@@ -1,18 +1,21 @@
-"""The parameters that a study varies. They are written like a problem's variables."""
+"""Makes a study's space from an algorithm's ``search`` and the user's changes, and checks it."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, Optional
 
 import numpy as np
 from optuna import distributions
 
+from pipeline.analysis.studies.parameters import Parameter, parameters_in
+from pipeline.configuration.spec import Configuration
 from rwbs_core.errors import InputError
-from rwbs_core.model.parameters import check_value, suggestion
+from rwbs_core.model.parameters import check_value, kind_of, parameters_of, suggestion
 from rwbs_core.model.space import Scale, Variable
-from rwbs_core.model.variables import space_of_variables
 
 MOST_WHOLE_LEVELS = 64  # a grid has every value of a discrete parameter with no more than this
 
+_MOST_LISTED = 256  # values or choices of one parameter
 _LISTS = {"values", "choices"}
 
 
@@ -25,22 +28,98 @@ def search_space(
         if name in fixed and change is not None:
             raise InputError(f"algorithm.{name} is fixed, so tune.space.{name} cannot vary it.")
         base = space.get(name) or {}
-        if isinstance(change, dict) and not _LISTS & {*change, *base}:
-            change = {**base, **change}
+        if isinstance(change, dict) and isinstance(base, dict):
+            if not _LISTS & {*change, *base} or {*change} == {"when"}:
+                change = {**base, **change}
+            elif "when" in base:  # A list takes the place of the range, but not of its condition.
+                change = {"when": base["when"], **change}
         space[name] = change
     for name in space.keys() - set(parameters):
         raise InputError(f"tune.space: unknown parameter '{name}'. {suggestion(name, parameters)}")
-    space = {name: each for name, each in space.items() if each is not None and name not in fixed}
+    return _not_empty({n: each for n, each in space.items() if each is not None and n not in fixed})
+
+
+def _not_empty(space: dict[str, Any]) -> dict[str, Any]:
     if not space:
         raise InputError(
-            "There is no parameter to tune. Give one a range, as in "
+            "There is no parameter to tune. Give one that can act a range, as in "
             "'tune.space.NAME={low:1,high:9,integer:true}'."
         )
     return space
 
 
-def variables_of(space: Mapping[str, Any]) -> dict[str, Variable]:
-    return {each.name: each for each in space_of_variables(space, "tune.space")}
+def checked_space(space: dict[str, Any], default: Configuration) -> dict[str, Any]:
+    """The space in the form that is stored, once its ranges suit the algorithm's parameters."""
+    parameters = parameters_in(space)
+    for name, parameter in parameters.items():
+        distribution_of(parameter.variable)
+        _check_kind(name, parameter, _annotation(name, default))
+    conditions = {name: _condition(name, parameters, default) for name in space}
+    try:
+        order = list(TopologicalSorter(conditions).static_order())
+    except CycleError as error:
+        circle = " on ".join(error.args[1])
+        raise InputError(f"tune.space: when makes a circle, {circle}. Remove one.") from None
+    # A condition on a parameter that is not varied holds for every trial, or for none.
+    never: set[str] = set()
+    for name in filter(conditions.__contains__, order):
+        for other, values in conditions[name].items():
+            if other in never or (other not in space and default.parameters[other] not in values):
+                never.add(name)
+    checked = {}
+    for name in (each for each in space if each not in never):
+        checked[name] = {key: value for key, value in space[name].items() if key != "when"}
+        if when := {other: each for other, each in conditions[name].items() if other in space}:
+            checked[name]["when"] = when
+    return _not_empty(checked)
+
+
+def _annotation(name: str, default: Configuration) -> Any:
+    declared = parameters_of(default.algorithm.function).get(name)
+    return declared.annotation if declared else Any
+
+
+def _check_kind(name: str, parameter: Parameter, annotation: Any) -> None:
+    """Refuse a range with values of the wrong type, or with none within the parameter's limits."""
+    kind, key = kind_of(annotation), f"algorithm.{name}"
+    any_size = Optional[kind.base] if kind.optional else kind.base  # noqa: UP045
+    values = parameter.values
+    try:
+        for value in values:
+            check_value(key, value, any_size)
+        numbers = [each for each in values if type(each) in (int, float)]
+        if len(numbers) == len(values) and not any(each in kind.limits for each in numbers):
+            check_value(key, values[0], annotation)
+    except InputError as error:
+        cure = "Change the range."
+        if kind.base is int and not parameter.variable.options and not parameter.variable.integer:
+            cure = f"Add tune.space.{name}.integer=true."
+        elif kind.base not in (int, float) and not parameter.is_choice:
+            cure = f"List what it may be, as in 'tune.space.{name}={{choices:[A,B]}}'."
+        raise InputError(f"tune.space.{name} does not suit its parameter: {error} {cure}") from None
+
+
+def _condition(
+    name: str, parameters: Mapping[str, Parameter], default: Configuration
+) -> dict[str, list[Any]]:
+    """A parameter's ``when``, with a list of values for each other parameter."""
+    key, found = f"tune.space.{name}.when", {}
+    for other, given in check_value(key, parameters[name].when, dict[str, Any]).items():
+        if other not in default.parameters:
+            hint = suggestion(other, default.parameters)
+            raise InputError(f"{key}: unknown parameter '{other}'. {hint}")
+        values = given if isinstance(given, list) else [given]
+        if not values:
+            raise InputError(f"{key}.{other} must have a value, or a list of some.")
+        found[other] = [
+            check_value(f"{key}.{other}", v, _annotation(other, default)) for v in values
+        ]
+        if parent := parameters.get(other):
+            if parent.is_continuous:
+                raise InputError(f"{key}: {other} is continuous. Give it values or choices.")
+            for value in (each for each in found[other] if parent.level_of(each) is None):
+                raise InputError(f"{key}: {other} is never {value!r}. Give a value of its range.")
+    return found
 
 
 def levels_of(variable: Variable, levels: int) -> list[Any]:

@@ -1,137 +1,150 @@
-"""A study: trials on the tuning seeds, then the winner against the defaults on fresh ones."""
+"""A study: trials on its own seeds, and then runs on fresh seeds that test what they suggest."""
 
 import logging
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from pipeline.analysis.performance.metrics import COUNTS, Metric
-from pipeline.analysis.performance.samples import Draws, everyone
-from pipeline.analysis.performance.statistics import bootstrap, interval
+from pipeline.analysis.studies.good_ranges import good_ranges
+from pipeline.analysis.studies.judging import judged
+from pipeline.analysis.studies.outcome import Outcome
+from pipeline.analysis.studies.parameters import Params, acting
+from pipeline.analysis.studies.scores import Metrics, Problems, best_of
+from pipeline.analysis.studies.trial_effects import TrialEffects
+from pipeline.configuration.loading import library_version
 from pipeline.run.progress import Progress
 from pipeline.store.runs.studies import (
-    COMPLETE,
     INVALID,
-    NEVER,
     Study,
     Trial,
     read_trials,
     save_outcome,
     save_trials,
 )
-from pipeline.sweep.launching import Executor, Report
-from pipeline.tune.plans import FIRST_FRESH_SEED, Plan
-from pipeline.tune.sampling import Sampler, importances
-from pipeline.tune.trials import RunFailed, TrialRunner, find_study
-from rwbs_core.model.problem import Array
+from pipeline.sweep.launching import Executor, Report, silent
+from pipeline.tune import confirming
+from pipeline.tune.plans import Plan
+from pipeline.tune.racing import race
+from pipeline.tune.sampling import Sampler
+from pipeline.tune.trials import Invalid, TrialRunner, find_study
 
+_CONFIGURATIONS_AT_ONCE = 2000  # of trials that do not depend on each other
 _log = logging.getLogger(__name__)
 
 
-def _losses(metrics: Sequence[Metric], defaults: Sequence[Metric], draws: Draws) -> Array:
-    if len(metrics) == 1:
-        return metrics[0].losses(draws)
-    pairs = zip(metrics, defaults, strict=True)
-    return np.asarray(np.mean([each.relative_losses(draws, base) for each, base in pairs], axis=0))
+class _Trials:
+    """Runs those of a study's trials that are not yet stored."""
 
+    def __init__(self, run: Executor, plan: Plan, report: Report) -> None:
+        self._database, self._plan, self._report = run.database, plan, report
+        self.study = find_study(run.database, plan)
+        self.trials = read_trials(run.database, self.study)[: plan.trials]
+        self._stored, self._parted = len(self.trials), False
+        self.defaults = {
+            name: plan.defaults[0].parameters[name] for name in self.study.settings["space"]
+        }
+        self.runner = TrialRunner(run, plan, self.study)
+        self._sampler = Sampler(self.study, self.defaults)
 
-def _trial(
-    study: Study,
-    number: int,
-    params: dict[str, Any],
-    metrics: list[Metric] | None,
-    defaults: list[Metric],
-) -> Trial:
-    if metrics is None:
-        return Trial(number, params, INVALID)
-    loss = float(_losses(metrics, defaults, everyone(metrics[0].sample))[0])
-    value = (
-        float(np.exp(loss)) if len(metrics) > 1 and study.metric in COUNTS else study.sign * loss
-    )
-    state = NEVER if all(each.never_succeeds for each in metrics) else COMPLETE
-    ids = tuple(each.sample.configuration.id for each in metrics)
-    return Trial(number, params, state, value, loss, None, ids)
+    def _progress(self, running: int) -> Report:
+        """Shows the progress of the runs of the next trials as that of trials."""
+        new, done = self._plan.trials - self._stored, len(self.trials) - self._stored
 
-
-def run_study(run: Executor, plan: Plan, report: Report) -> Study:
-    """Run the trials that are not yet stored, test the winner, and return the finished study."""
-    database = run.database
-    study, seeds = find_study(database, plan), range(plan.study.seeds)
-    total, sampler, runner = plan.keys.trials, Sampler(study), TrialRunner(run, plan)
-    trials = read_trials(database, study)[:total]
-    stored = len(trials)
-
-    def progress(number: int) -> Report:
         def within(runs: Progress) -> None:
-            share = (runs.ended + runs.under_way) / runs.runs
-            report(
-                Progress(total - stored, max(number - stored, 0), min(share, 0.999), runs.waiting)
+            trials = min((runs.ended + runs.under_way) / runs.runs, 0.999) * running
+            self._report(Progress(new, done + int(trials), trials % 1, runs.waiting))
+
+        return within
+
+    def run(self) -> None:
+        keys, sampler = self._plan.keys, self._sampler
+        if not self.trials:
+            self._add(
+                [self.defaults],
+                self.runner.measure([{}], range(self.study.seeds), self._progress(1)),
             )
+        sampler.tell(self.trials[0])
+        for trial in self.trials[1:]:
+            self._check(sampler.ask(), trial)
+            sampler.tell(trial)
+        in_turn = sampler.adaptive or keys.race
+        most = 1 if in_turn else _CONFIGURATIONS_AT_ONCE // len(self._plan.points) + 1
+        while count := min(most, self._plan.trials - len(self.trials)):
+            settings: list[Params] = []
+            for _ in range(count):
+                settings.append(sampler.ask())
+                if self._parted:
+                    tried = [*(each.params for each in self.trials[1:]), *settings[:-1]]
+                    settings[-1] = sampler.untried(settings[-1], tried)
+            self._add(settings, self._measure(settings))
+            sampler.tell(self.trials[-1])
 
-        return within if number < total and stored < total else lambda runs: None
-
-    (defaults,) = runner.measure([{}], seeds, progress(0))
-    assert defaults
-    parted = False
-    for number in range(total):
-        parameters = plan.defaults[0].parameters
-        params = sampler.ask() if number else {n: parameters[n] for n in study.settings["space"]}
-        if 0 < number < stored and params != trials[number].params and not parted:
-            parted = True
+    def _check(self, params: Params, stored: Trial) -> None:
+        if params != stored.params and not self._parted:
+            self._parted = True
             _log.warning(
-                "Optuna now draws another trial %d than the stored one, as another version may. "
+                "%s now draws another trial %d than the stored one, as another version may. "
                 "The stored trials stand; new ones may differ from an uninterrupted study's.",
-                number,
+                "SciPy" if self._plan.keys.sampler == "sobol" else "Optuna",
+                stored.number,
             )
-        if number >= stored:
-            if parted:
-                params = sampler.untried(params, trials)
-            metrics = (
-                next(runner.measure([params], seeds, progress(number))) if number else defaults
-            )
-            trials.append(_trial(study, number, params, metrics, defaults))
-            save_trials(database, study, trials[-1:])
-            report(Progress(total - stored, number + 1 - stored, 0.0))
-        sampler.tell(trials[number])
 
-    winner = min(trials, key=lambda trial: np.inf if trial.loss is None else trial.loss)
-    outcome: dict[str, Any] = {
-        "trials": total,
-        "winner": winner.number,
-        "params": winner.params if winner.number else {},
-        "importances": importances(study, trials),
-    }
-    outcome |= _validate(runner, outcome["params"], plan.keys.fresh_seeds)
-    if total >= (study.outcome or {}).get("trials", 0):
-        save_outcome(database, study, outcome)
-    return study._replace(outcome=outcome)
+    def _measure(self, settings: Sequence[Params]) -> Iterable[Metrics | Invalid]:
+        if not self._plan.keys.race:
+            seeds = range(self.study.seeds)
+            return self.runner.measure(settings, seeds, self._progress(len(settings)))
+        (leader,) = self.runner.problems.of_trials([best_of(self.trials)])
+        return [race(self.runner, settings[0], leader)]
+
+    def _add(self, settings: Sequence[Params], measured: Iterable[Metrics | Invalid]) -> None:
+        first = len(self.trials)
+        for number, (params, metrics) in enumerate(zip(settings, measured, strict=True), first):
+            if isinstance(metrics, Invalid):
+                self.trials.append(Trial(number, params, INVALID, reason=metrics.reason))
+            else:
+                self.trials.append(self.runner.problems.trial(number, params, metrics))
+        save_trials(self._database, self.study, self.trials[first:])
+        new = self._plan.trials - self._stored
+        self._report(Progress(new, len(self.trials) - self._stored, 0.0))
 
 
-def _validate(runner: TrialRunner, params: dict[str, Any], count: int) -> dict[str, Any]:
-    """Compare winner and defaults on fresh seeds. On the tuning seeds, luck favours the winner."""
-    defaults, tuned = runner.measure(
-        [{}, params], range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + count)
+def run_study(run: Executor, plan: Plan, report: Report, command: Sequence[str] = ()) -> Study:
+    """Run the trials that are not yet stored, confirm their results, and return the study."""
+    made = _Trials(run, plan, report)
+    made.run()
+    study, trials, runner = made.study, made.trials, made.runner
+    models = TrialEffects(Problems.of(run.database, study, trials[0]), trials)
+    best = best_of(trials)
+    winner: int | None = best.number
+    params = acting(study.settings["space"], best.params) if best.number else {}
+    if is_sensitivity := study.kind == "sensitivity":
+        ranges = good_ranges(models)
+        centre = confirming.recommended(ranges, runner, made.defaults)
+        winner, params = confirming.run_off(runner, trials, centre, plan.fresh_seeds)
+
+    # On the study's own seeds and problems, luck favours the winner.
+    tester = TrialRunner(run, plan.held_out, study) if plan.held_out else runner
+    fresh = confirming.FreshRuns(plan.fresh_seeds)
+    fresh.add(tester, {})
+    fresh.add(tester, params)
+    outcome = Outcome(
+        trials=len(trials),
+        winner=winner,
+        params=params,
+        fresh_seeds=plan.fresh_seeds,
+        fresh=fresh.settings,
+        test=plan.keys.test or {},
+        command=list(command),
+        versions={name: library_version(name) for name in ("optuna", "scipy")},
+        path=[],
+        recommendation=None,
     )
-    if not (defaults and tuned):
-        raise RunFailed(f"The algorithm failed on fresh seeds with {params}. See run_summary.")
-
-    def estimate(metric: Metric) -> list[float]:
-        return [metric.value, *interval(bootstrap(metric.values, count))]
-
-    def gains(draws: Draws) -> Array:
-        return _losses(defaults, defaults, draws) - _losses(tuned, defaults, draws)
-
-    low, high = interval(bootstrap(gains, count))
-    return {
-        "fresh_seeds": count,
-        "verdict": "better" if low > 0 else "worse" if high < 0 else "unclear",
-        "problems": [
-            {
-                "key": base.sample.configuration.key,
-                "default": estimate(base),
-                "tuned": estimate(each),
-            }
-            for base, each in zip(defaults, tuned, strict=True)
-        ],
-    }
+    if is_sensitivity:
+        changes = confirming.ablation(runner, made.defaults, params)
+        outcome["path"] = confirming.path(fresh, tester, changes)
+        if centre:
+            found = confirming.recommendation(fresh, runner, ranges, centre, made.defaults)
+            outcome["recommendation"] = found
+    fresh.run(silent)
+    study_outcome = dict(judged(outcome, models))
+    if len(trials) >= (study.outcome or {}).get("trials", 0):
+        save_outcome(run.database, study, study_outcome)
+    return study._replace(outcome=study_outcome)

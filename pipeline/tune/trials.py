@@ -1,24 +1,30 @@
 """Runs the ordinary runs that trials consist of, and measures them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from pipeline.analysis.performance.metrics import Metric
-from pipeline.analysis.performance.pareto import reference_points
-from pipeline.analysis.performance.samples import Sample
+from pipeline.analysis.studies.scores import Metrics, MissingRuns, Problems, metrics_of
 from pipeline.configuration.spec import Job
 from pipeline.reuse.identity.recognition import recognise
 from pipeline.reuse.identity.superseded import with_old_runs
 from pipeline.session.recorder import blames_objective
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of, stored_configurations
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.studies import Study, Trial, enter_study, read_trials, studies_like
 from pipeline.store.schema.models import FAILED, Run
-from pipeline.sweep.launching import Executor, Report
+from pipeline.sweep.launching import Executor, Report, silent
 from pipeline.sweep.plan import own_reference
 from pipeline.tune.plans import Plan
 from rwbs_core.errors import InputError
-from rwbs_core.model.problem import Array
+from rwbs_core.secrets import conceal
+
+
+class Invalid(NamedTuple):
+    """A setting that the algorithm refuses, or on which it fails."""
+
+    reason: str
 
 
 class RunFailed(OSError):
@@ -57,65 +63,70 @@ def _still_hold(database: Database, plan: Plan, study: Study, trials: Sequence[T
 
 
 class TrialRunner:
-    """Measures settings of one plan's algorithm on each of its problems."""
+    """Measures settings of one plan's algorithm on its problems."""
 
-    def __init__(self, run: Executor, plan: Plan) -> None:
-        self._run, self._plan = run, plan
-        self._database = database = run.database
-        self._references: list[Array | None] = [None] * len(plan.points)
-        if plan.study.metric == "hypervolume":  # the defaults fix the reference point
-            seeds = range(plan.study.seeds)
-            pairs = zip(plan.points, plan.defaults, strict=True)
-            ids = self._ids([Job(each, seeds, (), own_reference(at, each)) for at, each in pairs])
-            stored = stored_configurations(database, ids)
-            points = reference_points(database, stored, dict.fromkeys(ids, seeds), plan.reference)
-            self._references = [points[number] for number in ids]
+    def __init__(self, run: Executor, plan: Plan, study: Study) -> None:
+        self._run, self._plan, self._study, self._database = run, plan, study, run.database
 
-    def _ids(self, jobs: list[Job], report: Report = lambda progress: None) -> list[int]:
-        """Run the jobs, and return the ids of their configurations."""
+    @cached_property
+    def problems(self) -> Problems:
+        """This runs the defaults on the study's seeds, since a trial is scored against them."""
+        pairs = zip(self._plan.points, self._plan.defaults, strict=True)
+        seeds = range(self._study.seeds)
+        jobs = [Job(each, seeds, (), own_reference(point, each)) for point, each in pairs]
+        defaults = self._stored(jobs, silent)
+        for row in defaults:
+            self._failure(row, seeds, defaults=True)
+        return Problems(self._database, self._study, defaults)
+
+    def _stored(self, jobs: list[Job], report: Report) -> list[ConfigurationRow]:
+        """Run the jobs, and return their stored configurations."""
         new_method = any(point.settings["new_method"] for point in self._plan.points)
-        return self._run(jobs if new_method else with_old_runs(self._database, jobs), report)[0]
+        ids = self._run(jobs if new_method else with_old_runs(self._database, jobs), report)[0]
+        return stored_configurations(self._database, ids)
 
     def measure(
         self,
         settings: Sequence[Mapping[str, Any]],
         seeds: Sequence[int],
-        report: Report = lambda progress: None,
-    ) -> Iterator[list[Metric] | None]:
-        """For each of the settings a metric for each problem, or ``None`` if they are invalid."""
-        keys: list[list[str]] = []
+        report: Report = silent,
+        places: Sequence[int] | None = None,
+    ) -> Iterator[Metrics | Invalid]:
+        """Run each of the settings on all the problems, or on those at ``places``."""
+        places = range(len(self._plan.points)) if places is None else places
+        references = self.problems.references if self._study.metric == "hypervolume" else {}
+        keys: list[list[str] | Invalid] = []
         jobs: dict[str, Job] = {}
         for params in settings:
             try:
-                configurations = self._plan.configurations(params)
-            except InputError:
-                configurations = []
+                configurations = self._plan.configurations(params, places)
+            except InputError as error:
+                keys.append(Invalid(conceal(str(error))))
+                continue
             keys.append([each.key for each in configurations])
             jobs |= {each.key: Job(each, seeds, ()) for each in configurations}
-        ids = self._ids(list(jobs.values()), report)
-        stored = dict(zip(jobs, stored_configurations(self._database, ids), strict=True))
+        stored = dict(zip(jobs, self._stored(list(jobs.values()), report), strict=True))
         for params, own in zip(settings, keys, strict=True):
-            samples = [Sample(self._database, stored[key], seeds) for key in own]
-            if broken := [each for each in samples if len(each) < len(seeds)]:
-                self._check_failure(broken[0], defaults=not params)
-            if broken or not samples:
-                yield None
-            else:
-                pairs = zip(samples, self._references, strict=True)
-                yield [Metric(self._plan.study.metric, *pair) for pair in pairs]
+            if isinstance(own, Invalid):
+                yield own
+                continue
+            rows = [stored[key] for key in own]
+            try:
+                by_place = dict(zip(places, rows, strict=True))
+                yield metrics_of(self._database, self._study, by_place, seeds, references)
+            except MissingRuns:
+                failures = [self._failure(row, seeds, defaults=not params) for row in rows]
+                yield Invalid(next(filter(None, failures), "Some of its runs are unfinished."))
 
-    def _check_failure(self, sample: Sample, defaults: bool) -> None:
-        """Stop the study if the objective failed, or if the defaults did.
-
-        An error of the algorithm with other settings only makes that trial invalid.
-        """
-        configuration = sample.configuration
+    def _failure(self, row: ConfigurationRow, seeds: Sequence[int], defaults: bool) -> str | None:
+        """The error of a failed run. That of the objective, or of the defaults, stops the study."""
         with self._database.reading() as connection:
-            columns = [Run.status, Run.seed, Run.error]
-            runs = list(runs_of(connection, columns, configuration.id, sample.seeds))
-        for status, seed, error in runs:
-            if status == FAILED and (defaults or blames_objective(error)):
+            runs = runs_of(connection, [Run.status, Run.seed, Run.error], row.id, seeds)
+            failed = [run for run in runs if run.status == FAILED]
+        for _, seed, error in failed:
+            if defaults or blames_objective(error):
                 raise RunFailed(
-                    f"{configuration.algorithm} on {configuration.problem}, seed {seed}: {error} "
+                    f"{row.algorithm} on {row.problem}, seed {seed}: {error} "
                     "Mend it, or set problem.on_error=worst; the same command goes on."
                 )
+        return f"On {row.problem}, seed {failed[0].seed}: {failed[0].error}" if failed else None

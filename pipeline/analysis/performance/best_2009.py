@@ -1,4 +1,4 @@
-"""COCO's reference: for each BBOB function and target, the best of the entries of 2009."""
+"""COCO's groups of BBOB's functions, and its reference: the best entry of 2009 for each target."""
 
 import importlib.util
 import re
@@ -9,6 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from rwbs_core.model.problem import Array
+
+BBOB_GROUPS = {
+    "separable, f1-f5": range(1, 6),
+    "moderate, f6-f9": range(6, 10),
+    "ill-conditioned, f10-f14": range(10, 15),
+    "multimodal, f15-f19": range(15, 20),
+    "weak structure, f20-f24": range(20, 25),
+}
 
 
 @cache

@@ -1,5 +1,6 @@
 """What tuning optimises, and how scores on several problems are made comparable."""
 
+import copy
 import math
 from typing import Literal
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from pipeline.analysis.performance import statistics
 from pipeline.analysis.performance.pareto import front_costs, fronts_of
+from pipeline.analysis.performance.pools import Pool
 from pipeline.analysis.performance.samples import Draws, Sample, everyone
 from rwbs_core.model.problem import Array
 from rwbs_core.numerics.indicators import hypervolume
@@ -60,6 +62,20 @@ class Metric:
             self._each = np.array([hypervolume(front, reference) for front in fronts])
             self._gaps = np.array([(f - reference).max(axis=1).min(initial=np.inf) for f in fronts])
 
+    def joined(self, other: "Metric") -> "Metric":
+        """The metric on its own runs followed by those of another setting on the same problem."""
+        both = copy.copy(self)
+        both.sample = Pool([self.sample, other.sample], relative=False)
+        both._each, both._gaps = (
+            np.append(self._each, other._each),
+            np.append(self._gaps, other._gaps),
+        )
+        return both
+
+    @property
+    def is_median(self) -> bool:
+        return self.name in ("final", "hypervolume")
+
     def values(self, draws: Draws) -> Array:
         """The metric itself, in the user's own sign."""
         if self.name == "ert":
@@ -82,11 +98,10 @@ class Metric:
     def never_succeeds(self) -> bool:
         return bool(self._missed(np.array(self.value)))
 
-    @property
-    def ceiling(self) -> float:
+    def _ceiling(self, draws: Draws) -> float:
         """The highest ERT or crossing that is possible if at least one run succeeds."""
         return float(
-            self.sample.configuration.budget * (len(self.sample) if self.name == "ert" else 1)
+            self.sample.configuration.budget * (draws.shape[1] if self.name == "ert" else 1)
         )
 
     def losses(self, draws: Draws) -> Array:
@@ -98,7 +113,7 @@ class Metric:
         )
         distance = (distance + np.isinf(gaps).mean(axis=1)) / 2  # and by runs with no point at all
         if self.name in COUNTS:
-            distance = self.ceiling * (2 + distance)
+            distance = self._ceiling(draws) * (2 + distance)
         elif self.name == "final":
             distance = _HUGE * distance
         return np.asarray(np.where(self._missed(values), distance, self.sign * values))
@@ -122,13 +137,21 @@ class Metric:
         )
 
     def analysed(self, draws: Draws) -> Array:
-        """Losses for a surface's statistics: logarithms of counts, and of distances to an optimum.
+        """Losses for an analysis of variance: logarithms of counts, or of gaps to an optimum.
 
         An ERT or a crossing that is infinite counts as its ceiling.
         """
         values = self.values(draws)
         if self.name in COUNTS:
-            return np.asarray(np.log(np.minimum(values, self.ceiling)))
+            return np.asarray(np.log(np.minimum(values, self._ceiling(draws))))
         if self.name == "final" and self.sample.optimum is not None:
             return np.asarray(np.log(np.maximum(self.sign * values - self.sample.optimum, _FLOOR)))
         return np.asarray(self.sign * values)
+
+    def unanalysed(self, losses: Array) -> Array:
+        """The metric's values that have these analysed losses."""
+        if self.name in COUNTS:
+            return np.asarray(np.exp(losses))
+        if self.name == "final" and self.sample.optimum is not None:
+            losses = np.exp(losses) + self.sample.optimum
+        return np.asarray(self.sign * losses)

@@ -1,1 +1,1 @@
-"""Which variables of a problem or parameters of a method matter, and what a study found."""
+"""Which inputs of a function matter: variables of a problem, or parameters of a method."""

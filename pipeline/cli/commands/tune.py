@@ -1,5 +1,6 @@
 """``tune``: which settings to use, how much they matter, and whether the gain is real."""
 
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from pipeline.cli.output.inspection import inspect_config
 from pipeline.cli.output.progress import ProgressDisplay
 from pipeline.cli.output.studies import print_study
 from pipeline.cli.output.surfaces import print_surfaces
+from pipeline.store.runs.studies import KINDS
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.launching import Executor
 from pipeline.tune.plans import plan_tuning, tuning_overrides
@@ -16,6 +18,15 @@ from pipeline.tune.study import run_study
 from pipeline.tune.surface import run_surface
 from pipeline.tune.winner import write_winner
 from rwbs_core.printing import printable
+
+_OF_PLACES = re.compile(r"[+~]*((db|workers|job_size|parallel|tune\.out)=|hydra[./])")
+
+
+def _command(arguments: Arguments) -> list[str]:
+    """The words that repeat the command, without those that only say where it runs or writes."""
+    words = [word for word in arguments.overrides if not _OF_PLACES.match(word)]
+    folder = arguments.flags.config_dir
+    return ["rwbs-lab", "tune", *words, *(["--config-dir", str(folder)] if folder else [])]
 
 
 def execute(arguments: Arguments) -> int:
@@ -28,15 +39,15 @@ def execute(arguments: Arguments) -> int:
     database = run.database
     surfaces = []
     for plan in plans:
-        kind, runs = plan.keys.kind, plan.keys.seeds * len(plan.points)
-        start = f"Starting the {kind} {plan.study.name}: {plan.keys.trials} trials of {runs} runs."
+        kind, runs = KINDS[plan.keys.kind], plan.keys.seeds * len(plan.points)
+        start = f"Starting the {kind} {plan.study.name}: {plan.trials} trials of {runs} runs."
         print(printable(start), file=sys.stderr)
         if kind == "surface":
             with ProgressDisplay() as display:
                 surfaces.append(run_surface(run, plan, display))
         else:
             with ProgressDisplay("trials") as display:
-                study = run_study(run, plan, display)
+                study = run_study(run, plan, display, _command(arguments))
             print_study(database, study)
             path = write_winner(composer, plan, study)
             words = [f"experiment={path.stem}"]

@@ -1,52 +1,57 @@
 """Prints what a study found."""
 
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable
 from typing import Any
 
-from pipeline.analysis.performance.metrics import COUNTS, TITLES
-from pipeline.analysis.sensitivity.tuning import problem_labels, verdict_on
+from pipeline.analysis.performance.metrics import COUNTS
+from pipeline.analysis.studies.account import Account, Sheet
+from pipeline.analysis.studies.judging import outcome_of
 from pipeline.cli.output.tables import count, number, print_table
 from pipeline.store.database import Database
-from pipeline.store.runs.studies import INVALID, NEVER, Study, read_trials
+from pipeline.store.runs.studies import Study, read_trials
 from rwbs_core.printing import printable
 
-
-def setting_text(value: Any) -> str:
-    return number(value, 4) if isinstance(value, float) else "null" if value is None else str(value)
+_WIDTH = 100
 
 
 def metric_text(study: Study, value: float) -> str:
-    return count(value) if study.metric in COUNTS or math.isinf(value) else number(value, 4)
+    whole = study.metric in COUNTS and value >= 100  # A smaller one may be a ratio of counts.
+    return count(value) if whole or value == math.inf else number(value, 4)
 
 
-def _estimate(study: Study, figures: Sequence[float]) -> str:
-    value, low, high = (metric_text(study, each) for each in figures)
-    return f"{value} [{low}, {high}]"
+def _cell(study: Study, sheet: Sheet, cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    figures = (each for each in cell if each is not None)
+    value, *ends = (f"{each:.2f}" if sheet.shares else metric_text(study, each) for each in figures)
+    return f"{value} [{ends[0]}, {ends[1]}]" if ends else value
+
+
+def _print_sheet(study: Study, sheet: Sheet | None) -> None:
+    if sheet:
+        print(f"\n{textwrap.fill(printable(sheet.caption), _WIDTH)}")
+        columns = sheet.columns.items()
+        print_table(
+            {title: [_cell(study, sheet, c) for c in own] for title, own in columns}, left=1
+        )
+
+
+def _print_lines(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        print(printable(sentence))
 
 
 def print_study(database: Database, study: Study) -> None:
-    outcome = study.outcome
-    assert outcome
-    trials = read_trials(database, study)[: outcome["trials"]]
-    states = [trial.state for trial in trials]
-    print(
-        printable(f"Study {study.name}: {len(trials)} trials, ")
-        + f"{states.count(NEVER)} without success, {states.count(INVALID)} invalid. "
-        + f"The best is trial {outcome['winner']}.\n"
-    )
-    names, shares = list(study.settings["space"]), outcome["importances"]
-    columns = {
-        "parameter": names,
-        "default": [setting_text(trials[0].params[name]) for name in names],
-        "tuned": [setting_text(trials[outcome["winner"]].params[name]) for name in names],
-        "importance": [f"{shares[name]:.2f}" if name in shares else "-" for name in names],
-    }
-    print_table(columns, left=1)
-    print(f"\n{TITLES[study.metric]} on {outcome['fresh_seeds']} fresh seeds, with 95% intervals:")
-    figures = {
-        which: [_estimate(study, each[which]) for each in outcome["problems"]]
-        for which in ("default", "tuned")
-    }
-    print_table({"problem": problem_labels(database, study), **figures}, left=1)
-    print(verdict_on(study))
+    account = Account(study, outcome_of(database, study), read_trials(database, study))
+    _print_lines([account.what_was_run(), *account.why_invalid(), ""])
+    _print_lines([*account.what_matters(), *account.how_good_the_model_is()])
+    _print_lines(account.what_to_use())
+    _print_sheet(study, account.parameters_sheet())
+    if study.kind == "sensitivity":
+        for sheet in (account.totals_sheet(), account.ranges_sheet(), account.path_sheet()):
+            _print_sheet(study, sheet)
+    else:
+        _print_sheet(study, account.fresh_sheet())
+    print(account.verdict())

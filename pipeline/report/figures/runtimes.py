@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipeline.analysis.performance import best_2009, runtimes
+from pipeline.analysis.performance.best_2009 import BBOB_GROUPS
 from pipeline.analysis.performance.samples import COCO_PRECISIONS
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.comparison.ranks import Block
@@ -20,13 +21,6 @@ from rwbs_core.model.problem import Array
 _BEYOND = 100  # restarts are simulated up to this many budgets
 _MOST_FUNCTIONS = 48
 _REFERENCE = {"color": "#BBBBBB", "linewidth": 3, "zorder": 1.8, "gid": BEST_2009}
-_BBOB_GROUPS = {
-    "separable, f1-f5": range(1, 6),
-    "moderate, f6-f9": range(6, 10),
-    "ill-conditioned, f10-f14": range(10, 15),
-    "multimodal, f15-f19": range(15, 20),
-    "weak structure, f20-f24": range(20, 25),
-}
 
 
 @lru_cache(maxsize=600)  # a figure draws each entry in two panels
@@ -107,7 +101,7 @@ def overall_ecdfs(block: Block) -> Iterator[Chart]:
             continue
         kind = block.kind if f"{dim}-D" in block.kind else f"in {dim}-D {block.kind}".strip()
         by_title = {f"all {len(groups)} problems {kind}": groups}
-        for name, numbers in _BBOB_GROUPS.items():
+        for name, numbers in BBOB_GROUPS.items():
             own = [group for group in groups if group.bbob_function in numbers]
             if 0 < len(own) < len(groups):
                 part = "" if len(own) == len(numbers) else f" ({len(own)} of them)"

@@ -179,8 +179,8 @@ def importance_bars(name: str, found: Importance) -> Chart:
         f"Which variables matter: each one's total effect on {what} over the whole box, "
         "constraints aside. An interaction counts for each of its variables, so the sum may pass "
         f"100%. It comes from a model of {found.points} well-separated points, which predicts "
-        f"{found.fit:.0%} of the variance of points that it has not seen. Lines span the answers "
-        "with a fifth of the points left out. A variable with a small share may still matter "
+        f"{found.fit:.0%} of the variance of points that it has not seen. Lines are 95% "
+        "intervals. A variable with a small share may still matter "
         "close to the optimum, or to a constraint.",
         figure,
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from pipeline.analysis.designs import descriptions, points
 from pipeline.analysis.designs.best import Answer, numbered
 from pipeline.analysis.designs.ranges import variable_ranges
-from pipeline.analysis.sensitivity.importance import Effect, importance
+from pipeline.analysis.sensitivity.importance import VariableEffect, importance
 from pipeline.export.columns import OUTPUT, VARIABLE, column_titles
 from pipeline.report.figures import variables
 from pipeline.report.render.page import Note, Part, Section
@@ -112,7 +112,7 @@ def _explanation(database: Database, answer: Answer) -> Iterator[Part]:
             yield Table(
                 f"{problem.title[:40]} {name[:25]} importance",
                 f"Total effects on {what}, as shares of the variance.",
-                pd.DataFrame(found.effects, columns=Effect._fields).round(3),
+                pd.DataFrame(found.effects, columns=VariableEffect._fields).round(3),
             )
     if len(names) > _MOST_OBJECTIVES:
         yield Note(f"Figures cover the first {_MOST_OBJECTIVES} of {len(names)} objectives.")

@@ -8,16 +8,17 @@ import pandas as pd
 from pipeline.analysis.designs.descriptions import counted
 from pipeline.analysis.performance.summary import beyond_optimum
 from pipeline.analysis.sensitivity.surface_findings import Findings
+from pipeline.analysis.studies.account import Account
 from pipeline.report.comparison.groups import MOST_ENTRIES, MethodRuns, ProblemRuns
 from pipeline.report.comparison.verdicts import Verdict, beyond_chance, standings
 from pipeline.report.render.page import Note, Part
 from pipeline.report.render.tables import Table
-from pipeline.store.runs.studies import Study
 
 _MOST_WINNERS = 4
 _OF_STUDY = {
     "better": "finds settings that beat the defaults on fresh seeds",
     "worse": "finds settings that lose to the defaults on fresh seeds",
+    "untested": "has too few fresh seeds to test its winner",
     "unclear": "finds no settings that clearly beat the defaults on fresh seeds",
 }
 
@@ -51,7 +52,7 @@ def _mapped(surfaces: Sequence[Findings]) -> str:
 def what_was_run(
     sources: Sequence[str],
     groups: Sequence[ProblemRuns],
-    studies: Sequence[Study],
+    studies: Sequence[Account],
     surfaces: Sequence[Findings] = (),
 ) -> Iterator[Note]:
     sentences = []
@@ -67,9 +68,13 @@ def what_was_run(
         sentences.append(f"{runs} of {methods} on {where}, with {budget} evaluations allowed each.")
         if any(len(group.instances) > 1 for group in groups):
             sentences.append("The moved instances of a function count as one problem.")
-    for study in studies[:3]:
-        outcome = _OF_STUDY.get((study.outcome or {}).get("verdict", ""), "")
-        sentences.append(f"The study {study.name} {outcome}.")
+    for account in studies[:3]:
+        study, outcome = account.study, account.outcome
+        if study.kind == "sensitivity":
+            sentences.append(f"In {study.name}: {account.what_matters()[0]}")
+        else:
+            verdict = outcome["verdict"] if outcome["params"] else "unclear"
+            sentences.append(f"The study {study.name} {_OF_STUDY[verdict]}.")
     if len(studies) > 3:
         sentences.append(f"{len(studies) - 3:,} more studies follow.")
     if surfaces:

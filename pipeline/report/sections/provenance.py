@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import pandas as pd
 from sqlalchemy import select
@@ -18,6 +18,7 @@ from pipeline.report.sections.commands import commands
 from pipeline.report.sections.opening import listed
 from pipeline.store.backends.launches import versions
 from pipeline.store.database import Database
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import Launch, Run
 
 
@@ -37,7 +38,8 @@ def provenance(
         return
     yield _methods(groups)
     yield _problems(groups)
-    yield _versions(database, groups, launches)
+    stored = [p.configuration for g in groups for e in g.everything for p in e.sample.parts]
+    yield versions_table(database, stored, {n for each in stored for n in launches[each.id]}, {})
     yield Listing(
         "commands",
         "These repeat the runs, and give every parameter, so that later defaults cannot change "
@@ -98,9 +100,13 @@ def _problems(groups: Sequence[ProblemRuns]) -> Table:
     return Table("problems", "A run succeeds if it reaches the target.", pd.DataFrame(rows))
 
 
-def _versions(database: Database, groups: Sequence[ProblemRuns], launches: Launches) -> Table:
-    entries = [entry for group in groups for entry in group.everything]
-    used = {n for e in entries for part in e.sample.parts for n in launches[part.configuration.id]}
+def versions_table(
+    database: Database,
+    configurations: Sequence[ConfigurationRow],
+    used: Collection[int],
+    others: Mapping[str, str],
+) -> Table:
+    """What made some runs: the launches whose ids are ``used``, and ``others`` by name."""
     found: dict[str, dict[str, None]] = defaultdict(dict)
     with database.reading() as connection:
         for launch in connection.execute(select(Launch).order_by(Launch.id)):
@@ -109,9 +115,10 @@ def _versions(database: Database, groups: Sequence[ProblemRuns], launches: Launc
                 for name, text in parts.items():
                     found[name][text] = None
     recorded = set(found)
-    for identity in filter(None, (entry.configuration.identity for entry in entries)):
+    for identity in filter(None, (each.identity for each in configurations)):
         for name in identity.sources.libraries.keys() - recorded:
             found[name][identity.sources.libraries[name]] = None
+    found |= {name: {text: None} for name, text in others.items() if name not in found}
     rows = [(name, ", ".join(texts)) for name, texts in sorted(found.items())]
     caption = f"What made the runs. This report is by rwbs-lab {versions().get('rwbs-lab', '')}."
     return Table("versions", caption, pd.DataFrame(rows, columns=["part", "versions"]))

@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 from sqlalchemy import insert, select, update
 
 from pipeline.store.database import Database
-from pipeline.store.schema.models import StoredStudy, StoredTrial, TrialMember
+from pipeline.store.schema.models import StoredStudy, StoredTrial, TrialMember, TrialNote
 from pipeline.store.schema.statements import next_id
 
-COMPLETE, NEVER, INVALID = "complete", "never", "invalid"
+COMPLETE, NEVER, INVALID, DROPPED = "complete", "never", "invalid", "dropped"
+KINDS = {"study": "study", "surface": "surface", "sensitivity": "sensitivity study"}  # in words
+FIRST_FRESH_SEED = 1_000_000
 
 
 class Study(NamedTuple):
     key: str  # a hash of all that decides its trials, but not of their number
     name: str
-    kind: str  # study or surface
+    kind: str  # one of KINDS
     algorithm: str
     experiment: str
     metric: str
@@ -34,7 +36,9 @@ class Trial(NamedTuple):
     value: float | None = None
     loss: float | None = None  # lower is better
     error: float | None = None  # the standard error of a surface's loss
-    configuration_ids: tuple[int, ...] = ()  # one for each problem
+    configuration_ids: tuple[int, ...] = ()  # one for each problem that it ran on
+    reason: str = ""  # why it is invalid or was dropped; formats before 4 did not keep that
+    seeds: int | None = None  # how many it had, if it was dropped
 
 
 def _study(row: Any) -> Study:
@@ -69,15 +73,18 @@ def save_trials(database: Database, study: Study, trials: Sequence[Trial]) -> No
         known = set(connection.scalars(select(StoredTrial.number).filter_by(study_id=study.id)))
         rows: list[dict[str, Any]] = []
         members: list[dict[str, Any]] = []
+        notes: list[dict[str, Any]] = []
         for trial in (each for each in trials if each.number not in known):
             row = trial._asdict() | {"study_id": study.id, "params": json.dumps(trial.params)}
             del row["configuration_ids"]
+            note = {key: row.pop(key) for key in ("reason", "seeds")}
+            notes += [note | {"study_id": study.id, "number": trial.number}] if trial.reason else []
             rows.append(row)
             members += [
                 {"study_id": study.id, "number": trial.number, "configuration_id": each}
                 for each in trial.configuration_ids
             ]
-        for model, new in ((StoredTrial, rows), (TrialMember, members)):
+        for model, new in ((StoredTrial, rows), (TrialMember, members), (TrialNote, notes)):
             if new:
                 connection.execute(insert(model), new)
 
@@ -106,11 +113,15 @@ def read_trials(database: Database, study: Study) -> list[Trial]:
         members: dict[int, list[int]] = {}
         for row in connection.execute(select(TrialMember).filter_by(study_id=study.id)):
             members.setdefault(row.number, []).append(row.configuration_id)
+        noted = select(TrialNote).filter_by(study_id=study.id)
+        found = connection.execute(noted) if database.format >= 4 else ()
+        notes = {row.number: (row.reason, row.seeds) for row in found}
         query = select(StoredTrial).filter_by(study_id=study.id).order_by(StoredTrial.number)
         return [
             Trial(
                 *(row.number, json.loads(row.params), row.state, row.value, row.loss, row.error),
                 tuple(members.get(row.number, ())),
+                *notes.get(row.number, ()),
             )
             for row in connection.execute(query)
         ]

@@ -221,6 +221,7 @@ class TrialNote(Base):
     study_id: Mapped[StudyId]
     number: Mapped[int] = mapped_column(primary_key=True)
     reason: Mapped[str]
+    seeds: Mapped[int | None]  # how many a dropped trial had
 
 
 class TrialMember(Base):

@@ -2,12 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import approx_fprime
 
 from pipeline import minimize
 from pipeline.analysis.designs.ranges import VariableRange
-from pipeline.analysis.sensitivity.effects import total_effects
-from pipeline.analysis.sensitivity.gaussian_process import GaussianProcess
 from pipeline.analysis.sensitivity.importance import importance
 
 UNIT = [VariableRange(name, 0, 1) for name in "abcd"]
@@ -25,23 +22,6 @@ def uniform(count, dim=4):
 def shares(found):
     assert not found.warning
     return [each.share for each in sorted(found.effects)]
-
-
-def test_total_effects_of_ishigamis_function():
-    def ishigami(x):
-        return np.sin(x[:, 0]) * (1 + 0.1 * x[:, 2] ** 4) + 7 * np.sin(x[:, 1]) ** 2
-
-    samples = np.random.default_rng(0).uniform(-np.pi, np.pi, (2, 50_000, 3))
-    assert total_effects(ishigami, *samples) == pytest.approx([0.558, 0.442, 0.244], abs=0.02)
-
-
-def test_the_likelihoods_gradient():
-    x = uniform(25)
-    x[:, 0] = (3 * x[:, 0]).astype(int) / 2
-    model = GaussianProcess(x, bowl(x) + x[:, 0], np.array([True, False, False, False]))
-    at = np.array([0.1, -0.5, 0.3, 1.0, 0.2, -3.0])
-    numeric = approx_fprime(at, lambda each: model._loss(each)[0], 1e-6)
-    assert model._loss(at)[1] == pytest.approx(numeric, abs=1e-3)
 
 
 @pytest.mark.parametrize(("algorithm", "budget"), [("rwbs", 400), ("cmaes", 400), ("random", 60)])

@@ -13,4 +13,5 @@ def upgrade() -> None:
         sa.Column("study_id", sa.Integer, sa.ForeignKey("studies.id"), primary_key=True),
         sa.Column("number", sa.BigInteger, primary_key=True),
         sa.Column("reason", sa.Text, nullable=False),
+        sa.Column("seeds", sa.BigInteger),
     )

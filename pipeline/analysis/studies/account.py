@@ -1,0 +1,341 @@
+"""A study's outcome in sentences and tables, for the terminal and for the report alike."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from pipeline.analysis.designs.descriptions import counted
+from pipeline.analysis.performance.metrics import COUNTS, TITLES
+from pipeline.analysis.studies.gains import FEWEST_SEEDS, Estimate
+from pipeline.analysis.studies.good_ranges import NEAR
+from pipeline.analysis.studies.outcome import Change, Outcome, Range, Recommendation, Scope
+from pipeline.analysis.studies.parameters import Params, parameters_in, setting_text
+from pipeline.store.runs.studies import DROPPED, INVALID, KINDS, NEVER, Study, Trial
+
+_MOST_NAMED = 4
+_VERDICTS = {
+    "better": "The winner beats the defaults. The gain is significant at the 5% level.",
+    "unclear": "No significant gain at the 5% level: the defaults may be as good.",
+    "worse": "On fresh seeds the winner is significantly worse than the defaults. Keep those.",
+    "untested": f"The winner is untested: a test needs tune.fresh_seeds={FEWEST_SEEDS} or more.",
+}
+_IN_A_WORD = {"better": "gain", "worse": "loss", "unclear": "unclear", "untested": "untested"}
+# What a trial's value is on several problems, by metric. Lower is better.
+_RELATIVE = {
+    "ert": "ERT relative to {}, as a geometric mean",
+    "crossing": "mean crossing relative to {}, as a geometric mean",
+    "ecdf": "mean area under the ECDF that is lost against {}",
+    "final": "mean normalised loss in the best value against {}",
+    "hypervolume": "mean share of hypervolume that is lost against {}",
+}
+
+
+class Sheet(NamedTuple):
+    """A table. Each cell is text or an ``Estimate``."""
+
+    name: str
+    caption: str
+    columns: dict[str, list[Any]]
+    shares: bool = False  # Its estimates are shares of the variance.
+
+
+def settings_text(params: Params) -> str:
+    return ", ".join(f"{name}={setting_text(value)}" for name, value in params.items())
+
+
+def _and(words: Sequence[str]) -> str:
+    words = list(words)
+    if len(words) > _MOST_NAMED + 1:
+        words[_MOST_NAMED:] = [f"{len(words) - _MOST_NAMED} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _percent(share: Sequence[float]) -> str:
+    return f"{share[0]:.0%} [{share[1]:.0%}, {share[2]:.0%}]"
+
+
+def by_size(scope: Scope) -> list[str]:
+    """The parameters from the largest total effect down."""
+    effects = scope["effects"]
+    return sorted(
+        effects, key=lambda name: (not effects[name]["clear"], -effects[name]["total"][0])
+    )
+
+
+class Account:
+    def __init__(self, study: Study, outcome: Outcome, trials: Sequence[Trial]) -> None:
+        self.study, self.outcome, self.trials = study, outcome, trials[: outcome["trials"]]
+        self.overall = outcome["scopes"][0]
+        self.problems = len(self.trials[0].configuration_ids)
+        self.parameters = parameters_in(study.settings["space"])
+        self.title = TITLES[study.metric]
+
+    def value_title(self, problems: int, against: str = "the defaults") -> str:
+        return self.title if problems == 1 else _RELATIVE[self.study.metric].format(against)
+
+    @property
+    def _winner(self) -> str:
+        winner = self.outcome["winner"]
+        return "the recommended setting" if winner is None else f"trial {winner}"
+
+    def what_was_run(self) -> str:
+        study, states = self.study, Counter(trial.state for trial in self.trials)
+        words = {NEVER: "without success", INVALID: "invalid", DROPPED: "dropped"}
+        counts = "".join(f", {states[each]} {words[each]}" for each in words if states[each])
+        where = study.settings["problems"][0] if self.problems == 1 else f"{self.problems} problems"
+        return (
+            f"{KINDS[study.kind].capitalize()} {study.name}: {counted(len(self.trials), 'trial')} "
+            f"of {study.algorithm} on {where}{counts}, with {counted(study.seeds, 'seed')} each, "
+            f"scored by the {self.title}. The winner is {self._winner}."
+        )
+
+    def why_invalid(self) -> Iterator[str]:
+        invalid = [trial for trial in self.trials if trial.state == INVALID]
+        if invalid:
+            first = invalid[0]
+            yield f"Trial {first.number} is invalid: {first.reason or 'no reason was stored.'}"
+        if len(invalid) > 1:
+            yield "Results().trials() has the reason for each of the others."
+        if invalid and self.overall["effects"]:
+            yield "The model fills in invalid settings from the valid ones."
+
+    def what_matters(self) -> list[str]:
+        scope = self.overall
+        if not scope["effects"]:
+            return [f"No importances can be given: {scope['reason']}"]
+        effects = scope["effects"]
+        clear = [name for name in by_size(scope) if effects[name]["clear"]]
+        sentences = []
+        if clear:
+            first, *others = clear
+            lowest = effects[first]["total"][1]
+            rivals = [name for name in others if effects[name]["total"][2] >= lowest]
+            where = " over all problems" * (self.problems > 1)
+            sentences.append(
+                f"{_and([first, *rivals])} matter most{where}, in no clear order."
+                if rivals
+                else f"{first} matters most{where}."
+            )
+            shares = _and([f"{name} {_percent(effects[name]['total'])}" for name in clear])
+            sentences.append(f"Shares of the variance, with interactions: {shares}.")
+        if faint := [name for name in effects if name not in clear]:
+            most = max(max(effects[name]["total"][2] for name in faint), 0.01)
+            sentences.append(
+                f"{_and(faint)} cannot be told from noise{', each' * (len(faint) > 1)} at "
+                f"{most:.0%} or less."
+            )
+        for strongest in scope["interactions"][:1]:
+            pair, share = " and ".join(strongest["parameters"]), _percent(strongest["share"])
+            sentences.append(f"The strongest interaction is that of {pair}, with {share}.")
+        return [*sentences, *self._by_problem()]
+
+    def _by_problem(self) -> Iterator[str]:
+        single = self.outcome["scopes"][-self.problems :]
+        if self.problems == 1 or self.study.kind != "sensitivity":
+            return
+        leaders = Counter(by_size(scope)[0] for scope in single if scope["effects"])
+        if leaders:
+            places = _and([f"{name} on {count}" for name, count in leaders.most_common()])
+            yield f"Of the {self.problems} problems, the largest effect is that of {places}."
+        if unknown := [scope for scope in single if not scope["effects"]]:
+            yield (
+                f"On {counted(len(unknown), 'problem')} the trials cannot tell. For "
+                f"{unknown[0]['name']}, {unknown[0]['reason']}"
+            )
+
+    def how_good_the_model_is(self) -> Iterator[str]:
+        scope = self.overall
+        if scope["effects"]:
+            noise = f"apart from the seeds' noise, which is {scope['noise']:.0%} of it"
+            noise = noise if self.study.seeds > 1 else "which with one seed includes its noise"
+            yield (
+                f"A model of {scope['points']:,} trials predicts {scope['fit']:.0%} of the "
+                "variance "
+                f"at settings that it has not seen, {noise}. The shares hold for these ranges "
+                "alone."
+            )
+            if scope["ranked"]:
+                which = "On some problems a" if self.problems > 1 else "A"
+                yield f"{which} few scores are far from the rest, so their ranks are modelled."
+
+    def verdict(self) -> str:
+        """Whether the winner beat the defaults, which are trial 0."""
+        if not self.outcome["params"]:
+            return "No trial beat the defaults, so there is no significant gain."
+        if self.outcome["verdict"] == "untested" and self.outcome["fresh_seeds"] >= FEWEST_SEEDS:
+            return "The winner is untested here. Read its database alone."
+        return _VERDICTS[self.outcome["verdict"]]
+
+    def what_to_use(self) -> Iterator[str]:
+        """What the runs on fresh seeds found in a sensitivity study."""
+        steps = self.outcome["path"]
+        gains = [
+            settings_text(each["changed"]) for each in steps if _word(each["change"]) == "gain"
+        ]
+        if gains:
+            yield f"On the way to the winner, runs show a gain from {_and(gains)}."
+        if not (found := self.outcome["recommendation"]):
+            return
+        narrow = [each for each in found["ranges"] if not self._is_whole(each)]
+        if confirmed := self.confirmed_ranges:
+            ranges = _and([f"{each['parameter']} {self._range(each)}" for each in confirmed])
+            where = " on most problems" * (self.problems > 1)
+            yield f"Near the best{where}, as runs confirm: {ranges}."
+        if refuted := [each["parameter"] for each in narrow if each["state"] == "refuted"]:
+            yield f"Runs refute the model's range for {_and(refuted)}."
+        if undecided := [each["parameter"] for each in narrow if each["state"] == "undecided"]:
+            more = max(4 * self.outcome["fresh_seeds"], 10)
+            yield f"Runs cannot decide the range of {_and(undecided)}: give tune.fresh_seeds={more}."
+        if self.outcome["winner"] is None:  # Then the verdict is on the recommended setting.
+            return
+        yield {
+            "worse": "The recommended setting beats the defaults.",
+            "better": "The recommended setting loses to the defaults, so keep those.",
+            "unclear": "The recommended setting cannot be told from the defaults.",
+            "untested": "The recommended setting is untested.",
+        }[found["defaults_lose"]["verdict"]]
+
+    @property
+    def confirmed_ranges(self) -> list[Range]:
+        """Those that runs confirm on most problems, and that leave some values out."""
+        found = self.outcome["recommendation"]
+        ranges = found["ranges"] if found else []
+        return [e for e in ranges if e["state"] == "confirmed" and not self._is_whole(e)]
+
+    def _is_whole(self, found: Range) -> bool:
+        parameter = self.parameters[found["parameter"]]
+        every = (
+            parameter.values
+            if parameter.is_choice
+            else [parameter.value_at(0), parameter.value_at(1)]
+        )
+        return found["values"] == every
+
+    def _range(self, found: Range) -> str:
+        between = " or " if self.parameters[found["parameter"]].is_choice else " to "
+        return between.join(map(setting_text, found["values"]))
+
+    def parameters_sheet(self) -> Sheet:
+        effects, defaults = self.overall["effects"], self.trials[0].params
+        names = by_size(self.overall) or list(self.parameters)
+        best = self.outcome["params"] or defaults
+        columns: dict[str, list[Any]] = {
+            "parameter": names,
+            "range": [self._searched(name) for name in names],
+            "default": [setting_text(defaults[name]) for name in names],
+            "tuned": [setting_text(best[name]) if name in best else "default" for name in names],
+        }
+        caption = "The defaults, and the winner."
+        if effects:
+            for kind in ("main", "total"):
+                columns[f"{kind} effect"] = [Estimate(*effects[name][kind]) for name in names]
+            columns["told from noise"] = [
+                "yes" if effects[name]["clear"] else "no" for name in names
+            ]
+            caption += (
+                " A parameter's importance is its share of the scores' variance, with a 95% "
+                "interval: alone (main), and with its interactions (total)."
+            )
+        return Sheet("parameters", caption, columns, shares=True)
+
+    def _searched(self, name: str) -> str:
+        parameter = self.parameters[name]
+        variable = parameter.variable
+        text = f"{variable.low:g} to {variable.high:g}{', log' * parameter.is_logarithmic}"
+        if variable.options:
+            text = ", ".join(map(setting_text, parameter.values))
+        elif variable.step and not (variable.integer and variable.step == 1):
+            text += f", by {variable.step:g}"
+        for other, values in parameter.when.items():
+            text += f", if {other} is {' or '.join(map(setting_text, values))}"
+        return text
+
+    def totals_sheet(self) -> Sheet | None:
+        scopes = self.outcome["scopes"]
+        if self.problems == 1 or not any(scope["effects"] for scope in scopes[1:]):
+            return None
+        columns: dict[str, list[Any]] = {"problem": [scope["name"] for scope in scopes]}
+        for name in by_size(self.overall) or self.parameters:
+            found = [scope["effects"].get(name) for scope in scopes]
+            columns[name if name != "problem" else "param_problem"] = [
+                "?" if each is None else Estimate(*each["total"]) if each["clear"] else "noise"
+                for each in found
+            ]
+        caption = "Total effects. 'noise' cannot be told from noise, and '?' has too poor a model."
+        return Sheet("totals", caption, columns, shares=True)
+
+    def _fresh(self, problems: int) -> str:
+        held = ", ".join(f"{key}={value}" for key, value in self.outcome["test"].items())
+        where = f" and held-out problems ({held})" if held and problems else ""
+        return f"on {self.outcome['fresh_seeds']} fresh seeds{where}"
+
+    def _with_intervals(self) -> str:
+        return ", with 95% intervals" * (self.outcome["fresh_seeds"] >= FEWEST_SEEDS)
+
+    def fresh_sheet(self) -> Sheet:
+        found = self.outcome["problems"]
+        columns: dict[str, list[Any]] = {"problem": [each["label"] for each in found]}
+        columns["default"] = [Estimate(*each["default"]) for each in found]
+        columns["tuned"] = [Estimate(*each["tuned"]) for each in found]
+        title = self.title[0].upper() + self.title[1:]
+        return Sheet("fresh seeds", f"{title} {self._fresh(1)}{self._with_intervals()}.", columns)
+
+    def path_sheet(self) -> Sheet | None:
+        steps, tested = self.outcome["path"], self.outcome["problems"]
+        if not steps:
+            return None
+        even = Estimate(1.0 if self.study.metric in COUNTS else 0.0)
+        start = Estimate(*tested[0]["default"]) if len(tested) == 1 else even
+        columns: dict[str, list[Any]] = {
+            "change": ["none", *(settings_text(step["changed"]) for step in steps)],
+            "value": [start, *(Estimate(*step["change"]["value"]) for step in steps)],
+            "step": ["", *(_word(step["change"]) for step in steps)],
+        }
+        caption = (
+            f"From the defaults to the winner, one change on top of another, {self._fresh(1)}. "
+            f"The value is the {self.value_title(len(tested))}{self._with_intervals()}. A step is "
+            "a gain or a loss if that is significant at 5%, with Holm's correction."
+        )
+        return Sheet("path", caption, columns)
+
+    def ranges_sheet(self) -> Sheet | None:
+        found: Recommendation | None = self.outcome["recommendation"]
+        if not found:
+            return None
+        ranges, count = found["ranges"], self.problems
+        losses = [each.get("default_loses") for each in ranges]
+        columns: dict[str, list[Any]] = {
+            "parameter": [*(each["parameter"] for each in ranges), "all together"],
+            "good range": [*("any" if self._is_whole(e) else self._range(e) for e in ranges), ""],
+            "recommended": [*(setting_text(each["best"]) for each in ranges), ""],
+            "its worse end loses": [
+                *(Estimate(*e["loses"]) if e["loses"] else "invalid" for e in ranges),
+                "",
+            ],
+            "by runs": [*(each["state"] for each in ranges), ""],
+            "default": [
+                *(
+                    "inside" if each["default"] is None else _word(loss) if loss else "invalid"
+                    for each, loss in zip(ranges, losses, strict=True)
+                ),
+                _word(found["defaults_lose"]),
+            ],
+            "value with the default": [
+                Estimate(*loss["value"]) if loss else ""
+                for loss in [*losses, found["defaults_lose"]]
+            ],
+        }
+        own = f" The recommended setting has {found['value'][0]:.4g}." * (count == 1)
+        caption = (
+            f"Ranges that the models find near the best, tried {self._fresh(0)}. Each end is put "
+            "into "
+            "the recommended setting, and its loss is in standard deviations of all trials' scores"
+            f"{', on the median problem' * (count > 1)}. A range is confirmed if the 95% intervals "
+            f"are below {NEAR:g}. The last columns put defaults into that setting, and give the "
+            f"{self.value_title(count, 'it')}.{own}"
+        )
+        return Sheet("ranges", caption, columns)
+
+
+def _word(change: Change) -> str:
+    return _IN_A_WORD[change["verdict"]]
