@@ -149,7 +149,7 @@ class Findings:
             f"{second:.2f}, interaction and noise {rest:.2f}"
         )
         if not differences.shown:
-            return [cell, self._doubt(), f"{shares}; all of it may be noise."]
+            return [cell, self._doubt(), f"{shares}; none is told from noise."]
         average = self.setting_text([int(surface.mean_losses(axis).argmin()) for axis in (0, 1)])
         return [
             cell,
@@ -163,7 +163,7 @@ class Findings:
         if self.surface.valid.sum() == 1:
             return "It is the only valid cell."
         if not self.differences.untested:
-            return "That may be luck: the tests at 5% show no difference between the cells."
+            return "That may be luck: with these seeds, the tests at 5% show no difference."
         return (
             "Untested: the seeds are too few to tell that from luck. Raise tune.seeds to "
             f"{max(2 * FEWEST_SEEDS, 2 * self.study.seeds)}."

@@ -91,7 +91,11 @@ def _map(axes: Axes, found: Findings, size: float = 1) -> tuple[QuadMesh, Grid, 
     for (label, look), mask in zip(_MARKS.items(), masks, strict=True):
         if mask.any():
             looks[label] = {**look, "linestyle": ""}
-            axes.plot(*np.nonzero(mask), **looks[label] | {"markersize": size * look["markersize"]})
+            # On a fine grid, marks of full size would hide the colours.
+            scale = size if label == BEST else size * min(1, 24 / max(values.shape))
+            axes.plot(
+                *np.nonzero(mask), **looks[label] | {"markersize": scale * look["markersize"]}
+            )
     axes.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
     axes.grid(False)
     texts = [
@@ -122,7 +126,7 @@ def surface_chart(found: Findings) -> Chart:
         solid.set_zlabel(f"log10 of {found.metric}" if logarithmic else found.metric)
         tilt(solid, 28, 130)
         _name_levels(solid, found, 4)
-        if min(values.shape) > 2 and heights.max() > heights.min():
+        if min(values.shape) > 2 and values.count() > 8 and heights.max() > heights.min():
             flat.contour(
                 *places, heights, 6, colors="black", linewidths=0.4, alpha=0.6, linestyles="solid"
             )
@@ -139,7 +143,7 @@ def overview_chart(alike: Sequence[Findings], labels: Sequence[str], title: str)
     figure.set_figheight(figure.get_figheight() + 0.6)
     grids, looks = [], {}
     for each, found, label in zip(axes, alike, labels, strict=True):
-        _, grid, own = _map(each, found, min(0.8, 10 / max(found.surface.values.shape)))
+        _, grid, own = _map(each, found, 0.8 if max(found.surface.values.shape) < 16 else 0.6)
         _name_levels(each, found, 4, named=False)
         each.set_title(literal(label, 24), fontsize=9)
         grids.append(grid)

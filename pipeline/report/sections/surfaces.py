@@ -115,18 +115,15 @@ def _row(found: Findings) -> dict[str, object]:
     surface, differences = found.surface, found.differences
     if (best := surface.best) is None:
         return {"problem": found.name.problem, "best cell": "none succeeds"}
+    shown = [name for name, each in zip(surface.names, differences.matters, strict=True) if each]
     row: dict[str, object] = {
         "problem": found.name.problem,
+        "shown to matter": "untested" if differences.untested else listed(shown) or "neither",
         "best cell": found.setting_text(best),
         found.metric: surface.values[best],
         "not shown worse": "untested"
         if differences.worse is None
         else f"{np.isin(found.standings, [BEST, AS_GOOD]).sum()} of {surface.valid.sum()}",
     }
-    row |= {
-        f"share of {n}": round(s, 2) for n, s in zip(surface.names, surface.shares, strict=False)
-    }
-    shown = [name for name, each in zip(surface.names, differences.matters, strict=True) if each]
-    return row | {
-        "shown to matter": "untested" if differences.untested else listed(shown) or "neither"
-    }
+    shares = zip(surface.names, surface.shares[:2], strict=True)
+    return row | {f"share of {name}": round(share, 2) for name, share in shares}

@@ -22,11 +22,11 @@ KINDS = {  # each turns standard normal luck into the evaluations that a run spe
     "skewed": lambda luck: np.minimum(np.ceil(30 * np.exp(1.2 * luck)), BUDGET - 1),
     "censored": lambda luck: np.minimum(np.ceil(BUDGET * np.exp(luck + 0.85)), BUDGET),
 }
-QUICK = (4, "censored"), (10, "skewed")
+QUICK = 10, "skewed"
 every_case = pytest.mark.parametrize(
     ("seeds", "kind"),
     [
-        pytest.param(seeds, kind, marks=() if (seeds, kind) in QUICK else pytest.mark.exhaustive)
+        pytest.param(seeds, kind, marks=() if (seeds, kind) == QUICK else pytest.mark.exhaustive)
         for seeds in (2, 3, 4, 6, 10, 50)
         for kind in KINDS
     ],
