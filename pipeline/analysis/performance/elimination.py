@@ -54,7 +54,7 @@ def behind(losses: Array, leader: int, level: float) -> NDArray[np.bool_] | None
     worse = np.zeros(len(losses), dtype=bool)
     while True:
         ranks = _ranks_in_seeds(losses[left])
-        lags = ranks - ranks[left[:leader].sum()]
+        lags = ranks - ranks[int(left[:leader].sum())]
         # The first is the variance if a seed orders the settings at random. Where neighbours share
         # their luck, distant ones vary more than that, and their own variance shows it.
         variance = np.maximum(len(ranks) * (len(ranks) + 1) / 6, lags.var(axis=1, ddof=1))

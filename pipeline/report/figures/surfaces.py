@@ -141,7 +141,8 @@ def overview_chart(alike: Sequence[Findings], labels: Sequence[str], title: str)
     """A small map of each surface. They have the same two parameters."""
     figure, axes = panels(len(alike), 4, 2.0)
     figure.set_figheight(figure.get_figheight() + 0.6)
-    grids, looks = [], {}
+    grids = []
+    looks: dict[str, Any] = {}
     for each, found, label in zip(axes, alike, labels, strict=True):
         _, grid, own = _map(each, found, 0.8 if max(found.surface.values.shape) < 16 else 0.6)
         _name_levels(each, found, 4, named=False)
