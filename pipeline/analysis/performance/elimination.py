@@ -44,7 +44,7 @@ def behind(losses: Array, leader: int, level: float) -> NDArray[np.bool_] | None
     Bonferroni's correction is for all ordered pairs, so the leader may be picked from these data.
     Those that fall behind are dropped and the rest ranked anew, which resolves smaller differences.
     """
-    left = ~np.isnan(losses).all(axis=(1, 2))
+    left = np.asarray(~np.isnan(losses).all(axis=(1, 2)))
     count, seeds = int(left.sum()), losses.shape[2]
     if count < 2 or seeds < FEWEST_SEEDS:
         return None

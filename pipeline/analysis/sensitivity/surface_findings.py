@@ -173,6 +173,8 @@ class Findings:
         words = {True: "matters", False: "is not shown to matter", None: "is untested"}
         if all(self.differences.matters):
             return "Both parameters matter."
+        if self.differences.matters == [False, False]:
+            return "Some cells differ, but neither parameter is shown to matter on average."
         pairs = zip(self.surface.names, self.differences.matters, strict=True)
         return f"On average, {' and '.join(f'{name} {words[each]}' for name, each in pairs)}."
 
