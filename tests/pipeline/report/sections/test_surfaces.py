@@ -102,6 +102,7 @@ def test_bad_pools(refusal, line, expected):
     assert expected in refusal(*line.split())
 
 
+@pytest.mark.exhaustive
 def test_variants_are_named_and_choices_are_not_joined(command, own):
     out = command(*own, "tune.seeds=12", "problem.args.shift=0,100", "-m").out
     assert "mine on mine args.shift=0, 1-D.\n" in out
