@@ -44,7 +44,7 @@ def behind(losses: Array, leader: int, level: float) -> NDArray[np.bool_] | None
     Bonferroni's correction is for all ordered pairs, so the leader may be picked from these data.
     Those that fall behind are dropped and the rest ranked anew, which resolves smaller differences.
     """
-    left = ~np.isnan(losses).all(axis=(1, 2))
+    left = np.asarray(~np.isnan(losses).all(axis=(1, 2)))
     count, seeds = int(left.sum()), losses.shape[2]
     if count < 2 or seeds < FEWEST_SEEDS:
         return None
@@ -54,7 +54,7 @@ def behind(losses: Array, leader: int, level: float) -> NDArray[np.bool_] | None
     worse = np.zeros(len(losses), dtype=bool)
     while True:
         ranks = _ranks_in_seeds(losses[left])
-        lags = ranks - ranks[left[:leader].sum()]
+        lags = ranks - ranks[int(left[:leader].sum())]
         # The first is the variance if a seed orders the settings at random. Where neighbours share
         # their luck, distant ones vary more than that, and their own variance shows it.
         variance = np.maximum(len(ranks) * (len(ranks) + 1) / 6, lags.var(axis=1, ddof=1))
