@@ -88,7 +88,7 @@ class TrialRunner:
     def measure(
         self,
         settings: Sequence[Mapping[str, Any]],
-        seeds: Sequence[int],
+        seeds: range,
         report: Report = silent,
         places: Sequence[int] | None = None,
     ) -> Iterator[Metrics | Invalid]:

@@ -80,3 +80,12 @@ def _short(key: str, value: str) -> str:
         value = f"{value[: _LONGEST_VALUE - 10]}…{digest([value])[:6]}"
     name = re.sub(r"^(algorithm|problem|constraints)\.", "", key)
     return f"{name}={value}"
+
+
+def setting_text(value: Any) -> str:
+    """A parameter's value, short enough for a label."""
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return (
+        "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    )

@@ -118,8 +118,13 @@ class Metric:
             distance = _HUGE * distance
         return np.asarray(np.where(self._missed(values), distance, self.sign * values))
 
-    def relative_losses(self, draws: Draws, default: "Metric") -> Array:
-        """The losses on a scale that all problems share, on which the defaults score 0."""
+    def relative_losses(self, draws: Draws, default: "Metric", ranks_misses: bool = False) -> Array:
+        """The losses on a scale that all problems share, on which the defaults score 0.
+
+        With ``ranks_misses``, an ECDF that has no area costs more, by how far its runs stayed away.
+        """
+        if self.name == "ecdf" and not ranks_misses:
+            return np.asarray(default.value - self.values(draws))
         losses, base = self.losses(draws), default.losses(everyone(default.sample))[0]
         if self.name in COUNTS:
             return np.asarray(np.log(losses / base))

@@ -1,6 +1,7 @@
 """The finished runs of a configuration, as arrays."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -36,6 +37,17 @@ _RUN = np.dtype(
     [("id", "i8"), ("seed", "i8"), ("evaluations", "i8"), ("hit_at", "i8"), ("cost", "f8")]
 )
 
+_RUNS_OF_MANY = (
+    select(Run.configuration_id, *_COLUMNS)
+    .where(Run.configuration_id.in_(bindparam("ids", expanding=True)))
+    .where(Run.seed.between(bindparam("first"), bindparam("last")))
+    .order_by(Run.configuration_id, Run.seed)
+)
+_IMPROVEMENTS = (
+    select(Improvement)
+    .where(Improvement.run_id.in_(bindparam("ids", expanding=True)))
+    .order_by(Improvement.run_id, Improvement.evaluation)
+)
 _BEST_SO_FAR = (
     select(Improvement.value)
     .where(Improvement.run_id == Run.id, Improvement.evaluation <= bindparam("evaluation"))
@@ -54,15 +66,22 @@ class Sample:
     """
 
     def __init__(
-        self, database: Database, configuration: ConfigurationRow, seeds: Sequence[int] | None
+        self,
+        database: Database,
+        configuration: ConfigurationRow,
+        seeds: Sequence[int] | None,
+        rows: Iterable[Any] | None = None,
     ) -> None:
+        """``rows`` are its runs, if the caller has read them already."""
         self.database, self.configuration, self.seeds = database, configuration, seeds
         sign = configuration.sign
         self.failed = self.unfinished = self.non_finite = 0
-        with database.reading() as connection:
-            runs = np.fromiter(
-                self._finished(runs_of(connection, _COLUMNS, configuration.id, seeds)), _RUN
-            )
+        if rows is not None:
+            runs = np.fromiter(self._finished(rows), _RUN)
+        else:
+            with database.reading() as connection:
+                rows = runs_of(connection, _COLUMNS, configuration.id, seeds)
+                runs = np.fromiter(self._finished(rows), _RUN)
         self.ids, self.run_seeds, self.evaluations = runs["id"], runs["seed"], runs["evaluations"]
         self.hits, self.costs = runs["hit_at"], runs["cost"]  # a hit is 0 if it never succeeded
         self.target: float | None = _cost(configuration.target, sign)
@@ -103,16 +122,12 @@ class Sample:
     @cached_property
     def improvements(self) -> list[tuple[Array, Array]]:
         """For each run, the evaluations at which it found a new best point, and their costs."""
-        found = {}
-        query = select(Improvement).order_by(Improvement.run_id, Improvement.evaluation)
-        for ids in batches(self.ids.tolist(), 500):
-            with self.database.reading() as connection:
-                rows = connection.execute(query.where(Improvement.run_id.in_(ids)))
-                flat = np.fromiter((value for row in rows for value in row), float).reshape(-1, 3)
-            owners, starts = np.unique(flat[:, 0], return_index=True)
-            for owner, part in zip(owners.tolist(), np.split(flat, starts[1:]), strict=False):
-                found[int(owner)] = part[:, 1].copy(), self.configuration.sign * part[:, 2]
-        return [found.get(number, (np.zeros(0), np.zeros(0))) for number in self.ids.tolist()]
+        return self.signed(_improvements(self.database, self.ids.tolist()))
+
+    def signed(self, improvements: Mapping[int, Array]) -> list[tuple[Array, Array]]:
+        """Its own runs' stored improvements, with their values turned into costs."""
+        own = (improvements.get(number, np.zeros((0, 2))) for number in self.ids.tolist())
+        return [(rows[:, 0].copy(), self.configuration.sign * rows[:, 1]) for rows in own]
 
     def curves(self, grid: Array) -> Array:
         """Each run's best cost after each count of evaluations. An ended run keeps its last."""
@@ -169,6 +184,36 @@ class Sample:
         """When each run reached each of COCO's 51 targets."""
         assert self.optimum is not None
         return self.times_to(self.optimum + COCO_PRECISIONS)
+
+
+def read_samples(
+    database: Database, configurations: Sequence[ConfigurationRow], seeds: range, improvements: bool
+) -> list[Sample]:
+    """Many small samples at once, which takes a few queries in place of two for each."""
+    found: dict[int, list[Any]] = {each.id: [] for each in configurations}
+    for ids in batches(found):
+        given = {"ids": ids, "first": seeds[0], "last": seeds[-1]}
+        with database.reading() as connection:
+            for owner, *run in connection.execute(_RUNS_OF_MANY, given):
+                found[owner].append(run)
+    samples = [Sample(database, each, seeds, found[each.id]) for each in configurations]
+    if improvements:
+        read = _improvements(database, [run for each in samples for run in each.ids.tolist()])
+        for each in samples:
+            each.improvements = each.signed(read)
+    return samples
+
+
+def _improvements(database: Database, run_ids: Sequence[int]) -> dict[int, Array]:
+    """For each run that has some, rows of an evaluation and its value."""
+    found: dict[int, Array] = {}
+    for ids in batches(run_ids, 500):
+        with database.reading() as connection:
+            rows = connection.execute(_IMPROVEMENTS, {"ids": ids}).cursor  # Rows are slow to make.
+            flat = np.fromiter(itertools.chain.from_iterable(rows.fetchall()), float).reshape(-1, 3)
+        owners, starts = np.unique(flat[:, 0].astype(np.int64), return_index=True)
+        found |= dict(zip(owners.tolist(), np.split(flat[:, 1:].copy(), starts[1:]), strict=False))
+    return found
 
 
 def _cost(value: float | None, sign: int) -> float | None:

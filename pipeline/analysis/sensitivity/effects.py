@@ -22,9 +22,10 @@ LEAST_FIT = 0.7  # the share of the variance, noise aside, that it must predict 
 _FEWEST_POINTS, _POINTS_PER_INPUT = 20, 4
 _LEAST_NOISY_FIT = 0.25  # the same with the noise, so that noise alone never passes
 _MOST_DOUBT = 0.3  # the coefficients' own uncertainty, as a share of the variance
+_WIDEST = 0.6  # An interval that is wider than this says next to nothing.
 _FOLDS, _ENOUGH_UNSEEN = (
     5,
-    300,
+    200,
 )  # No further fold is fitted once so many points have been predicted.
 _DRAWS = 400
 _LEAST_CLEAR = 0.002  # A share below this is never said to stand out from the noise.
@@ -60,6 +61,7 @@ class Check(NamedTuple):
     predicted: float = 0.0  # at points that it has not seen
     noise: float = 0.0  # 0 if it is not known
     doubt: float = 0.0  # what the points leave open about the terms, over the whole space
+    widest: float = 0.0  # of the total effects' intervals
 
     @property
     def fit(self) -> float:
@@ -72,7 +74,7 @@ class Check(NamedTuple):
 
     @property
     def passes(self) -> bool:
-        return self.predicts and self.doubt <= _MOST_DOUBT
+        return self.predicts and self.doubt <= _MOST_DOUBT and self.widest <= _WIDEST
 
 
 @dataclass(frozen=True)
@@ -127,16 +129,16 @@ def effects_of(
     # What a seed adds to every value alike changes no effect.
     luck = resamples and resamples.deviations - resamples.deviations.mean(axis=0)
     noise = 0.0 if luck is None else min(float(np.mean(luck**2) / values.var()), 1.0)
-    check = Check(len(values), _predicted(inputs, levels, values, rng), noise)
-    if not check.predicts:
-        return Effects(check)
     model = Model(inputs, levels, values)
+    parts = _Parts(model, rng, noise, luck, resamples.seeds if resamples else 1)
     unsure = model.variances.sum()
-    check = check._replace(doubt=float(unsure / (unsure + model.coefficients @ model.coefficients)))
+    doubt = float(unsure / (unsure + model.coefficients @ model.coefficients))
+    # A model predicts smooth luck as if it were an effect, and gets no credit for that.
+    predicted = _predicted(inputs, levels, values, rng) - parts.smooth_luck
+    check = Check(len(values), predicted, noise, doubt)
     if not check.passes:
         return Effects(check)
 
-    parts = _Parts(model, rng, noise, luck, resamples.seeds if resamples else 1)
     present = model.degrees > 0
     order = present.sum(axis=1)
     nothing = max(parts.most_of_terms(present[:, -1]), _LEAST_CLEAR)
@@ -146,6 +148,9 @@ def effects_of(
         main = parts.share(own & (order == 1), nothing)
         effects.append(Effect(main, total, total.low > nothing))
     clear = [index for index, each in enumerate(effects) if each.clear]
+    widest = max(each.total.high - each.total.low for each in effects)
+    if not (check := check._replace(widest=widest)).passes:
+        return Effects(check)
     shares = (
         (i, j, parts.share(present[:, i] & present[:, j] & (order == 2), nothing))
         for i, j in itertools.combinations(clear, 2)
@@ -179,6 +184,7 @@ class _Parts:
         self._variances = variances = model.variances
         self._draws = model.coefficients[:, None] + model.doubts(rng, _DRAWS)
         self._squares = model.coefficients**2
+        self.smooth_luck = 0.0  # as a share of the variance
         if luck is not None:
             # All points share their seeds, so luck may vary smoothly and pass for an effect. Few
             # seeds tell little of its size, which gives these draws Student's heavy tails.
@@ -189,7 +195,8 @@ class _Parts:
                 moves @ rng.normal(0, moves.shape[1] ** -0.5, (moves.shape[1], _DRAWS)) * tails
             )
             self._squares = np.maximum(self._squares - np.mean(moves**2, axis=1), 0)
-            noise -= float(np.mean(moves**2, axis=1).sum())
+            self.smooth_luck = min(float(np.mean(moves**2, axis=1).sum()), noise)
+            noise -= self.smooth_luck
         # The rest is variance that is too rough for the terms, and that the noise does not explain.
         self._rest = max(model.noise - noise, 0.0)
         left_over = model.noise * model.freedom / rng.chisquare(model.freedom, _DRAWS)

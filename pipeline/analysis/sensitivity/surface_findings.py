@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.performance.elimination import FEWEST_SEEDS, behind
 from pipeline.analysis.performance.metrics import COUNTS, TITLES, Metric
 from pipeline.analysis.performance.pareto import reference_points
@@ -21,10 +21,6 @@ from rwbs_core.model.problem import Array
 BEST, AS_GOOD, WORSE = "best cell", "not shown to be worse", "worse than the best"
 
 _LEVEL = 0.05 / 3  # the cells and the two parameters are tested, and share one level of 5%
-
-
-def level_text(level: Any) -> str:
-    return f"{level:.4g}" if isinstance(level, float) else "null" if level is None else str(level)
 
 
 @dataclass(frozen=True)
@@ -133,7 +129,7 @@ class Findings:
 
     def setting_text(self, place: Sequence[int]) -> str:
         pairs = zip(self.surface.names, self.surface.levels, place, strict=True)
-        return ", ".join(f"{name}={level_text(levels[i])}" for name, levels, i in pairs)
+        return ", ".join(f"{name}={setting_text(levels[i])}" for name, levels, i in pairs)
 
     def sentences(self) -> list[str]:
         surface, differences = self.surface, self.differences
@@ -186,7 +182,7 @@ class Findings:
             return "Every other cell is shown to be worse."
         extents = []
         for axis, inside in enumerate(np.nonzero(region)):
-            texts = [level_text(surface.levels[axis][i]) for i in np.unique(inside)]
+            texts = [setting_text(surface.levels[axis][i]) for i in np.unique(inside)]
             ends = dict.fromkeys([texts[0], texts[-1]])
             extent = " or ".join(texts) if surface.choices[axis] else " to ".join(ends)
             extents.append(f"{surface.names[axis]} {extent}")

@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 
 from pipeline.analysis.performance.metrics import Metric
 from pipeline.analysis.performance.pools import Pool
-from pipeline.analysis.performance.samples import Draws, Sample, everyone
+from pipeline.analysis.performance.samples import Draws, everyone
 from pipeline.analysis.performance.statistics import bootstrap
-from pipeline.store.database import Database
-from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.studies import COMPLETE, INVALID, NEVER, Study, Trial
 from rwbs_core.model.problem import Array
 
@@ -43,20 +41,6 @@ def cell_of(number: int, params: dict[str, Any], metrics: Sequence[Metric]) -> T
         float(resampled.std()) if np.isfinite(resampled).all() else None,
         tuple(sorted(each.configuration.id for each in parts)),
     )
-
-
-def recomputed_cell(
-    database: Database, study: Study, trial: Trial, reference: Array | None = None
-) -> Trial:
-    """The cell as the stored runs of its configurations give it; invalid if any run is missing.
-
-    It reads the trial's number, parameters and configurations. Hypervolume needs ``reference``.
-    """
-    rows = stored_configurations(database, trial.configuration_ids)
-    samples = [Sample(database, each, range(study.seeds)) for each in rows]
-    whole = all(len(each) == study.seeds for each in samples)
-    metrics = [Metric(study.metric, each, reference) for each in samples] if whole else []
-    return cell_of(trial.number, trial.params, metrics)
 
 
 def variance_shares(table: Array) -> tuple[float, float, float]:

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pipeline.analysis.designs.descriptions import counted
+from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.performance.metrics import COUNTS, TITLES
 from pipeline.analysis.studies.gains import FEWEST_SEEDS, Estimate
 from pipeline.analysis.studies.good_ranges import NEAR
 from pipeline.analysis.studies.outcome import Change, Outcome, Range, Recommendation, Scope
-from pipeline.analysis.studies.parameters import Params, parameters_in, setting_text
+from pipeline.analysis.studies.parameters import Params, parameters_in
 from pipeline.store.runs.studies import DROPPED, INVALID, KINDS, NEVER, Study, Trial
 
 _MOST_NAMED = 4
@@ -133,10 +134,11 @@ class Account:
         single = self.outcome["scopes"][-self.problems :]
         if self.problems == 1 or self.study.kind != "sensitivity":
             return
-        leaders = Counter(by_size(scope)[0] for scope in single if scope["effects"])
+        known = [(by_size(scope), scope["effects"]) for scope in single if scope["effects"]]
+        leaders = Counter(order[0] for order, effects in known if effects[order[0]]["clear"])
         if leaders:
             places = _and([f"{name} on {count}" for name, count in leaders.most_common()])
-            yield f"Of the {self.problems} problems, the largest effect is that of {places}."
+            yield f"Of the {self.problems} problems, the largest estimate is that of {places}."
         if unknown := [scope for scope in single if not scope["effects"]]:
             yield (
                 f"On {counted(len(unknown), 'problem')} the trials cannot tell. For "
@@ -185,7 +187,7 @@ class Account:
             yield f"Runs refute the model's range for {_and(refuted)}."
         if undecided := [each["parameter"] for each in narrow if each["state"] == "undecided"]:
             more = max(4 * self.outcome["fresh_seeds"], 10)
-            yield f"Runs cannot decide the range of {_and(undecided)}: give tune.fresh_seeds={more}."
+            yield f"Runs cannot decide on {_and(undecided)}: give tune.fresh_seeds={more}."
         if self.outcome["winner"] is None:  # Then the verdict is on the recommended setting.
             return
         yield {

@@ -91,14 +91,6 @@ class Parameter:
         return min(level, len(self._edges) - 2)
 
 
-def setting_text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.4g}"
-    return (
-        "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
-    )
-
-
 def parameters_in(space: Mapping[str, Any]) -> dict[str, Parameter]:
     """The parameters of a study's ``space``, in its order."""
     ranges = {

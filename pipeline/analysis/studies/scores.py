@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.analysis.grouping.labels import variant_labels
 from pipeline.analysis.performance.metrics import COUNTS, Metric
 from pipeline.analysis.performance.pareto import reference_points
-from pipeline.analysis.performance.samples import Draws, Sample, everyone
+from pipeline.analysis.performance.samples import Draws, everyone, read_samples
 from pipeline.analysis.studies.parameters import Params
 from pipeline.configuration.identity import family_key, problem_key
 from pipeline.store.database import Database
@@ -38,11 +38,12 @@ def metrics_of(
     database: Database,
     study: Study,
     rows: Mapping[int, ConfigurationRow],
-    seeds: Sequence[int],
+    seeds: range,
     references: Mapping[int, Array],
 ) -> Metrics:
     """The study's metric for a configuration on each problem. All its runs must be finished."""
-    samples = {place: Sample(database, row, seeds) for place, row in rows.items()}
+    read = read_samples(database, [*rows.values()], seeds, study.metric in ("ecdf", "crossing"))
+    samples = dict(zip(rows, read, strict=True))
     if any(len(each) < len(seeds) for each in samples.values()):
         raise MissingRuns
     return {n: Metric(study.metric, each, references.get(n)) for n, each in samples.items()}
@@ -80,7 +81,7 @@ class Problems:
     def labels(self) -> list[str]:
         return problem_labels(self.defaults)
 
-    def measure(self, rows: Sequence[ConfigurationRow], seeds: Sequence[int]) -> Metrics:
+    def measure(self, rows: Sequence[ConfigurationRow], seeds: range) -> Metrics:
         """The metrics of one setting's configurations, which may come in any order."""
         try:
             places = [self._places[_problem_of(row)] if len(self) > 1 else 0 for row in rows]
@@ -103,15 +104,20 @@ class Problems:
         """The defaults on the study's own seeds."""
         return self.measure(self.defaults, range(self.study.seeds))
 
-    def losses(self, metrics: Metrics, draws: Draws, baseline: Metrics) -> Array:
+    def losses(
+        self, metrics: Metrics, draws: Draws, baseline: Metrics, ranks_misses: bool = False
+    ) -> Array:
         """A row for each problem. With several, they are on the scale on which a baseline has 0."""
         if len(self) == 1:
             return metrics[0].losses(draws)[None]
-        return np.array([each.relative_losses(draws, baseline[n]) for n, each in metrics.items()])
+        return np.array(
+            [each.relative_losses(draws, baseline[n], ranks_misses) for n, each in metrics.items()]
+        )
 
     def loss(self, metrics: Metrics) -> float:
         runs = everyone(next(iter(metrics.values())).sample)
-        return float(self.losses(metrics, runs, self.baseline).mean())
+        # A search needs to be led out of a region in which no run succeeds.
+        return float(self.losses(metrics, runs, self.baseline, self.study.kind == "study").mean())
 
     def value_of(self, loss: Array | float) -> Array:
         """A loss, averaged over the problems, as a trial's value."""

@@ -193,10 +193,10 @@ class TrialEffects:
         if not check.points:
             return "every trial has the same score. Widen the ranges, or change metric or budget."
         cure = self._cure(check)
+        if check.noise > 1 - _MUCH_NOISE or (check.predicts and check.noise > _LITTLE_NOISE):
+            return f"the seeds' noise is {check.noise:.0%} of the scores' variance. {cure}"
         if check.predicts:
             return f"the {check.points} trials leave too much of the space to guesswork. {cure}"
-        if check.noise > 1 - _MUCH_NOISE:
-            return f"the seeds' noise is {check.noise:.0%} of the scores' variance. {cure}"
         return (
             f"the model predicts only {check.fit:.0%} of the variance at settings that it has not "
             f"seen, and {LEAST_FIT:.0%} is needed. {cure}"
@@ -207,16 +207,17 @@ class TrialEffects:
         if self._study.kind != "sensitivity":
             return "Use tune=sensitivity."
         seeds, words = self._study.seeds, []
-        if check.noise > _MUCH_NOISE:
+        is_noisy = check.noise > (_LITTLE_NOISE if check.predicts else _MUCH_NOISE)
+        if is_noisy:
             ratio = check.noise / max(1 - check.noise, 0.01)
             factor = ratio * (1 - _LITTLE_NOISE) / _LITTLE_NOISE
-            words.append(f"tune.seeds={math.ceil(seeds * min(factor, _MOST_FACTOR))}")
+            words.append(f"tune.seeds={math.ceil(seeds * min(max(factor, 2), _MOST_FACTOR))}")
         elif seeds == 1:
             words.append("tune.seeds=4")  # With one, the noise cannot be set apart.
         usual = TRIALS_PER_PARAMETER * len(self.parameters)
         if self._count < usual / 2:
             words.append(f"tune.trials={usual}")
-        elif check.noise <= _MUCH_NOISE:
+        elif not is_noisy:
             factor = min(max(((1 - check.fit) / (0.8 * (1 - LEAST_FIT))) ** 2, 2), _MOST_FACTOR)
             words.append(f"tune.trials={2 ** round(math.log2(factor * self._count))}")
         return f"Give {' '.join(words)}; the stored runs are kept."

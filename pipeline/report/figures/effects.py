@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.performance.metrics import COUNTS
 from pipeline.analysis.studies.account import Account, by_size
 from pipeline.analysis.studies.outcome import Grid as ScoreGrid
-from pipeline.analysis.studies.parameters import setting_text
 from pipeline.report.render.style import (
     ROW_LABEL,
     WIDTH,

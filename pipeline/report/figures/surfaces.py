@@ -9,8 +9,9 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.performance.metrics import COUNTS
-from pipeline.analysis.sensitivity.surface_findings import AS_GOOD, BEST, Findings, level_text
+from pipeline.analysis.sensitivity.surface_findings import AS_GOOD, BEST, Findings
 from pipeline.report.render.style import WIDTH, Chart, Grid, add_legend, literal, panels, tilt
 from pipeline.store.runs.studies import INVALID, NEVER
 from rwbs_core.printing import printable
@@ -40,7 +41,9 @@ def _name_levels(axes: Any, found: Findings, most: int, named: bool = True) -> N
     ):
         # A choice cannot be read off between its neighbours, so each has its name.
         ticks = range(0, len(levels), (len(levels) - 1) // (_MOST_CHOICES if choices else most) + 1)
-        texts = [f"{v:.3g}" if isinstance(v := levels[i], float) else level_text(v) for i in ticks]
+        texts = [
+            f"{v:.3g}" if isinstance(v := levels[i], float) else setting_text(v) for i in ticks
+        ]
         axis.set_ticks(ticks, [literal(text, 18) for text in texts])
         axis.set_label_text(literal(name) if named else "")
         if choices and axis is axes.xaxis and len(texts) * max(map(len, texts)) > 5 * most:

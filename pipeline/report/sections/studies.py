@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.studies.account import Account, Sheet
-from pipeline.analysis.studies.parameters import setting_text
 from pipeline.analysis.studies.records import effects_frame, trials_frame
 from pipeline.report.comparison.names import Launches
 from pipeline.report.figures import effects, studies

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pipeline.analysis.sensitivity.surface_findings import AS_GOOD, BEST, Findings, level_text
+from pipeline.analysis.grouping.labels import setting_text
+from pipeline.analysis.sensitivity.surface_findings import AS_GOOD, BEST, Findings
 from pipeline.analysis.sensitivity.surface_names import surface_names
 from pipeline.report.comparison.rank_sum import LEVEL
 from pipeline.report.figures.surfaces import MOST_PANELS, overview_chart, surface_chart
@@ -46,7 +47,7 @@ def _one(found: Findings) -> Iterator[Part]:
     order = np.argsort(np.where(surface.valid, surface.losses, np.nan), axis=None, kind="stable")
     places = np.unravel_index(order, surface.losses.shape)
     columns = [
-        pd.Series([level_text(levels[i]) if choices else levels[i] for i in own], name=name)
+        pd.Series([setting_text(levels[i]) if choices else levels[i] for i in own], name=name)
         for name, levels, choices, own in zip(
             surface.names, surface.levels, surface.choices, places, strict=True
         )

@@ -6,6 +6,7 @@ import json
 import secrets
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -185,6 +186,14 @@ def move_aside(connection: Connection, run_id: int, configuration_id: int) -> No
     connection.execute(update(Run).filter_by(id=run_id).values(configuration_id=number))
 
 
+@lru_cache(maxsize=64)
+def _queries_of_runs(*columns: Any) -> tuple[Any, Any]:
+    """Building a query takes several times as long as running it on a few runs."""
+    every = select(*columns).where(Run.configuration_id == bindparam("configuration"))
+    every = every.order_by(Run.seed)
+    return every, every.where(Run.seed.between(bindparam("first"), bindparam("last")))
+
+
 def runs_of(
     connection: Connection,
     columns: Sequence[Any],
@@ -192,16 +201,16 @@ def runs_of(
     seeds: Sequence[int] | None,
 ) -> Iterator[Any]:
     """Those runs of a configuration that have one of the ascending seeds; all, with ``None``."""
-    query = select(*columns).where(Run.configuration_id == configuration_id).order_by(Run.seed)
+    every, between = _queries_of_runs(*columns)
+    given = {"configuration": configuration_id}
     if seeds is None:
-        yield from connection.execute(query).yield_per(BATCH)
+        yield from connection.execute(every, given).yield_per(BATCH)
     elif seeds[-1] - seeds[0] + 1 == len(seeds):
-        yield from connection.execute(query.where(Run.seed.between(seeds[0], seeds[-1]))).yield_per(
-            BATCH
-        )
+        given |= {"first": seeds[0], "last": seeds[-1]}
+        yield from connection.execute(between, given).yield_per(BATCH)
     else:
         for batch in batches(seeds):
-            yield from connection.execute(query.where(Run.seed.in_(batch)))
+            yield from connection.execute(every.where(Run.seed.in_(batch)), given)
 
 
 def unfinished(

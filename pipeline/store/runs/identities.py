@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from pipeline.configuration.identity import Sources, canonical
 from pipeline.store.database import Database
@@ -81,17 +81,23 @@ def save_identities(connection: Connection, identities: Mapping[int, Identity]) 
         connection.execute(insert(StoredIdentity), rows)
 
 
+_UNCHECK = (
+    update(StoredIdentity)
+    .where(StoredIdentity.configuration_id == bindparam("configuration"))
+    .where(
+        StoredIdentity.checked_with != bindparam("code"), StoredIdentity.checked_with != UNCHECKED
+    )
+    .values(checked_with=UNCHECKED)
+)
+
+
 def note_code(connection: Connection, configuration_id: int, method_hash: str) -> None:
     """Note that this code is adding runs to the configuration.
 
     If other code was the last to be checked against it, no one version is now known to give all of
     its runs, so the next sweep must replay them.
     """
-    other = StoredIdentity.checked_with.not_in([method_hash, UNCHECKED])
-    chosen = update(StoredIdentity).where(
-        StoredIdentity.configuration_id == configuration_id, other
-    )
-    connection.execute(chosen.values(checked_with=UNCHECKED))
+    connection.execute(_UNCHECK, {"configuration": configuration_id, "code": method_hash})
 
 
 def save_data_files(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import insert, select, update
 
-from pipeline.store.database import Database
+from pipeline.store.database import Database, StorageError
 from pipeline.store.schema.models import StoredStudy, StoredTrial, TrialMember, TrialNote
 from pipeline.store.schema.statements import next_id
 
@@ -42,8 +42,11 @@ class Trial(NamedTuple):
 
 
 def _study(row: Any) -> Study:
-    outcome = json.loads(row.outcome) if row.outcome else None
-    return Study(**row._asdict() | {"settings": json.loads(row.settings), "outcome": outcome})
+    try:
+        settings, outcome = json.loads(row.settings), json.loads(row.outcome or "null")
+    except ValueError:
+        raise StorageError(f"db: the study {row.name} is damaged. Restore the database.") from None
+    return Study(**row._asdict() | {"settings": settings, "outcome": outcome})
 
 
 def enter_study(database: Database, study: Study) -> Study:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
 from pipeline.store.schema.models import Base
 
@@ -22,7 +22,8 @@ def batches(items: Iterable[Item], size: int = BATCH) -> Iterator[list[Item]]:
 
 
 def next_id(connection: Connection, column: Any) -> int:
-    return int(connection.scalar(select(func.max(column))) or 0) + 1
+    highest = f"SELECT max({column.name}) FROM {column.table.name}"
+    return int(connection.exec_driver_sql(highest).scalar() or 0) + 1
 
 
 def _mark(connection: Connection) -> str:

@@ -9,12 +9,12 @@ from matplotlib.contour import ContourSet
 from PIL import Image
 
 from pipeline import Results
-from pipeline.analysis.sensitivity.surfaces import recomputed_cell
 from pipeline.report.figures.surfaces import overview_chart, surface_chart
 from pipeline.report.render.style import theme
 from pipeline.report.sections.surfaces import read_surfaces
 from pipeline.store.database import Database
 from pipeline.store.runs.studies import read_studies, read_trials
+from pipeline.verify.studies import study_faults
 from tests.harness import DB, sql
 
 pytestmark = pytest.mark.slow
@@ -73,9 +73,9 @@ def test_a_pool_is_one_sample_whose_cells_follow_from_their_runs(command, metric
         ert = its.evaluations.sum() / max(its.hit_at.count(), 1)
         expected = ert if metric == "ert" else (its.best_value - its.optimum).median()
         assert trial.value == pytest.approx(expected)
-        assert recomputed_cell(database, study, trial._replace(value=0, loss=0, error=0)) == trial
+    assert list(study_faults(database, study)) == []
     sql(f"UPDATE runs SET status = 'failed' WHERE id = {its.index[0]}")
-    assert recomputed_cell(database, study, trial).state == "invalid"
+    assert "missing or unfinished" in next(study_faults(database, study))
 
 
 def test_instance_0_is_never_pooled_and_is_the_surface_that_it_was(command):
