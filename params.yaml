@@ -21,7 +21,6 @@ studies:
   tuning: tune.out=archive/tuned
   tuning_ga_range: tune.out=archive/tuned
   sensitivity: tune.out=archive/tuned
-  sensitivity_bbob: tune.out=archive/tuned
   surfaces_rwbs: ""
   surfaces_crossing: ""
   surfaces_ga: ""
