@@ -10,6 +10,7 @@ SECTIONS = [
     "objectives",
     "batches",
     "methods",
+    "own_method",
     "pareto",
     "reports",
     "auto_papers",

@@ -13,14 +13,16 @@ if TYPE_CHECKING:
     from pipeline.api.optimizer import Optimizer
     from pipeline.api.results import Results
     from rwbs_core.errors import InputError
+    from rwbs_core.methods.compiled_method import compiled
 
-__all__ = ["InputError", "Optimizer", "Results", "minimize"]
+__all__ = ["InputError", "Optimizer", "Results", "compiled", "minimize"]
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
     "InputError": "rwbs_core.errors",
     "Optimizer": "pipeline.api.optimizer",
     "Results": "pipeline.api.results",
+    "compiled": "rwbs_core.methods.compiled_method",
     "minimize": "pipeline.api.minimize",
 }
 

@@ -17,6 +17,7 @@ from pipeline.analysis.selection.problem_settings import setting_cells
 from pipeline.store.database import DEFAULT_LOCATION, Database, Location
 from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.fronts import unpack_rows
+from pipeline.store.runs.logs import log_columns
 from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.studies import read_studies, read_trials
 from pipeline.store.runs.traces import read_chunks
@@ -184,6 +185,24 @@ class Results:
         with self._database.reading() as connection:
             rows = connection.execute(query).all() if self._database.format >= 3 else []
         return _frame(rows, columns=["evaluation", "message"])
+
+    def log(self, run_id: int) -> "DataFrame":
+        """A DataFrame of what a run's method gave to ``objective.log``.
+
+        It has the column ``evaluation``, with a row for each count of evaluations at which the
+        method logged, and a column for each name. A name that was left out there is NaN.
+
+        Parameters
+        ----------
+        run_id : int
+            A ``run_id`` from ``runs()``.
+
+        Examples
+        --------
+        >>> list(Results("my.db").log(1).columns)  # a built-in method logs nothing
+        ['evaluation']
+        """
+        return _frame(log_columns(self._database, self._run(run_id)[0].id))
 
     def improvements(self, run_id: int) -> "DataFrame":
         """A DataFrame with the ``evaluation`` and the ``value`` of each new best point of a run.

@@ -78,12 +78,18 @@ def load_algorithm(reference: str) -> tuple[Algorithm, dict[str, str]]:
     shared = {EVALUATOR: fingerprint("rwbs_core.running.runner")}
     if is_builtin_algorithm({"function": reference}):
         return _own(reference), _sources(reference) | shared
+    from rwbs_core.methods.compiled_method import CompiledMethod
+
     with Workspace() as workspace:
         function = workspace.load("algorithm.function", reference)
     if len(parameters_of(function)) < 2:
         raise InputError(f"algorithm.function: {reference} must take (objective, rng, ...).")
     code = workspace.code()
-    return Algorithm(function, prepare=workspace.activate, code=code), {**code.parts, **shared}
+    algorithm = Algorithm(function, prepare=workspace.activate, code=code)
+    if isinstance(function, CompiledMethod):
+        algorithm = replace(algorithm, compile=function.bind)
+        shared["the code that compiles a method"] = fingerprint(CompiledMethod.__module__)
+    return algorithm, {**code.parts, **shared}
 
 
 def dimension_of(problem: Mapping[str, Any]) -> int:

@@ -21,6 +21,7 @@ from pipeline.report.figures import (
     convergence,
     fronts,
     landscapes,
+    logs,
     rankings,
     runtimes,
     surfaces,
@@ -171,6 +172,7 @@ def _problem(groups: Sequence[ProblemRuns]) -> Iterator[Part]:
             f"For every kind of figure, choose at most {most} with filters: problem.KEY=VALUE."
         )
     yield from convergence.convergence(scalar[:_MOST_CURVES])
+    yield from logs.logged(groups[:most])
     yield from _drawn(_SCALAR, scalar if len(scalar) <= most else [])
     yield from _drawn(_SEVERAL, several[:most])
 

@@ -12,6 +12,7 @@ import xxhash
 
 from pipeline.configuration.identity import given_evaluations
 from pipeline.configuration.spec import Configuration
+from pipeline.session.log_reader import LogReader
 from pipeline.store.paid.saving_calls import MOST_FAILURES
 from pipeline.store.runs.front_tracker import FrontTracker
 from pipeline.store.runs.fronts import MOST_BYTES, TOO_LARGE
@@ -82,6 +83,7 @@ class Recorder(Ledger):
         self._given = given_evaluations(configuration.settings, self._layout.outputs[0])
         # Points of an objective in Python are worth keeping until their run is safely over.
         self._resumable = self._full_trace or not configuration.problem.compiled
+        self._may_log = configuration.algorithm.code is not None
 
     def begin(
         self, claim: ClaimedRun, send: Callable[[RunUpdate], None], chunks: Iterable[bytes]
@@ -99,6 +101,7 @@ class Recorder(Ledger):
         self._front_tracker = (
             FrontTracker(self._layout, self._budget) if self._problem.objectives > 1 else None
         )
+        self._log_reader = LogReader(self._buffer, not claim.new) if self._may_log else None
         self._buffer.clear()
         self._replay = _bufferfuls(chunks, self._buffer.rows.nbytes)
         self._load()
@@ -147,13 +150,16 @@ class Recorder(Ledger):
         """Send what the full buffer holds, and let it fill anew. The evaluator waits for this."""
         with self._lock:
             self.flush()
+            if self._state["count"] - self._state["offset"] < len(self._buffer.rows):
+                return  # Only the log was full.
             self._state["offset"] = self._state["count"]
             self._state["improved"] = 0
             self._load()
 
     def flush(self) -> None:
         with self._lock:
-            if self._state["count"] > self._flushed or self._calls:
+            logged = self._log_reader and self._log_reader.has_news
+            if self._state["count"] > self._flushed or self._calls or logged:
                 self._send(self._update(RUNNING, None))
 
     def finish(self, error: str | None = None, population: Array | None = None) -> RunUpdate:
@@ -195,6 +201,8 @@ class Recorder(Ledger):
 
     def _update(self, status: str, error: str | None) -> RunUpdate:
         state, stored, before = self._state, self._claim.stored, self._flushed
+        if self._log_reader:  # It is read first, so that it is never ahead of the trace.
+            self._log_reader.read()
         count, offset = int(state["count"]), int(state["offset"])  # the evaluator may run on
         rows = self._buffer.rows[before - offset : count - offset].astype(DOUBLE, copy=False)
         self._checksum.update(rows.data)
@@ -227,6 +235,8 @@ class Recorder(Ledger):
         run_update = RunUpdate(
             self._claim.run_id, status, error, totals, first + 1, data, improvements, drop_chunks
         )
+        if self._log_reader and totals:  # The stored log stays until a replay has caught up.
+            run_update = run_update._replace(log=self._log_reader.take())
         return self._with_paid_work(run_update, self._paid_for) if self._paid_for else run_update
 
     def _with_paid_work(self, run_update: RunUpdate, problem_key: str) -> RunUpdate:

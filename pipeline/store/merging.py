@@ -23,6 +23,7 @@ from pipeline.store.runs.identities import (
     save_data_files,
     save_identities,
 )
+from pipeline.store.runs.logs import runs_with_logs
 from pipeline.store.runs.references import copy_reference
 from pipeline.store.runs.studies import (
     Study,
@@ -45,6 +46,7 @@ from pipeline.store.schema.models import (
     Failure,
     Improvement,
     Launch,
+    LogChunk,
     PaidValues,
     Run,
     RunFronts,
@@ -64,6 +66,7 @@ _PARTS = {
     EarlyValue: (256, 3),
     Failure: (256, 3),
     CallCount: (4096, 3),
+    LogChunk: (8, 4),
 }
 
 _log = logging.getLogger(__name__)
@@ -153,10 +156,31 @@ class _Merger:
                         _copy_parts(ours, theirs, model, moved, rows_at_once)
                 for old, new in replaced:
                     new.add_from(old, ours, old.run.id)
-                if moved:
+                logs_added = self._add_logs(ours, theirs, configuration, runs)
+                if moved or logs_added:
                     identity = self._identities.get(configuration.id)
                     code = identity.checked_with if identity else UNCHECKED
                     note_code(ours, self._ids[configuration.id], code)
+
+    def _add_logs(
+        self, ours: Connection, theirs: Connection, configuration: Any, runs: list[Any]
+    ) -> bool:
+        """Give their logs to our equal runs that have none, and say whether there were any."""
+        logged = runs_with_logs(Transaction(theirs, self._source.format), [run.id for run in runs])
+        by_seed = {run.seed: run for run in runs if run.id in logged}
+        if not by_seed:
+            return False
+        own = list(runs_of(ours, [Run], self._ids[configuration.id], list(by_seed)))
+        have = runs_with_logs(Transaction(ours), [run.id for run in own])
+        lacking = {
+            by_seed[run.seed].id: run.id
+            for run in own
+            if run.id not in have
+            and run.status == by_seed[run.seed].status == DONE
+            and _result(run) == _result(by_seed[run.seed])
+        }
+        _copy_parts(ours, theirs, LogChunk, lacking, _PARTS[LogChunk][0])
+        return bool(lacking)
 
     def _admit(
         self, ours: Connection, theirs: Connection, configuration: Any, runs: list[Any]

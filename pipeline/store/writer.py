@@ -25,6 +25,7 @@ from pipeline.store.paid.side_values import take_in
 from pipeline.store.runs.catalogue import runs_of
 from pipeline.store.runs.fronts import Fronts
 from pipeline.store.runs.identities import save_data_files
+from pipeline.store.runs.logs import Stretch, save_logs
 from pipeline.store.schema.models import (
     DONE,
     RUNNING,
@@ -32,6 +33,7 @@ from pipeline.store.schema.models import (
     Chunk,
     Failure,
     Improvement,
+    LogChunk,
     Run,
     RunFronts,
 )
@@ -91,6 +93,7 @@ class RunUpdate(NamedTuple):
     paid: int = 0  # how many calls were made since the last update
     # For a deterministic objective ``paid`` is stored, since the trace does not show it.
     deterministic: bool = False
+    log: Sequence[Stretch] = ()
 
 
 _NEW_RUN = (
@@ -160,6 +163,7 @@ class Writer:
         self._insert_chunks(connection, updates)
         fronts = [value for each in updates if each.fronts for value in (each.run_id, *each.fronts)]
         insert_flat(connection, RunFronts, ("run_id", *Fronts._fields), fronts, most_rows=8)
+        save_logs(connection, [(each.run_id, part) for each in updates for part in each.log])
         self._update_runs(connection, updates)
         self._save_paid_work(connection, [each for each in updates if each.calls is not None])
         for ids in batches(each.run_id for each in updates if each.drop_chunks):
@@ -222,6 +226,7 @@ class Writer:
             mine = Run.id.in_(ids) & (Run.launch_id == self.launch_id) & (Run.status == RUNNING)
             unused = select(Run.id).where(mine, Run.evaluations == 0, ~HAS_EARLY)
             empty = connection.scalars(unused).all()
-            for column in (Failure.run_id, CallCount.run_id, Run.id) if empty else ():
+            columns = Failure.run_id, CallCount.run_id, LogChunk.run_id, Run.id
+            for column in columns if empty else ():
                 connection.execute(delete(column.class_).where(column.in_(empty)))
         beat(connection, self.launch_id, alive=False)

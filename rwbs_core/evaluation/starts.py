@@ -9,6 +9,10 @@ from rwbs_core.jit.compiler import allocation_free, inlined
 from rwbs_core.jit.pointers import doubles
 from rwbs_core.model.problem import Array, Pointer
 
+# A point counts as one of ``x0`` if it lies in the same cell of a grid with so many to a side. It
+# is then recognised even after a library has rescaled it and rounded its last digits.
+CELLS = 2.0**36
+
 
 @inlined
 def given_left(evaluator: Evaluator) -> int:

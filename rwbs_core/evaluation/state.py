@@ -57,6 +57,7 @@ _WHOLE = [
     "announced",  # up to this evaluation, ``rows`` already holds the points
     "given",  # how many starting points the user gave
     "taken",  # how many of those the method has taken
+    "logged",  # how many numbers the method has logged
 ]
 _REAL = [
     "target",  # as a cost
@@ -71,13 +72,14 @@ _ADDRESSES = [
     "in_lanes",  # if not 0, the objective for several points at once
     "lanes",  # scratch memory for the points and outputs of ``in_lanes``
     "data",  # the problem's own numbers, which its objective is given
-    "on_full",  # is called when ``rows`` is full, and must empty it
+    "on_full",  # is called when ``rows`` or ``log`` is full, and must empty it
     "on_batch",  # if not 0, it may answer the announced points at once, and advance ``stored``
     "on_best",  # if not 0, it is called after each new best point
     "starts",  # for each given point, best first: its coordinates, its costs and its record
     "current",  # the row of the evaluation that is under way, or else of the latest
     "rows",  # the evaluations that the recorder has not yet taken
     "improvements",  # the number and the cost of each evaluation that was a new best
+    "log",  # the ring that holds the latest logged numbers
     "low",
     "high",
     "variables",  # this and ``listed`` describe the space: see ``coordinates.tabulate``

@@ -210,10 +210,12 @@ def inlined(function: Function) -> Function:
 
 
 @cache
-def entry_point(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
+def entry_point(
+    function: Callable[..., Any], arguments: tuple[Any, ...], **options: Any
+) -> Callable[..., Any]:
     """Machine code for one list of argument types, which Python calls with no dispatch."""
     with interruptible():
-        jit = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")
+        jit = numba.njit(nogil=True, no_cfunc_wrapper=True, **{"error_model": "numpy"} | options)
         dispatcher = _cached(jit(function), function)
         return cast(Callable[..., Any], dispatcher.compile(arguments))
 

@@ -16,19 +16,24 @@ def doubles_at(address: int, length: int) -> NDArray[np.float64]:
 
 
 def _to_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+    convert = builder.inttoptr if signature.args[0] == types.int64 else builder.bitcast
+    return convert(arguments[0], context.get_value_type(signature.return_type))
 
 
-@intrinsic
-def doubles(typing_context: Any, address: Any) -> Any:
-    """The address as a ``double *``."""
-    return types.CPointer(types.float64)(types.int64), _to_pointer
+def as_type(kind: Any) -> Any:
+    """A compiled function that turns an address, or a pointer, into a pointer of this type."""
+
+    @intrinsic
+    def cast(typing_context: Any, address: Any) -> Any:
+        return kind(types.int64 if isinstance(address, types.Number) else address), _to_pointer
+
+    return cast
 
 
-@intrinsic
-def words(typing_context: Any, address: Any) -> Any:
-    """The address as a ``uint32_t *``."""
-    return types.CPointer(types.uint32)(types.int64), _to_pointer
+doubles = as_type(types.CPointer(types.float64))
+integers = as_type(types.CPointer(types.int64))
+words = as_type(types.CPointer(types.uint32))
+flags = as_type(types.CPointer(types.boolean))
 
 
 @intrinsic

@@ -8,6 +8,7 @@ import contextlib
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any
 
 from numba import types
@@ -88,6 +89,8 @@ class Algorithm:
     takes_constraints: bool = False  # with native handling, it reads ``Objective.measure``
     prepare: Callable[[], None] | None = None  # called before the function, in its process
     code: UserCode | None = None  # a user's algorithm has this
+    # For a user's compiled algorithm: gives the machine code to call in place of ``function``.
+    compile: Callable[[Parameters], Callable[[Objective, Generator], None]] | None = None
     serial: Serial | None = None
     horizon: Horizon | None = None
 
@@ -106,6 +109,8 @@ class Algorithm:
             problem = replace(problem, inequalities=0, equalities=0)
         for check in self.checks:
             check(parameters, problem)
+        if self.compile:  # What numba cannot compile is refused before anything is stored.
+            self.compile(parameters)
         return parameters
 
     def to_store(self, parameters: Parameters) -> dict[str, Any]:
@@ -133,19 +138,24 @@ class Algorithm:
         if not self.compiled:
             compile_evaluator()
             compile_batches()
-            return lambda evaluator, rng: self._run_in_python(evaluator, rng, arguments)
+            method = (
+                self.compile(arguments) if self.compile else partial(self.function, **arguments)
+            )
+            return partial(self._run_on_objective, method)
         tables = [self.table(parameters, dim)] if self.table else []
         signature = *_LEADING_TYPES[: self._leading], *map(_numba_type, kinds.values())
         machine_code = entry_point(self.function, signature)
         values = [*tables, *(arguments[name] for name in kinds)]
         return lambda evaluator, rng: machine_code(evaluator, rng, *values)
 
-    def _run_in_python(self, evaluator: Evaluator, rng: Generator, arguments: Parameters) -> None:
+    def _run_on_objective(
+        self, method: Callable[..., Any], evaluator: Evaluator, rng: Generator
+    ) -> None:
         with contextlib.suppress(RunOver), warnings.catch_warnings():
             # Infinite costs are normal here, but a library warns of its arithmetic on them.
             if self.libraries:
                 warnings.filterwarnings("ignore", module=r"(scipy|numpy|cma|algorithms)\b")
-            self.function(Objective(evaluator), rng, **arguments)
+            method(Objective(evaluator), rng)
 
 
 def _numba_type(kind: Kind) -> Any:

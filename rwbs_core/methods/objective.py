@@ -1,5 +1,6 @@
 """The evaluator as an algorithm in plain Python sees it."""
 
+import numbers
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 from rwbs_core.evaluation.batches import announce
 from rwbs_core.evaluation.coordinates import kinds_of
 from rwbs_core.evaluation.evaluator import evaluate
+from rwbs_core.evaluation.log import NAME_WORDS, add_entry, not_a_number, packed_name, unnamed
+from rwbs_core.evaluation.starts import CELLS
 from rwbs_core.evaluation.state import STATE, Evaluator, Handling
 from rwbs_core.jit.compiler import entry_point
 from rwbs_core.jit.pointers import doubles, doubles_at
@@ -19,6 +22,7 @@ from rwbs_core.model.problem import Array
 EVALUATOR_TYPE = numba.from_dtype(STATE)
 BATCH_TYPES = EVALUATOR_TYPE, numba.float64[:, ::1], numba.float64[:, ::1]
 _POINT_TYPES = EVALUATOR_TYPE, numba.float64[::1]
+_ENTRY_TYPES = EVALUATOR_TYPE, numba.types.UniTuple(numba.int64, NAME_WORDS), numba.float64
 
 
 class RunOver(BaseException):
@@ -54,6 +58,16 @@ def _evaluate_all(evaluator: Evaluator, points: Array, results: Array) -> bool:
 
 def compile_batches() -> Callable[..., Any]:
     return entry_point(_evaluate_all, BATCH_TYPES)
+
+
+def _add_entry(evaluator: Evaluator, name: tuple[int, ...], value: float) -> None:
+    add_entry(evaluator, name, value)
+
+
+def _is_number(value: Any) -> bool:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.ndim == 0 and value.dtype.kind in "biuf"
+    return isinstance(value, numbers.Real)
 
 
 def _vector(address: int, length: int) -> Array:
@@ -94,6 +108,7 @@ class Objective:
         self.high = _vector(int(evaluator["high"]), self.dim)
         self.levels, self.unordered = kinds_of(evaluator)
         self.constraints = _constraints_of(evaluator)
+        self._names: dict[str, tuple[int, ...]] = {}  # those that it has logged, packed
         self.x0 = np.empty((0, self.dim))  # the user's points, best first
         self._given: dict[bytes, list[Array]] = {}  # results of x0, until the method asks for them
         if given := int(evaluator["given"]):
@@ -107,12 +122,9 @@ class Objective:
                 self._given.setdefault(self._cell(point), []).append(result)
 
     def _cell(self, point: Array) -> bytes:
-        """A key for a point, on a grid of 2^36 cells to a side. A point of ``x0`` is then
-        recognised even after a library has rescaled it and rounded its last digits.
-        """
         sides = np.maximum(self.high - self.low, 1e-300)
         with np.errstate(over="ignore"):
-            return bytes((np.rint((point - self.low) / sides * 2.0**36) + 0.0).tobytes())
+            return bytes((np.rint((point - self.low) / sides * CELLS) + 0.0).tobytes())
 
     def _recall(self, point: Array) -> Array | None:
         """The result of a point of ``x0``, the first time that it is asked for."""
@@ -121,6 +133,30 @@ class Objective:
         if len(results) == 1:
             del self._given[cell]
         return results.pop(0)
+
+    def unasked(self) -> Array:
+        """For compiled code: the cell and the cost of each point of ``x0`` that is still free."""
+        cells = self._given.items()
+        rows = [[*np.frombuffer(cell), each[0]] for cell, results in cells for each in results]
+        return np.array(rows)
+
+    @property
+    def address(self) -> int:
+        """For compiled code: where the evaluator lies."""
+        return int(np.frombuffer(self._evaluator.data, np.uint8).ctypes.data)
+
+    def log(self, /, *nameless: Any, **values: Any) -> None:
+        """Store the method's own numbers, under the count of evaluations so far."""
+        if nameless:
+            raise TypeError(unnamed())
+        if not self._names:  # It is loaded only now, so a method that logs nothing does not wait.
+            self._add_entry = entry_point(_add_entry, _ENTRY_TYPES)
+        for name, value in values.items():
+            if name not in self._names:
+                self._names[name] = packed_name(name, len(self._names))
+            if not (isinstance(value, float | int) or _is_number(value)):
+                raise TypeError(not_a_number(name, type(value).__name__))
+            self._add_entry(self._evaluator, self._names[name], float(value))
 
     @property
     def evaluations(self) -> int:

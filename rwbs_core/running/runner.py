@@ -49,8 +49,9 @@ def _first_state(seed: int) -> Any:
 class Runner:
     """Runs seeds of one search on one problem, one after another, in one buffer.
 
-    ``on_full`` must take the buffer's rows and move ``offset`` past them. ``users_search`` says
-    that the search is a user's, which may draw from the global random generators.
+    ``on_full`` must take the buffer's log and rows and, if they fill it, move ``offset`` past the
+    rows. ``users_search`` says that the search is a user's, which may draw from the global random
+    generators.
     """
 
     def __init__(
@@ -81,6 +82,7 @@ class Runner:
             "current": buffer.current,
             "rows": buffer.rows,
             "improvements": buffer.improvements,
+            "log": buffer.log,
         }
         linear = all(variable.scale is Scale.LINEAR for variable in problem.space)
         if in_lanes := problem.lanes and problem.compiled and linear and not calling.on_best:

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rwbs_core.evaluation.log import ENTRY, RING_ENTRIES
 from rwbs_core.evaluation.state import STATE, Evaluator, StopReason
 
 _FIELDS = STATE.names or ()  # each takes eight bytes
 _STATE_DOUBLES = STATE.itemsize // 8
 _ROW_DOUBLES = 2**18
-BUFFER_DOUBLES = _STATE_DOUBLES + 3 * _ROW_DOUBLES
+_LOG_START = _STATE_DOUBLES + 3 * _ROW_DOUBLES
+BUFFER_DOUBLES = _LOG_START + RING_ENTRIES * ENTRY.itemsize // 8
 
 
 class TraceBuffer:
@@ -24,7 +26,8 @@ class TraceBuffer:
         doubles = np.empty(BUFFER_DOUBLES) if memory is None else np.frombuffer(memory)
         self.words = doubles[:_STATE_DOUBLES].view(np.int64)  # quicker to copy than a record
         self.state: Evaluator = self.words.view(STATE)[0]
-        rows, improvements, current = doubles[_STATE_DOUBLES:].reshape(3, _ROW_DOUBLES)
+        rows, improvements, current = doubles[_STATE_DOUBLES:_LOG_START].reshape(3, _ROW_DOUBLES)
+        self.log = doubles[_LOG_START:].view(ENTRY)
         capacity = _ROW_DOUBLES // width
         self.rows = rows[: capacity * width].reshape(capacity, width)
         self.improvements = improvements.reshape(-1, 2)  # evaluation and cost

@@ -11,17 +11,20 @@ from pipeline.reuse.legacy import format_1
 from pipeline.reuse.notices import say
 from pipeline.reuse.values.paid_calls import PaidCalls
 from pipeline.session.session import Session, with_full_trace
+from pipeline.store.backends.launches import is_alive
 from pipeline.store.database import Database
 from pipeline.store.paid.reading_calls import HAS_EARLY, early_calls
 from pipeline.store.runs.identities import Identity
+from pipeline.store.runs.logs import NOTHING, Stretch, runs_with_logs, save_logs
 from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import Layout
-from pipeline.store.schema.models import DONE, Chunk, PaidValues, Run, RunFronts
+from pipeline.store.schema.models import DONE, RUNNING, Chunk, PaidValues, Run, RunFronts
 from pipeline.store.schema.statements import BATCH
 from pipeline.store.writer import RunUpdate
 
 _OUTCOME = "evaluations", "checksum", "best_value", "hit_at"
 _SLOW_EVALUATIONS = 10**7  # The user is told before a replay of more evaluations than this.
+_ENTRIES_AT_ONCE = 10**6  # Renewed logs are stored once so many numbers wait.
 
 
 def _runs(database: Database, configuration_id: int) -> Iterator[Any]:
@@ -55,6 +58,8 @@ class Check:
         self._paid = configuration.problem.code is not None
         self._session = Session(with_full_trace(configuration), pays=not self._paid)
         self._calls = PaidCalls(database, configuration)
+        self._log: list[Stretch] = []  # of the latest replay
+        self._has_logged = False  # in any replay
 
     def passes(self, row: ConfigurationRow, identity: Identity) -> bool:
         """Whether today's code gives all of a stored configuration's runs.
@@ -66,9 +71,7 @@ class Check:
         problem = self._configuration.problem
         if (row.optimum, row.target) != (problem.optimum, self._configuration.rules.target):
             return False
-        code = self._configuration.algorithm.code
-        unedited = code is not None and identity.sources.method.items() >= code.parts.items()
-        doubt = ""
+        unedited, doubt = self._is_unedited(identity), ""
         for run in _runs(self._database, row.id):
             if run.status != DONE and not (run.kept or run.has_early):
                 continue  # Nothing is stored of it, so it will start again in any case.
@@ -81,19 +84,65 @@ class Check:
                     return False
                 doubt = "the algorithm draws random numbers from elsewhere than its rng"
         if doubt:
+            may_log = self._configuration.algorithm.code and not unedited
             say(
                 self._database,
                 f"The runs of {row.algorithm} on {row.problem} cannot be replayed, since {doubt}. "
-                "They are kept, as nothing shows that the method has changed.",
+                "They are kept, as nothing shows that the method has changed."
+                + (" They get nothing from objective.log." if may_log else ""),
             )
         return True
+
+    def _is_unedited(self, identity: Identity) -> bool:
+        code = self._configuration.algorithm.code
+        return code is not None and identity.sources.method.items() >= code.parts.items()
+
+    def renew_logs(self, row: ConfigurationRow, identity: Identity) -> None:
+        """Give the runs of a configuration that ``passes`` the logs of today's code.
+
+        This is a second replay, since all the logs of the first might not fit in memory.
+        """
+        if not self._configuration.algorithm.code:
+            return
+        ids = self._database.rows(select(Run.id).filter_by(configuration_id=row.id))
+        if not (self._has_logged or runs_with_logs(self._database, [each.id for each in ids])):
+            return
+        waiting: list[tuple[int, Stretch]] = []
+        size = 0
+        for run in _runs(self._database, row.id):
+            if run.status == RUNNING and self._is_under_way(run):
+                say(self._database, f"Run {run.id} is under way, and keeps its own code's log.")
+                continue
+            if not (given := self._gives(run)) and self._is_unedited(identity):
+                continue  # It cannot be replayed, but its log is this code's.
+            for first, names, entries in (NOTHING, *(self._log if given else ())):
+                # The replay of an unfinished run may have gone further than the run.
+                part = Stretch(first, names, entries[entries["evaluation"] <= run.evaluations])
+                waiting.append((run.id, part))
+                size += len(part.entries)
+            if size > _ENTRIES_AT_ONCE:
+                self._save(waiting)
+                waiting, size = [], 0
+        self._save(waiting)
+        say(self._database, f"A replay has renewed the logs of {row.algorithm}'s stored runs.")
+
+    def _is_under_way(self, run: Any) -> bool:
+        with self._database.reading() as connection:
+            return is_alive(connection, run.launch_id)
+
+    def _save(self, stretches: list[tuple[int, Stretch]]) -> None:
+        with self._database.writing() as connection:
+            save_logs(connection, stretches)
 
     def _run(self, run: Any, global_seed: int | None = None) -> tuple[RunUpdate, str]:
         """The replay's last update, and the checksum of as many evaluations as the run has."""
         checksum, left = xxhash.xxh3_128(), self._layout.row_bytes * run.evaluations
+        self._log = []
 
         def take(run_update: RunUpdate) -> None:
             nonlocal left
+            self._log += run_update.log
+            self._has_logged |= bool(run_update.log)
             checksum.update(memoryview(run_update.data)[: max(left, 0)])
             if (left := left - len(run_update.data)) < 0:
                 self._session.stop()

@@ -82,7 +82,10 @@ def _that_pass(
         }
     rows = stored_configurations(database, sorted(candidates, key=lambda n: -counts.get(n, 0)))
     check = Check(database, configuration)
-    return [row.id for row in rows if check.passes(row, candidates[row.id])]
+    passed = [row for row in rows if check.passes(row, candidates[row.id])]
+    for row in passed:
+        check.renew_logs(row, candidates[row.id])
+    return [row.id for row in passed]
 
 
 def _brought_up_to_date(

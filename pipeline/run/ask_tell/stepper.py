@@ -6,6 +6,7 @@ import threading
 
 from pipeline.configuration.spec import Configuration
 from pipeline.session.session import Session
+from pipeline.store.runs.logs import Stretch
 from pipeline.store.writer import ClaimedRun, RunUpdate, Totals
 from rwbs_core.running.calls.ledger import Call
 
@@ -20,6 +21,7 @@ class Stepper:
         self._session, self._dim = Session(configuration, pays=False), configuration.problem.dim
         self.rows = bytearray()
         self.improvements: list[tuple[float, float]] = []
+        self.log: list[Stretch] = []
         self.totals = Totals()
         self.last: RunUpdate | None = None  # once the method has ended
         self._calls: queue.SimpleQueue[Call | None] = queue.SimpleQueue()
@@ -44,6 +46,7 @@ class Stepper:
     def _take(self, run_update: RunUpdate) -> None:
         self.rows += run_update.data
         self.improvements += run_update.improvements.tolist()
+        self.log += run_update.log
         self.totals = run_update.totals or self.totals
 
     def _wait_for_rest(self) -> None:
@@ -51,7 +54,7 @@ class Stepper:
             raise error
 
     def flush(self) -> None:
-        """Bring ``rows``, ``improvements`` and ``totals`` up to date."""
+        """Bring ``rows``, ``improvements``, ``log`` and ``totals`` up to date."""
         if not self.last:
             self._session.recorder.flush()
 

@@ -20,6 +20,7 @@ from pipeline.store.paid.saving_calls import save_calls
 from pipeline.store.runs.catalogue import runs_of
 from pipeline.store.runs.front_tracker import FrontTracker
 from pipeline.store.runs.identities import note_code
+from pipeline.store.runs.logs import unstored
 from pipeline.store.runs.traces import Layout, checksum_of_start
 from pipeline.store.schema.models import DONE, RUNNING, Run, StoredConfiguration, StoredIdentity
 from pipeline.store.writer import RunUpdate, Writer
@@ -196,6 +197,7 @@ class ToldRun:
             data=bytes(stepper.rows[traced * self._layout.row_bytes :]),
             improvements=np.array(stepper.improvements[known:]).reshape(-1, 2),
             calls=calls,
+            log=unstored(connection, self._run_id, stepper.log),
         )
         self._writer.save(connection, [news])
         self._writer.close(connection, [])

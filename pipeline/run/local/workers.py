@@ -95,6 +95,7 @@ class Workers:
                 self._collected.ended.append(run_update)
             self._bytes += len(run_update.data) + _ROW_BYTES * len(run_update.improvements)
             self._bytes += sum(map(len, run_update.fronts or ()))
+            self._bytes += sum(each.entries.nbytes for each in run_update.log)
             if self._ready():
                 self._changed.notify_all()
 

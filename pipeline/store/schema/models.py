@@ -155,6 +155,18 @@ class PaidValues(Base):
     data: Mapped[bytes]
 
 
+class LogChunk(Base):
+    """A stretch of the numbers that a run's method gave to ``objective.log``."""
+
+    __tablename__ = "logs"
+
+    run_id: Mapped[RunId]
+    first_entry: Mapped[int] = mapped_column(primary_key=True)  # counted from 0
+    entries: Mapped[int]
+    names: Mapped[str]  # JSON
+    data: Mapped[bytes]
+
+
 class EarlyValue(Base):
     """A value that came before the run's trace had reached it."""
 

@@ -14,3 +14,11 @@ def upgrade() -> None:
         sa.Column("number", sa.BigInteger, primary_key=True),
         sa.Column("reason", sa.Text, nullable=False),
     )
+    op.create_table(
+        "logs",
+        sa.Column("run_id", sa.Integer, sa.ForeignKey("runs.id"), primary_key=True),
+        sa.Column("first_entry", sa.BigInteger, primary_key=True),
+        sa.Column("entries", sa.BigInteger, nullable=False),
+        sa.Column("names", sa.Text, nullable=False),
+        sa.Column("data", sa.LargeBinary, nullable=False),
+    )
