@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from rwbs_core.model.problem import Array
 from rwbs_core.running.callback import Callback
-from rwbs_core.running.runner import Runner
+from rwbs_core.running.runner import KernelRunner, Runner
 
 
 class _Limit:
@@ -73,3 +73,7 @@ class OneThreadRunner(Runner):
     def run(self, seed: int, global_seed: int | None = None) -> Array | None:
         population: Array | None = _with_limit(True, super().run)(seed, global_seed)
         return population
+
+
+class OneThreadKernelRunner(OneThreadRunner, KernelRunner):
+    """For a user's compiled method, which may call BLAS too."""

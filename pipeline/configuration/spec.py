@@ -8,7 +8,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from numba import config as numba_config
 
-from pipeline.configuration.blas_threads import OneThreadRunner, with_usual_threads
+from pipeline.configuration.blas_threads import (
+    OneThreadKernelRunner,
+    OneThreadRunner,
+    with_usual_threads,
+)
 from pipeline.configuration.budgets import Budget, budget_of
 from pipeline.configuration.defaults import ProblemDefaults, problem_defaults
 from pipeline.configuration.handlings import TAKE_CONSTRAINTS, is_auto
@@ -119,6 +123,9 @@ class Configuration:
         search = self.algorithm.bind(self.parameters, self.problem.dim)
         users_search, problem = bool(self.algorithm.code), self.problem
         kind = KernelRunner if self.algorithm.compiled else OneThreadRunner
+        if self.algorithm.compile:
+            # It cannot reach the global generators, and seeding them takes as long as a short run.
+            kind, users_search = OneThreadKernelRunner, not problem.compiled
         # The runner gives single calls their usual BLAS threads back, but batches do not pass
         # through it.
         if problem.vectorized and not self.algorithm.compiled:
