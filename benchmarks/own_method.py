@@ -77,8 +77,9 @@ WAYS = {
 def _cell(function: str, dim: int) -> str:
     words = f"problem.dim={dim}", f"budget={BUDGET}"
     lshade = configuration("algorithm=lshade", *words)
+    budget = BUDGET // 10 if function == "with_arrays" else BUDGET
     own = {"name": "de", "function": f"{__name__}:{function}"}
-    method = Configurator()({**lshade.settings, "algorithm": own})
+    method = Configurator()({**lshade.settings, "algorithm": own, "budget": budget})
     seeds = 10 if function.startswith("compiled") else 1
     # In turn, so that a slow spell of the machine meets both.
     rounds = [(nanoseconds(method, seeds), nanoseconds(lshade, 10)) for _ in range(3)]

@@ -23,7 +23,7 @@ _SYMBOL = "rwbs_raised_at"
 _RAISED_AT = ctypes.c_uint64()
 binding.add_symbol(_SYMBOL, ctypes.addressof(_RAISED_AT))
 
-_PLACE = re.compile(r'File "(.*)", line (\d+)|During: .* at (.*) \((\d+)\)')
+_PLACE = re.compile(r'File "(.*)", line (\d+)|(?:During: .* at|Raised from) (.*) \((\d+)\)')
 _NO_IMPLEMENTATION = re.compile(r"No implementation of .*?>>> _?(\w+)\((.*)\)", re.DOTALL)
 _NOISE = re.compile(r"Failed in \w+ mode pipeline.*|\x1b\[[\d;]*m")
 
@@ -109,7 +109,7 @@ def _first_walrus(files: Collection[str]) -> tuple[str, int] | None:
 def explain(error: Exception, files: Collection[str], start: tuple[str, int]) -> Uncompilable:
     """The first sentences of numba's long message, and the deepest of the user's lines in it."""
     text = _NOISE.sub("", str(error)).strip()
-    reason = re.split(r"\n\s*(?:File \"|During: |There are \d+ candidate|Raised from)", text)[0]
+    reason = re.split(r"\s(?:File \"|During: |There are \d+ candidate|Raised from)", text)[0]
     # numba loses the value of most assignment expressions, and cannot then say where.
     if "unknown location" in text and (place := _first_walrus(files)):
         return Uncompilable("numba cannot take := here", *place)

@@ -50,10 +50,12 @@ class Copies:
     """``main`` is the copy of the function. Its helpers are compiled when it is.
 
     The copies pass for functions of our module ``home``, so they are cached in its folder, and an
-    edit to our own code renews them too.
+    edit to our own code renews them too. ``in_numpy`` has functions to use in place of NumPy's.
     """
 
-    def __init__(self, function: FunctionType, home: str) -> None:
+    def __init__(self, function: FunctionType, home: str, in_numpy: dict[str, Any]) -> None:
+        self._numpy = ModuleType("numpy")
+        vars(self._numpy).update(vars(np) | in_numpy)
         self._hash, self._home = hashlib.sha256(np.__version__.encode()), home
         self._copies: dict[FunctionType, FunctionType] = {}
         self._helpers: dict[FunctionType, Any] = {}
@@ -107,7 +109,7 @@ class Copies:
         if isinstance(plain, FunctionType) and not _is_known_to_numba(plain):
             return self._helper(plain)
         self._note(value)
-        return value
+        return self._numpy if value is np else value
 
     def _note(self, value: Any) -> None:
         self._hash.update(f"{type(value).__name__} {self._content(value)}\n".encode())

@@ -20,6 +20,7 @@ from rwbs_core.jit.users_functions import Copies
 from rwbs_core.methods.compiled_objective import OBJECTIVE_TYPE, VIEW, CompiledRunOver
 from rwbs_core.methods.objective import Objective
 from rwbs_core.model.parameters import parameters_of
+from rwbs_core.numerics.users_numpy import REPLACEMENTS
 from rwbs_core.numerics.users_rng import RNG_TYPE
 
 _LONGEST_REASON = 300
@@ -63,7 +64,7 @@ class CompiledMethod:
 
     @functools.cached_property
     def _copies(self) -> Copies:
-        return Copies(self.py_func, __name__)
+        return Copies(self.py_func, __name__, REPLACEMENTS)
 
     def bind(self, parameters: Mapping[str, Any]) -> Callable[[Objective, Generator], None]:
         """Compile it for the types of these parameters, or raise an ``InputError``."""

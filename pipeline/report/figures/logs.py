@@ -79,11 +79,17 @@ def logged(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
         for page in batches(by_name, _PANELS):
             figure, axes = panels(len(page), 2 if len(page) in (2, 4) else 3)
             drawn = {label: each.runs for name in page for label, each in by_name[name].items()}
-            looks = {label: look for label, look in line_looks([group]).items() if label in drawn}
+            # Markers that are spaced by the length of a line would bury a noisy one.
+            looks = {
+                label: look | {"markevery": (20 + 7 * order % 35, 35)}
+                for order, (label, look) in enumerate(line_looks([group]).items())
+                if label in drawn
+            }
             for each, name in zip(axes, page, strict=True):
                 _draw(each, by_name[name], looks)
                 title = literal(f"{group.title}: {name}", 34)
                 each.set(xlabel="evaluations", ylabel=literal(name, 34), title=title)
+                each.locator_params("x", nbins=4)
             add_legend(figure, looks)
             fewest, most = min(drawn.values()), max(drawn.values())
             counts = f"{fewest} to {most}" if fewest < most else f"{most}"

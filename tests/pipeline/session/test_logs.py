@@ -133,13 +133,14 @@ def test_format_4_holds_a_log_and_an_older_one_none(folder):
 
 
 @pytest.mark.exhaustive
-def test_logs_of_child_processes_survive_merges_and_reach_the_report(walk, command, folder):
+def test_logs_of_child_processes_survive_merges_and_reach_the_report(walk, command, folder, caplog):
     long = "algorithm=walk", "problem=sphere", "problem.dim=30", "budget=9000", "seed=0,1", "-m"
     walk("pass")
     command(*long, "db=plain.db")
     command("merge", "from=plain.db")
     walk()
-    assert "renewed the logs" in command(*long, "db=plain.db").err
+    command(*long, "db=plain.db")
+    assert "renewed the logs" in caplog.text
     command(*long, "db=new.db")
     command("merge", "from=new.db", "db=copy.db")
     command("merge", "from=plain.db")  # It has these runs already, without logs.

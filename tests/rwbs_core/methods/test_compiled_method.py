@@ -44,6 +44,9 @@ def method(objective, rng):
             e=rng.uniform() + rng.uniform(2, 3) + rng.uniform(0, items)[1] + rng.random(2)[1],
             f=rng.normal(1, 2) + rng.standard_normal() + rng.normal(size=(2, 2))[1, 1],
             g=rng.permutation(5)[0] + rng.exponential(),
+            h=np.clip(items, 4 * p, 4.0).sum() + np.clip(7, 1, 2) + np.clip(items, None, 4.0)[2],
+            i=np.where(p > 0.15, p, items).sum() + np.where(p > 0.15, p, items[:1]).sum(),
+            j=np.where(p > 0.15)[0][0] + np.where(p > 0.15, 1, items)[0] + np.linalg.norm(p[:1]),
         )
 """
 
