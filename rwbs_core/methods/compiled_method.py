@@ -25,6 +25,9 @@ from rwbs_core.numerics.users_rng import RNG_TYPE
 
 _LONGEST_REASON = 300
 _NO_PLAIN_FUNCTION = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS | inspect.CO_GENERATOR
+# Each call of ``minimize`` imports the method anew, and machine code is never unloaded. So equal
+# versions share one copy, by its name.
+_LOADED: dict[str, Copies] = {}
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -64,7 +67,8 @@ class CompiledMethod:
 
     @functools.cached_property
     def _copies(self) -> Copies:
-        return Copies(self.py_func, __name__, REPLACEMENTS)
+        copies = Copies(self.py_func, __name__, REPLACEMENTS)
+        return _LOADED.setdefault(copies.main.__qualname__, copies)
 
     def bind(self, parameters: Mapping[str, Any]) -> Callable[[Objective, Generator], None]:
         """Compile it for the types of these parameters, or raise an ``InputError``."""

@@ -134,7 +134,7 @@ class ObjectiveType(Raising, types.Callable):  # type: ignore[misc]
     def get_call_type(self, context: Any, given: Any, keywords: Any) -> Any:
         if self.method == "log":
             return self._log_signature(given, dict(keywords))
-        (points,) = given if len(given) == 1 and not keywords else [None]
+        points: Any = given[0] if len(given) == 1 and not keywords else None
         axes = getattr(points, "ndim", int(isinstance(points, types.List | types.UniTuple)))
         if axes != (2 if self.method else 1) or not isinstance(points.dtype, _NUMBERS):
             wanted = "a matrix with a point in each row" if self.method else "a vector of numbers"

@@ -50,17 +50,18 @@ def assert_whole(run_id, length, db=DB):
 
 
 @pytest.mark.first_case
+@pytest.mark.parametrize("stop", [20, RING_ENTRIES])  # The latter fills the ring in the replay.
 @pytest.mark.parametrize("trace", ["full", "improvements"])
-def test_a_resumed_run_and_a_raised_budget_have_whole_logs(walk, monkeypatch, trace):
-    monkeypatch.setenv("STOP_AT", str(RING_ENTRIES))  # The ring then fills twice in the replay.
+def test_a_resumed_run_and_a_raised_budget_have_whole_logs(walk, monkeypatch, trace, stop):
+    monkeypatch.setenv("STOP_AT", str(stop))
     with pytest.raises(KeyboardInterrupt):
-        run(RING_ENTRIES + 9, trace=trace)
-    assert_whole(1, RING_ENTRIES)
+        run(stop + 9, trace=trace)
+    assert_whole(1, stop)
     monkeypatch.delenv("STOP_AT")
-    run(RING_ENTRIES + 9, trace=trace)
-    run(RING_ENTRIES + 20, trace=trace)
-    assert_whole(1, RING_ENTRIES + 9)
-    assert_whole(2, RING_ENTRIES + 20)
+    run(stop + 9, trace=trace)
+    run(stop + 20, trace=trace)
+    assert_whole(1, stop + 9)
+    assert_whole(2, stop + 20)
 
 
 def test_stored_runs_follow_each_edit_of_a_log_line_and_stay_the_same_runs(walk):

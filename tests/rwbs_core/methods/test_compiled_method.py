@@ -8,6 +8,7 @@ from numba.core.runtime import _nrt_python, rtsys
 from pipeline import InputError, Results, minimize
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
+from rwbs_core.methods import compiled_method
 from tests.harness import DB, contents, trace_of
 
 HEAD = "import numpy as np\nfrom pipeline import compiled\n"
@@ -110,6 +111,7 @@ def test_code_is_compiled_once_and_again_after_any_change_to_what_it_reads(metho
         write("helper.py", helper.format(factor))
         write("at.txt", str(at))
         assert run().x[0] == factor * at
+    compiled_method._LOADED.clear()  # as in a new process
     with event.install_recorder("numba:compile") as compiling:
         assert run().x[0] == 0.25
     assert not compiling.buffer
