@@ -8,10 +8,10 @@ import pytest
 from pipeline import Optimizer, Results, minimize
 from pipeline.session import log_reader
 from rwbs_core.evaluation.log import RING_ENTRIES
-from tests.harness import DB, ROOT, contents, load_dump, sql
+from tests.harness import DB, ROOT, contents, finish, load_dump, sql, start, stored, wait_until
 
 WALK = """
-import os
+import os, time
 def walk(objective, rng):
     while True:
         cost = objective(rng.uniform(objective.low, objective.high))
@@ -150,3 +150,19 @@ def test_logs_of_child_processes_survive_merges_and_reach_the_report(walk, comma
         assert assert_whole(2, 9000, db).cost.equals(Results(db).trace(2).f0)
     command("report", "out=report")
     assert "the median of 2 runs" in (folder / "report/index.html").read_text()
+
+
+@pytest.mark.exhaustive
+def test_a_killed_run_that_a_launchers_job_finishes_has_a_whole_log(walk, write):
+    pause = "while objective.evaluations == 9 and os.path.exists('wait'): time.sleep(0.1)"
+    walk(f"{LINE}\n        {pause}")
+    words = "algorithm=walk", "problem=sphere", "budget=30", "seed=0,1", "workers=1", "-m"
+    waiting = write("wait", "")
+    process = start(*words)
+    wait_until(lambda: stored("SELECT sum(entries) FROM logs") == 18, process)
+    process.kill()
+    process.wait()
+    waiting.unlink()
+    finish(start(*words, "hydra/launcher=submitit_local"))
+    assert_whole(1, 30)
+    assert_whole(2, 30)
