@@ -114,6 +114,7 @@ def explain(error: Exception, files: Collection[str], start: tuple[str, int]) ->
     if "unknown location" in text and (place := _first_walrus(files)):
         return Uncompilable("numba cannot take := here", *place)
     reason = reason.rpartition("Resolution failure for literal arguments:")[2]
+    reason = re.sub(r"type Module\(<module ('[\w.]+').*?>\)", r"module \1", reason)
     if call := _NO_IMPLEMENTATION.search(reason):
         reason = f"it has no {call[1]} for ({call[2]})"
     # numba may give a path relative to the current folder.

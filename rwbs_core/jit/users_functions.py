@@ -12,6 +12,7 @@ import inspect
 import secrets
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -19,6 +20,7 @@ import numba
 import numpy as np
 
 from rwbs_core.jit.users_compiler import USERS_OPTIONS, Uncompilable
+from rwbs_core.source import is_library
 
 # numba has its own code for what these hold, and the versions stand for it.
 _KNOWN_TO_NUMBA = {"numpy", "numba", *sys.stdlib_module_names}
@@ -41,9 +43,13 @@ def _global_reads(code: CodeType) -> Iterator[tuple[list[str], int]]:
         yield from _global_reads(inner) if isinstance(inner, CodeType) else ()
 
 
-def _is_known_to_numba(value: Any) -> bool:
+def _package(value: Any) -> str:
     home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
-    return isinstance(home, str) and home.partition(".")[0] in _KNOWN_TO_NUMBA
+    return str(home).partition(".")[0]
+
+
+def _is_known_to_numba(value: Any) -> bool:
+    return _package(value) in _KNOWN_TO_NUMBA
 
 
 class Copies:
@@ -57,6 +63,7 @@ class Copies:
         self._numpy = ModuleType("numpy")
         vars(self._numpy).update(vars(np) | in_numpy)
         self._hash, self._home = hashlib.sha256(np.__version__.encode()), home
+        self._package = _package(function)
         self._copies: dict[FunctionType, FunctionType] = {}
         self._helpers: dict[FunctionType, Any] = {}
         self._helper(function)
@@ -107,7 +114,10 @@ class Copies:
         """What the copy gets in place of a value that the function reads."""
         plain = getattr(value, "py_func", value)  # It may have a decorator, numba's or ours.
         if isinstance(plain, FunctionType) and not _is_known_to_numba(plain):
-            return self._helper(plain)
+            # A library's plain function is left for numba to refuse, at the line that uses it.
+            foreign = is_library(Path(plain.__code__.co_filename))
+            if plain is not value or not foreign or _package(plain) == self._package:
+                return self._helper(plain)
         self._note(value)
         return self._numpy if value is np else value
 

@@ -126,6 +126,7 @@ def test_code_is_compiled_once_and_again_after_any_change_to_what_it_reads(metho
         (body("x = objective.low", "import math"), "line 6 "),
         (body("x = objective.low", "np.sort(x, 1, 2, 3)"), "line 6 .*no sort for"),
         (body("x = objective.low", "objective(1.0)"), "line 6 .*a vector of numbers"),
+        (body("stats.rankdata(objective.low)") + "from scipy import stats\n", "line 5 .*rankdata"),
         (body("objective.log(a='1')"), "line 5 .*a is of type"),
         (body("objective.log(evaluation=1)"), "line 5 .*Choose another name"),
         (body("if (c := objective(objective.low)) < objective.low[0]: print(c)"), "line 5 .*:="),
