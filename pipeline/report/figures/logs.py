@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from pipeline.configuration.loading import is_builtin_algorithm
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
 from pipeline.report.figures.convergence import MOST_BANDS, draw_band
 from pipeline.report.render.style import Chart, add_legend, line_looks, literal, panels
@@ -26,6 +27,8 @@ class _Curve(NamedTuple):
 
 
 def _curves(entry: MethodRuns) -> dict[str, _Curve]:
+    if is_builtin_algorithm(entry.settings["algorithm"]):
+        return {}
     sample = entry.sample
     logged = runs_with_logs(sample.database, sample.ids.tolist())
     runs = np.flatnonzero(np.isin(sample.ids, list(logged)))
