@@ -1,5 +1,7 @@
 """A user's method does the same with ``@compiled`` as without it."""
 
+import signal
+
 import numpy as np
 import pytest
 from numba.core import event
@@ -9,7 +11,7 @@ from pipeline import InputError, Results, minimize
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from rwbs_core.methods import compiled_method
-from tests.harness import DB, contents, trace_of
+from tests.harness import DB, contents, start, stored, trace_of, wait_until
 
 HEAD = "import numpy as np\nfrom pipeline import compiled\n"
 EVERYTHING = """
@@ -103,17 +105,18 @@ def test_rng_gives_numpys_numbers_and_the_decorator_makes_no_new_run(method):
     assert contents() == runs
 
 
-@pytest.mark.slow
-def test_code_is_compiled_once_and_again_after_any_change_to_what_it_reads(method, write):
+@pytest.mark.first_case
+@pytest.mark.parametrize("changed", [(2, 0.25), (1, 0.5)], ids=["helper", "data"])
+def test_code_is_compiled_once_and_again_after_a_change_to_what_it_reads(method, write, changed):
     method("import helper\n" + body("objective((helper.place(),))"))
     helper = "AT = float(open('at.txt').read())\ndef place():\n    return {} * AT\n"
-    for factor, at in ((1, 0.25), (2, 0.25), (2, 0.125)):
+    for factor, at in ((1, 0.25), changed):
         write("helper.py", helper.format(factor))
         write("at.txt", str(at))
         assert run().x[0] == factor * at
     compiled_method._LOADED.clear()  # as in a new process
     with event.install_recorder("numba:compile") as compiling:
-        assert run().x[0] == 0.25
+        assert run().x[0] == 0.5
     assert not compiling.buffer
 
 
@@ -171,3 +174,12 @@ def test_what_a_python_objective_raises_reaches_the_caller(method, error):
     method(body("while True: objective(objective.low)"))
     with pytest.raises(error):
         minimize(objective, [(0, 1)], "mine")
+
+
+@pytest.mark.exhaustive
+def test_ctrl_c_stops_a_method_that_loops_without_evaluating(method):
+    method(body("objective(objective.low)", "while rng.random() < 2: pass"))
+    process = start("algorithm=mine")
+    wait_until(lambda: stored("SELECT evaluations FROM runs UNION ALL SELECT 0"), process)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130
