@@ -83,13 +83,19 @@ def _reached(start: Iterable[Path], imports_of: Callable[[Path], Iterable[Path]]
     return files
 
 
+def is_own_import(module: str, folder: Path) -> bool:
+    """Whether the name leads into a copy of rwbs-lab there, which is no code of the user's."""
+    return module.partition(".")[0] in OWN_PACKAGES and (folder / "rwbs_core").is_dir()
+
+
 def imported_files(start: Iterable[Path], folders: Sequence[Path]) -> list[Path]:
     """A user's files, and those of theirs that they import from ``folders``."""
 
     def imports_of(file: Path) -> Iterator[Path]:
         for level, module in imports_in(source_of(file)):
             for folder in file.parents[level - 1 : level] if level else folders:
-                yield from (each for each in files_of(module, folder) if not is_library(each))
+                if not is_own_import(module, folder):
+                    yield from (each for each in files_of(module, folder) if not is_library(each))
 
     return _reached(start, imports_of)
 

@@ -48,3 +48,10 @@ def test_the_short_way_to_our_own_imports_misses_none():
         own = [module for _, module in imports if module.split(".")[0] in OWN_PACKAGES]
         parsed = {each for module in own for each in files_of(module, INSTALL_FOLDER)}
         assert set(_own_imports(file)) == parsed, file
+
+
+def test_a_package_named_like_ours_is_the_users_unless_it_is_a_copy_of_ours(write, folder):
+    start, theirs = write("main.py", "import pipeline"), write("pipeline/__init__.py", "")
+    assert imported_files([start], [folder]) == [start, theirs]
+    write("rwbs_core/__init__.py", "")
+    assert imported_files([start], [folder]) == [start]

@@ -14,7 +14,14 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 from rwbs_core.errors import InputError
-from rwbs_core.source import digest, imported_files, imports_in, is_library, source_of
+from rwbs_core.source import (
+    digest,
+    imported_files,
+    imports_in,
+    is_library,
+    is_own_import,
+    source_of,
+)
 
 MOST_INPUT_FILES = 1_000_000
 _READS_DOCSTRINGS = re.compile(rb"__doc__|getdoc")
@@ -164,6 +171,7 @@ def code_files(files: Iterable[Path]) -> list[Path]:
         )
         for level, module in [*imports_in(source), *_imported_by_name(source)]:
             folders = file.parents[level - 1 : level] if level else path + _editable_folder(module)
+            folders = [each for each in folders if not is_own_import(module, each)]
             for new in (each for folder in folders for each in _module_files(module, folder)):
                 if new not in found and not is_library(new):
                     found[new] = None
