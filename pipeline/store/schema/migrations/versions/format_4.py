@@ -15,3 +15,11 @@ def upgrade() -> None:
         sa.Column("reason", sa.Text, nullable=False),
         sa.Column("seeds", sa.BigInteger),
     )
+    op.create_table(
+        "logs",
+        sa.Column("run_id", sa.Integer, sa.ForeignKey("runs.id"), primary_key=True),
+        sa.Column("first_entry", sa.BigInteger, primary_key=True),
+        sa.Column("entries", sa.BigInteger, nullable=False),
+        sa.Column("names", sa.Text, nullable=False),
+        sa.Column("data", sa.LargeBinary, nullable=False),
+    )
