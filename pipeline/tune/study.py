@@ -19,7 +19,7 @@ from pipeline.store.runs.studies import (
     save_outcome,
     save_trials,
 )
-from pipeline.sweep.launching import Executor, Report, silent
+from pipeline.sweep.launching import Executor, Report
 from pipeline.tune import confirming
 from pipeline.tune.plans import Plan
 from pipeline.tune.racing import race
@@ -30,11 +30,11 @@ _CONFIGURATIONS_AT_ONCE = 2000  # of trials that do not depend on each other
 _log = logging.getLogger(__name__)
 
 
-class _Trials:
+class Trials:
     """Runs those of a study's trials that are not yet stored."""
 
     def __init__(self, run: Executor, plan: Plan, report: Report) -> None:
-        self._database, self._plan, self._report = run.database, plan, report
+        self.executor, self.plan, self._report = run, plan, report
         self.study = find_study(run.database, plan)
         self.trials = read_trials(run.database, self.study)[: plan.trials]
         self._stored, self._parted = len(self.trials), False
@@ -46,7 +46,7 @@ class _Trials:
 
     def _progress(self, running: int) -> Report:
         """Shows the progress of the runs of the next trials as that of trials."""
-        new, done = self._plan.trials - self._stored, len(self.trials) - self._stored
+        new, done = self.plan.trials - self._stored, len(self.trials) - self._stored
 
         def within(runs: Progress) -> None:
             trials = min((runs.ended + runs.under_way) / runs.runs, 0.999) * running
@@ -55,7 +55,7 @@ class _Trials:
         return within
 
     def run(self) -> None:
-        keys, sampler = self._plan.keys, self._sampler
+        keys, sampler = self.plan.keys, self._sampler
         if not self.trials:
             self._add(
                 [self.defaults],
@@ -66,8 +66,8 @@ class _Trials:
             self._check(sampler.ask(), trial)
             sampler.tell(trial)
         in_turn = sampler.adaptive or keys.race
-        most = 1 if in_turn else _CONFIGURATIONS_AT_ONCE // len(self._plan.points) + 1
-        while count := min(most, self._plan.trials - len(self.trials)):
+        most = 1 if in_turn else _CONFIGURATIONS_AT_ONCE // len(self.plan.points) + 1
+        while count := min(most, self.plan.trials - len(self.trials)):
             settings: list[Params] = []
             for _ in range(count):
                 settings.append(sampler.ask())
@@ -83,12 +83,12 @@ class _Trials:
             _log.warning(
                 "%s now draws another trial %d than the stored one, as another version may. "
                 "The stored trials stand; new ones may differ from an uninterrupted study's.",
-                "SciPy" if self._plan.keys.sampler == "sobol" else "Optuna",
+                "SciPy" if self.plan.keys.sampler == "sobol" else "Optuna",
                 stored.number,
             )
 
     def _measure(self, settings: Sequence[Params]) -> Iterable[Metrics | Invalid]:
-        if not self._plan.keys.race:
+        if not self.plan.keys.race:
             seeds = range(self.study.seeds)
             return self.runner.measure(settings, seeds, self._progress(len(settings)))
         (leader,) = self.runner.problems.of_trials([best_of(self.trials)])
@@ -101,15 +101,14 @@ class _Trials:
                 self.trials.append(Trial(number, params, INVALID, reason=metrics.reason))
             else:
                 self.trials.append(self.runner.problems.trial(number, params, metrics))
-        save_trials(self._database, self.study, self.trials[first:])
-        new = self._plan.trials - self._stored
+        save_trials(self.executor.database, self.study, self.trials[first:])
+        new = self.plan.trials - self._stored
         self._report(Progress(new, len(self.trials) - self._stored, 0.0))
 
 
-def run_study(run: Executor, plan: Plan, report: Report, command: Sequence[str] = ()) -> Study:
-    """Run the trials that are not yet stored, confirm their results, and return the study."""
-    made = _Trials(run, plan, report)
-    made.run()
+def finish_study(made: Trials, report: Report, command: Sequence[str]) -> Study:
+    """Model the trials, confirm what they suggest, and return the study with its outcome."""
+    run, plan = made.executor, made.plan
     study, trials, runner = made.study, made.trials, made.runner
     models = TrialEffects(Problems.of(run.database, study, trials[0]), trials)
     best = best_of(trials)
@@ -143,7 +142,7 @@ def run_study(run: Executor, plan: Plan, report: Report, command: Sequence[str] 
         if centre:
             found = confirming.recommendation(fresh, runner, ranges, centre, made.defaults)
             outcome["recommendation"] = found
-    fresh.run(silent)
+    fresh.run(report)
     study_outcome = dict(judged(outcome, models))
     if len(trials) >= (study.outcome or {}).get("trials", 0):
         save_outcome(run.database, study, study_outcome)

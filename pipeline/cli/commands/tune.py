@@ -14,7 +14,7 @@ from pipeline.store.runs.studies import KINDS
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.launching import Executor
 from pipeline.tune.plans import plan_tuning, tuning_overrides
-from pipeline.tune.study import run_study
+from pipeline.tune.study import Trials, finish_study
 from pipeline.tune.surface import run_surface
 from pipeline.tune.winner import write_winner
 from rwbs_core.printing import printable
@@ -47,7 +47,9 @@ def execute(arguments: Arguments) -> int:
                 surfaces.append(run_surface(run, plan, display))
         else:
             with ProgressDisplay("trials") as display:
-                study = run_study(run, plan, display, _command(arguments))
+                (trials := Trials(run, plan, display)).run()
+            with ProgressDisplay("runs on fresh seeds") as display:
+                study = finish_study(trials, display, _command(arguments))
             print_study(database, study)
             path = write_winner(composer, plan, study)
             words = [f"experiment={path.stem}"]
