@@ -43,7 +43,7 @@ class FreshRuns:
                     )
 
 
-def ablation(runner: TrialRunner, defaults: Params, winner: Params) -> list[Params]:
+def ablation(runner: TrialRunner, winner: Params) -> list[Params]:
     """The changes that lead from the defaults to the winner, the most useful first.
 
     Fawcett and Hoos, "Analysing differences between algorithm configurations through ablation".
@@ -51,13 +51,8 @@ def ablation(runner: TrialRunner, defaults: Params, winner: Params) -> list[Para
     """
     study = runner.problems.study
     space, steps, done = study.settings["space"], list[Params](), dict[str, object]()
-    # A pair of a method and a problem may have defaults of its own.
-    stored = [row.parsed_settings["algorithm"] for row in runner.problems.defaults]
-    left = {
-        name: value
-        for name, value in winner.items()
-        if any(each.get(name, defaults[name]) != value for each in stored)
-    }
+    defaults = {name: own[0] for name, own in runner.plan.default_values.items()}
+    left = {n: value for n, value in winner.items() if runner.plan.default_values[n] != [value]}
     while len(left) > 1:
         names = [
             name for name in left if name in acting(space, defaults | done | {name: left[name]})
@@ -84,7 +79,7 @@ def path(fresh: FreshRuns, runner: TrialRunner, changes: Sequence[Params]) -> li
     return steps
 
 
-def recommended(found: Sequence[GoodRange], runner: TrialRunner, defaults: Params) -> Params | None:
+def recommended(found: Sequence[GoodRange], runner: TrialRunner) -> Params | None:
     """The best value of each range, if they are valid together.
 
     A parameter keeps its default where all of its range is good, the default included.
@@ -92,9 +87,10 @@ def recommended(found: Sequence[GoodRange], runner: TrialRunner, defaults: Param
     study, params = runner.problems.study, {}
     parameters = parameters_in(study.settings["space"])
     for each in found:
-        parameter, default = parameters[each.parameter], defaults[each.parameter]
+        parameter = parameters[each.parameter]
+        default, *others = runner.plan.default_values[each.parameter]
         indifferent = len(each.levels) == len(parameter.values)
-        keeps = indifferent and parameter.level_of(default) is not None
+        keeps = indifferent and not others and parameter.level_of(default) is not None
         params[each.parameter] = default if keeps else each.best
     params = acting(study.settings["space"], params)
     valid = found and not isinstance(next(runner.measure([params], range(study.seeds))), Invalid)
@@ -131,13 +127,14 @@ def recommendation(
     runner: TrialRunner,
     found: Sequence[GoodRange],
     centre: Params,
-    defaults: Params,
+    winner: Params,
 ) -> Recommendation:
     """The good ranges, each with settings that probe its ends and its parameter's default."""
     parameters, ranges = parameters_in(runner.problems.study.settings["space"]), []
     for each in (each for each in found if each.parameter in centre):
         name = each.parameter
-        inside = parameters[name].level_of(defaults[name]) in each.levels.tolist()
+        levels = map(parameters[name].level_of, runner.plan.default_values[name])
+        inside = set(levels) <= set(each.levels.tolist())
         others = {other: value for other, value in centre.items() if other != name}
         ranges.append(
             Range(
@@ -148,5 +145,5 @@ def recommendation(
                 default=None if inside else fresh.add(runner, others, needed=False),
             )
         )
-    setting, without = fresh.add(runner, centre), fresh.add(runner, {})
-    return Recommendation(setting=setting, defaults=without, ranges=ranges)
+    setting, defaults, best = (fresh.add(runner, each) for each in (centre, {}, winner))
+    return Recommendation(setting=setting, defaults=defaults, winner=best, ranges=ranges)

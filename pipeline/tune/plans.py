@@ -74,6 +74,14 @@ class Plan:
         """Several problems average their noise out, and so need fewer seeds each."""
         return self.keys.fresh_seeds or max(_FRESH_RUNS // len(self.points), _FEWEST_FRESH_SEEDS)
 
+    @functools.cached_property
+    def default_values(self) -> dict[str, list[Any]]:
+        """Each varied parameter's defaults, since a pair of a method and a problem has its own."""
+        return {
+            name: list({repr(v): v for v in (e.parameters[name] for e in self.defaults)}.values())
+            for name in self.study.settings["space"]
+        }
+
     def configurations(
         self, params: Mapping[str, Any], places: Sequence[int] | None = None
     ) -> list[Configuration]:

@@ -38,9 +38,7 @@ class Trials:
         self.study = find_study(run.database, plan)
         self.trials = read_trials(run.database, self.study)[: plan.trials]
         self._stored, self._parted = len(self.trials), False
-        self.defaults = {
-            name: plan.defaults[0].parameters[name] for name in self.study.settings["space"]
-        }
+        self.defaults = {name: own[0] for name, own in plan.default_values.items()}
         self.runner = TrialRunner(run, plan, self.study)
         self._sampler = Sampler(self.study, self.defaults)
 
@@ -116,7 +114,7 @@ def finish_study(made: Trials, report: Report, command: Sequence[str]) -> Study:
     params = acting(study.settings["space"], best.params) if best.number else {}
     if is_sensitivity := study.kind == "sensitivity":
         ranges = good_ranges(models)
-        centre = confirming.recommended(ranges, runner, made.defaults)
+        centre = confirming.recommended(ranges, runner)
         winner, params = confirming.run_off(runner, trials, centre, plan.fresh_seeds)
 
     # On the study's own seeds and problems, luck favours the winner.
@@ -128,6 +126,7 @@ def finish_study(made: Trials, report: Report, command: Sequence[str]) -> Study:
         trials=len(trials),
         winner=winner,
         params=params,
+        defaults=plan.default_values,
         fresh_seeds=plan.fresh_seeds,
         fresh=fresh.settings,
         test=plan.keys.test or {},
@@ -137,10 +136,10 @@ def finish_study(made: Trials, report: Report, command: Sequence[str]) -> Study:
         recommendation=None,
     )
     if is_sensitivity:
-        changes = confirming.ablation(runner, made.defaults, params)
+        changes = confirming.ablation(runner, params)
         outcome["path"] = confirming.path(fresh, tester, changes)
         if centre:
-            found = confirming.recommendation(fresh, runner, ranges, centre, made.defaults)
+            found = confirming.recommendation(fresh, runner, ranges, centre, params)
             outcome["recommendation"] = found
     fresh.run(report)
     study_outcome = dict(judged(outcome, models))

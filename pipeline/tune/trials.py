@@ -66,12 +66,12 @@ class TrialRunner:
     """Measures settings of one plan's algorithm on its problems."""
 
     def __init__(self, run: Executor, plan: Plan, study: Study) -> None:
-        self._run, self._plan, self._study, self._database = run, plan, study, run.database
+        self._run, self.plan, self._study, self._database = run, plan, study, run.database
 
     @cached_property
     def problems(self) -> Problems:
         """This runs the defaults on the study's seeds, since a trial is scored against them."""
-        pairs = zip(self._plan.points, self._plan.defaults, strict=True)
+        pairs = zip(self.plan.points, self.plan.defaults, strict=True)
         seeds = range(self._study.seeds)
         jobs = [Job(each, seeds, (), own_reference(point, each)) for point, each in pairs]
         defaults = self._stored(jobs, silent)
@@ -81,7 +81,7 @@ class TrialRunner:
 
     def _stored(self, jobs: list[Job], report: Report) -> list[ConfigurationRow]:
         """Run the jobs, and return their stored configurations."""
-        new_method = any(point.settings["new_method"] for point in self._plan.points)
+        new_method = any(point.settings["new_method"] for point in self.plan.points)
         ids = self._run(jobs if new_method else with_old_runs(self._database, jobs), report)[0]
         return stored_configurations(self._database, ids)
 
@@ -93,13 +93,13 @@ class TrialRunner:
         places: Sequence[int] | None = None,
     ) -> Iterator[Metrics | Invalid]:
         """Run each of the settings on all the problems, or on those at ``places``."""
-        places = range(len(self._plan.points)) if places is None else places
+        places = range(len(self.plan.points)) if places is None else places
         references = self.problems.references if self._study.metric == "hypervolume" else {}
         keys: list[list[str] | Invalid] = []
         jobs: dict[str, Job] = {}
         for params in settings:
             try:
-                configurations = self._plan.configurations(params, places)
+                configurations = self.plan.configurations(params, places)
             except InputError as error:
                 keys.append(Invalid(conceal(str(error))))
                 continue

@@ -7,7 +7,7 @@ sensitivity indices for nonlinear mathematical models and their Monte Carlo esti
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +85,7 @@ class Effects:
     effects: Sequence[Effect] = ()
     pairs: Sequence[tuple[int, int, Share]] = ()  # the clear interactions, strongest first
     bands: Sequence[Array] = ()  # for each input, rows of its main effect and the band's two edges
-    polynomial: Polynomial | None = None
+    polynomial: Polynomial | None = None  # in the clear inputs alone
 
 
 def points_needed(inputs: int) -> int:
@@ -158,7 +158,10 @@ def effects_of(
     pairs = [(i, j, share) for i, j, share in shares if share.low > nothing]
     bands = [parts.band(j, present[:, j] & (order == 1)) for j in range(len(effects))]
     pairs.sort(key=lambda pair: -pair[2].value)
-    return Effects(check, effects, pairs, bands, model.polynomial)
+    # The terms of the other inputs are mostly noise, which is largest in the corners of the space.
+    kept = ~np.delete(present, clear, axis=1).any(axis=1)
+    polynomial = replace(model.polynomial, coefficients=model.polynomial.coefficients * kept)
+    return Effects(check, effects, pairs, bands, polynomial)
 
 
 def _predicted(

@@ -218,13 +218,13 @@ class Account:
         return between.join(map(setting_text, found["values"]))
 
     def parameters_sheet(self) -> Sheet:
-        effects, defaults = self.overall["effects"], self.trials[0].params
+        effects, defaults = self.overall["effects"], self.outcome["defaults"]
         names = by_size(self.overall) or list(self.parameters)
-        best = self.outcome["params"] or defaults
+        best = self.outcome["params"]
         columns: dict[str, list[Any]] = {
             "parameter": names,
             "range": [self._searched(name) for name in names],
-            "default": [setting_text(defaults[name]) for name in names],
+            "default": [" or ".join(map(setting_text, defaults[name])) for name in names],
             "tuned": [setting_text(best[name]) if name in best else "default" for name in names],
         }
         caption = "The defaults, and the winner."
@@ -330,11 +330,10 @@ class Account:
         own = f" The recommended setting has {found['value'][0]:.4g}." * (count == 1)
         caption = (
             f"Ranges that the models find near the best, tried {self._fresh(0)}. Each end is put "
-            "into "
-            "the recommended setting, and its loss is in standard deviations of all trials' scores"
-            f"{', on the median problem' * (count > 1)}. A range is confirmed if the 95% intervals "
-            f"are below {NEAR:g}. The last columns put defaults into that setting, and give the "
-            f"{self.value_title(count, 'it')}.{own}"
+            "into the recommended setting. Its loss against the winner is in standard deviations "
+            f"of all trials' scores{', on the median problem' * (count > 1)}, and a range is "
+            f"confirmed if the 95% intervals are below {NEAR:g}. The last columns put defaults "
+            f"into the recommended setting, and give the {self.value_title(count, 'it')}.{own}"
         )
         return Sheet("ranges", caption, columns)
 

@@ -125,7 +125,7 @@ def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffe
         """If the median over the problems is near the best, then most problems are."""
 
         def losses(draws: Draws) -> Array:
-            own, base = runs[probe], runs[centre]
+            own, base = runs[probe], runs[recommendation["winner"]]
             gaps = [
                 scale(own[place].analysed(draws)) - scale(base[place].analysed(draws))
                 for place, scale in enumerate(models.scales)
@@ -171,6 +171,7 @@ def outcome_of(database: Database, study: Study) -> Outcome:
         trials=old["trials"],
         winner=old["winner"],
         params=old["params"],
+        defaults={name: [value] for name, value in trials[0].params.items()},
         fresh_seeds=old["fresh_seeds"],
         fresh=[
             FreshSetting(params={}, keys=keys),

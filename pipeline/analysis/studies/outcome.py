@@ -93,7 +93,7 @@ class Range(TypedDict):
     best: Any
     probes: list[int]  # the recommended setting, with this parameter at each of ``values``
     default: int | None  # the same with its default, if that lies outside
-    loses: NotRequired[Triple | None]  # its worst probe, on the median problem; None if invalid
+    loses: NotRequired[Triple | None]  # its worst probe against the winner; None if invalid
     state: NotRequired[Literal["confirmed", "refuted", "undecided"]]
     default_loses: NotRequired[Change]
 
@@ -103,6 +103,7 @@ class Recommendation(TypedDict):
 
     setting: int
     defaults: int
+    winner: int  # on the study's own problems, as are the other two
     ranges: list[Range]
     value: NotRequired[Triple]  # with one problem, its metric
     defaults_lose: NotRequired[Change]
@@ -112,6 +113,7 @@ class Outcome(TypedDict):
     trials: int
     winner: int | None  # a trial, or None for the recommended setting
     params: Params  # the winner's; none if the defaults won
+    defaults: dict[str, list[Any]]  # A parameter may have another default on each problem.
     fresh_seeds: int
     fresh: list[FreshSetting]  # the defaults first, and then the winner
     test: dict[str, list[Any]]  # the problems' settings that were held out

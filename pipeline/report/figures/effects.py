@@ -114,13 +114,14 @@ def _places(axis: Any, account: Account, name: str, values: Sequence[Any]) -> Se
 
 
 def _mark_settings(axes: Axes, account: Account, name: str) -> None:
-    parameter, default = account.parameters[name], account.trials[0].params[name]
+    parameter = account.parameters[name]
 
     def place(value: Any) -> Any:
         return parameter.level_of(value) if parameter.variable.options else value
 
-    if parameter.level_of(default) is not None:
-        axes.axvline(place(default), color=_GREY, linestyle="--", linewidth=1)
+    for default in account.outcome["defaults"][name]:
+        if parameter.level_of(default) is not None:
+            axes.axvline(place(default), color=_GREY, linestyle="--", linewidth=1)
     for found in (each for each in account.confirmed_ranges if each["parameter"] == name):
         ends = list(map(place, found["values"]))
         margin = 0.4 if parameter.variable.options or parameter.variable.integer else 0
