@@ -24,7 +24,7 @@ from rwbs_core.errors import InputError
 from rwbs_core.model.parameters import Range, check_arguments, suggestion
 from rwbs_core.source import digest
 
-_FRESH_RUNS, _FEWEST_FRESH_SEEDS = 60, 10
+_FRESH_RUNS, _FRESH_SEEDS = 180, (10, 60)
 
 Seeds = Annotated[int, Range(1, FIRST_FRESH_SEED)]
 
@@ -72,7 +72,8 @@ class Plan:
     @property
     def fresh_seeds(self) -> int:
         """Several problems average their noise out, and so need fewer seeds each."""
-        return self.keys.fresh_seeds or max(_FRESH_RUNS // len(self.points), _FEWEST_FRESH_SEEDS)
+        fewest, most = _FRESH_SEEDS
+        return self.keys.fresh_seeds or min(max(_FRESH_RUNS // len(self.points), fewest), most)
 
     @functools.cached_property
     def default_values(self) -> dict[str, list[Any]]:

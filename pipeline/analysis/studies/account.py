@@ -330,8 +330,9 @@ class Account:
         own = f" The recommended setting has {found['value'][0]:.4g}." * (count == 1)
         caption = (
             f"Ranges that the models find near the best, tried {self._fresh(0)}. Each end is put "
-            "into the recommended setting. Its loss against the winner is in standard deviations "
-            f"of all trials' scores{', on the median problem' * (count > 1)}, and a range is "
+            "into the recommended setting. Its loss against the winner is a share of the best "
+            "trials' "
+            f"lead over the average one{', on the median problem' * (count > 1)}, and a range is "
             f"confirmed if the 95% intervals are below {NEAR:g}. The last columns put defaults "
             f"into the recommended setting, and give the {self.value_title(count, 'it')}.{own}"
         )

@@ -9,10 +9,10 @@ from pipeline.analysis.sensitivity.polynomials import Levels, Polynomial
 from pipeline.analysis.studies.parameters import Parameter
 from pipeline.analysis.studies.trial_effects import TrialEffects
 
-# Both margins are in standard deviations of all trials' scores on a problem. Runs must show that a
-# range loses less than the first. The models keep to the second, which leaves room for their error
-# and for the noise of those runs.
-NEAR, _NEAR_IN_MODELS = 0.5, 0.15
+# Both margins are shares of the lead that a problem's best trials have over its average one. Runs
+# must show that a range loses less than the first. The models keep to the second, which leaves room
+# for their error and for the noise of those runs.
+NEAR, _NEAR_IN_MODELS = 0.3, 0.08
 _PASSES = 2  # In the second, each range is found again with all the others narrowed.
 
 
@@ -32,22 +32,26 @@ def good_ranges(models: TrialEffects) -> list[GoodRange]:
     overall = models.effects.get(models.groups[0][1])
     if not (overall and overall.polynomial):
         return []
-    each_problem = (models.effects[place,] for place in range(len(models.problems)))
-    polynomials = [each.polynomial for each in each_problem if each.polynomial] or [
-        overall.polynomial
-    ]
+    leads = [scale.lead for scale in models.scales]
+    own = (models.effects[place,].polynomial for place in range(len(leads)))
+    judges = [(each, lead) for each, lead in zip(own, leads, strict=True) if each]
+    judges = judges or [(overall.polynomial, float(np.mean(leads)))]
     order = sorted(range(len(overall.effects)), key=lambda j: -overall.effects[j].total.value)
     parameters, found = list(models.parameters.values()), dict[int, GoodRange]()
     for index in order * _PASSES:
         within = {other: each.levels for other, each in found.items()}
-        found[index] = _good_range(parameters[index], index, polynomials, within)
+        found[index] = _good_range(parameters[index], index, judges, within)
     return list(found.values())
 
 
 def _good_range(
-    parameter: Parameter, index: int, models: Sequence[Polynomial], within: dict[int, Levels]
+    parameter: Parameter,
+    index: int,
+    models: Sequence[tuple[Polynomial, float]],
+    within: dict[int, Levels],
 ) -> GoodRange:
-    curves = np.array([model.over([index], within) for model in models])
+    """``models`` has each problem's polynomial, with its lead."""
+    curves = np.array([model.over([index], within) / lead for model, lead in models])
     regrets = curves - curves.min(axis=1, keepdims=True)
     near = regrets <= _NEAR_IN_MODELS
     votes = near.sum(axis=0)

@@ -127,7 +127,8 @@ def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffe
         def losses(draws: Draws) -> Array:
             own, base = runs[probe], runs[recommendation["winner"]]
             gaps = [
-                scale(own[place].analysed(draws)) - scale(base[place].analysed(draws))
+                (scale(own[place].analysed(draws)) - scale(base[place].analysed(draws)))
+                / scale.lead
                 for place, scale in enumerate(models.scales)
             ]
             return np.asarray(np.median(gaps, axis=0))

@@ -32,6 +32,7 @@ from rwbs_core.model.problem import Array
 TRIALS_PER_PARAMETER = 100  # The effects' stated accuracy holds from so many.
 
 _RESAMPLES = 48  # of the seeds; enough for the size of their noise
+_LEAST_LEAD = 0.5  # Where a few bad trials make up the variance, all others are near the best.
 _MOST_SEPARATED = 1000
 _MOST_THREADS = 8  # Each model needs some tens of megabytes.
 _CURVE_LEVELS, _GRID_LEVELS = 65, 33
@@ -56,6 +57,11 @@ class Scale(NamedTuple):
         size = float(np.abs(values := plain(scores)).max()) or 1.0  # whose squares may overflow
         values = values / size
         return plain._replace(centre=size * values.mean(), unit=size * values.std() or size)
+
+    @property
+    def lead(self) -> float:
+        """How far the best hundredth of the trials is ahead of the average one, on this scale."""
+        return max(-float(np.quantile(self(self.ordered), 0.01)), _LEAST_LEAD)
 
     def __call__(self, scores: Array) -> Array:
         ordered = self.ordered

@@ -67,7 +67,8 @@ def test_effects_ranges_and_path_are_the_known_ones(command, method):
 
     stored = outcome()
     ranges = {each["parameter"]: each for each in stored["recommendation"]["ranges"]}
-    half = (0.15 * (OF_A + OF_B) ** 0.5 / 3) ** 0.5  # where 3 d² is 0.15 standard deviations
+    lead = trials.value[1:].mean() - trials.value[1:].quantile(0.01)
+    half = (0.08 * lead / 3) ** 0.5  # where 3 d² is 0.08 of that lead
     assert ranges["a"]["values"] == pytest.approx([0.7 - half, 0.7 + half], abs=0.02)
     assert ranges["a"]["state"] == "confirmed"
     lost = ranges["a"]["default_loses"]["value"][0] - stored["recommendation"]["value"][0]
