@@ -354,7 +354,7 @@ class Results:
         >>> list(Results("my.db").sensitivity().columns[:5])
         ['study', 'problem', 'parameter', 'main', 'total']
         """
-        from pipeline.analysis.studies.judging import outcome_of  # slow to import
+        from pipeline.analysis.studies.reading import outcome_of  # slow to import
         from pipeline.analysis.studies.records import effects_frame
 
         finished = (study for study in read_studies(self._database) if study.outcome)

@@ -11,7 +11,7 @@ from pipeline.analysis.designs.best import answers
 from pipeline.analysis.grouping.fairness import penalised_rivals
 from pipeline.analysis.selection.choosing import Selection
 from pipeline.analysis.studies.account import Account
-from pipeline.analysis.studies.judging import outcome_of
+from pipeline.analysis.studies.reading import outcome_of
 from pipeline.report.comparison import ranks
 from pipeline.report.comparison.groups import ProblemRuns, group_by_problem
 from pipeline.report.comparison.names import name_methods

@@ -20,7 +20,7 @@ class FreshRuns:
         self._wanted: list[tuple[TrialRunner, bool]] = []
         self.settings: list[FreshSetting] = []
 
-    def add(self, runner: TrialRunner, params: Params, needed: bool = True) -> int:
+    def add(self, runner: TrialRunner, params: Params, needed: bool = False) -> int:
         """Returns the setting's place. One that is not ``needed`` may turn out to be invalid."""
         self._wanted.append((runner, needed))
         self.settings.append(FreshSetting(params=params, keys=[]))
@@ -79,6 +79,17 @@ def path(fresh: FreshRuns, runner: TrialRunner, changes: Sequence[Params]) -> li
     return steps
 
 
+def without_failures(steps: Sequence[Step], settings: Sequence[FreshSetting]) -> list[Step]:
+    """A step whose runs failed on fresh seeds is taken together with the next."""
+    kept, changed = [], dict[str, object]()
+    for step in steps:
+        changed |= step["changed"]
+        if settings[step["setting"]]["keys"]:
+            kept.append(Step(changed=changed, setting=step["setting"]))
+            changed = {}
+    return kept
+
+
 def recommended(found: Sequence[GoodRange], runner: TrialRunner) -> Params | None:
     """The best value of each range, if they are valid together.
 
@@ -98,7 +109,7 @@ def recommended(found: Sequence[GoodRange], runner: TrialRunner) -> Params | Non
 
 
 def run_off(
-    runner: TrialRunner, trials: Sequence[Trial], centre: Params | None, seeds: int
+    runner: TrialRunner, trials: Sequence[Trial], suggested: Params | None, seeds: int
 ) -> tuple[int | None, Params]:
     """The best of the leading trials and the recommended setting, by further seeds.
 
@@ -107,7 +118,7 @@ def run_off(
     study = runner.problems.study
     valid = [trial for trial in trials if trial.loss is not None]
     leaders = sorted(valid, key=lambda trial: trial.loss or 0.0)[:_FINALISTS]
-    finalists: dict[int | None, Params] = {None: centre} if centre else {}
+    finalists: dict[int | None, Params] = {None: suggested} if suggested else {}
     for trial in leaders:
         finalists[trial.number] = (
             acting(study.settings["space"], trial.params) if trial.number else {}
@@ -126,24 +137,24 @@ def recommendation(
     fresh: FreshRuns,
     runner: TrialRunner,
     found: Sequence[GoodRange],
-    centre: Params,
+    suggested: Params,
     winner: Params,
 ) -> Recommendation:
     """The good ranges, each with settings that probe its ends and its parameter's default."""
     parameters, ranges = parameters_in(runner.problems.study.settings["space"]), []
-    for each in (each for each in found if each.parameter in centre):
+    for each in (each for each in found if each.parameter in suggested):
         name = each.parameter
         levels = map(parameters[name].level_of, runner.plan.default_values[name])
         inside = set(levels) <= set(each.levels.tolist())
-        others = {other: value for other, value in centre.items() if other != name}
+        others = {other: value for other, value in suggested.items() if other != name}
         ranges.append(
             Range(
                 parameter=name,
                 values=each.values,
-                best=centre[name],
-                probes=[fresh.add(runner, others | {name: v}, needed=False) for v in each.values],
-                default=None if inside else fresh.add(runner, others, needed=False),
+                best=suggested[name],
+                probes=[fresh.add(runner, others | {name: v}) for v in each.values],
+                default=None if inside else fresh.add(runner, others),
             )
         )
-    setting, defaults, best = (fresh.add(runner, each) for each in (centre, {}, winner))
+    setting, defaults, best = (fresh.add(runner, each) for each in (suggested, {}, winner))
     return Recommendation(setting=setting, defaults=defaults, winner=best, ranges=ranges)

@@ -12,7 +12,7 @@ from pipeline.analysis.performance.metrics import COUNTS, Name, sign_of
 from pipeline.analysis.studies.parameters import acting, parameters_in
 from pipeline.analysis.studies.trial_effects import TRIALS_PER_PARAMETER
 from pipeline.configuration.budgets import BUDGET_KEYS
-from pipeline.configuration.identity import canonical, leaves
+from pipeline.configuration.identity import HIDDEN, canonical, leaves
 from pipeline.configuration.spec import Configuration, Configurator
 from pipeline.store.runs.studies import FIRST_FRESH_SEED, KINDS, Study
 from pipeline.sweep.axes import MOST_CONFIGURATIONS
@@ -213,8 +213,14 @@ def _distinct(
     return [point for point, _ in unique], [default for _, default in unique]
 
 
+def _hidden_places(point: SweepPoint) -> list[tuple[str, ...]]:
+    return [tuple(map(str, place)) for place, _ in point.settings.get(HIDDEN, ())]
+
+
 def _held_out(plan: Plan, test: Mapping[str, Any]) -> Plan:
     """The plan on each of its problems with each combination of the values under ``tune.test``."""
+    if any(place[:2] == ("tune", "test") for place in _hidden_places(plan.points[0])):
+        raise InputError("tune.test is shown in the results, so it takes no oc.env. Give values.")
     lists = {}
     for key, given in leaves(test):
         lists[key] = given if isinstance(given, list) else [given]
@@ -236,7 +242,14 @@ def _held_out(plan: Plan, test: Mapping[str, Any]) -> Plan:
                 )
             *outer, last = key.split(".")
             functools.reduce(dict.__getitem__, outer, problem)[last] = value
-        points.append(point._replace(settings=point.settings | {"problem": problem}))
+        settings = point.settings | {"problem": problem}
+        if HIDDEN in settings:  # A value that is replaced no longer comes from the environment.
+            pairs = zip(settings[HIDDEN], _hidden_places(point), strict=True)
+            replaced = tuple(f"problem.{key}." for key in lists)
+            settings[HIDDEN] = tuple(
+                each for each, place in pairs if not f"{'.'.join(place)}.".startswith(replaced)
+            )
+        points.append(point._replace(settings=settings))
     try:
         points, defaults = _distinct(points, plan.configure)
         _metric(plan.keys._replace(metric=cast(Name, plan.study.metric)), defaults)

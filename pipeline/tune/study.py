@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from pipeline.analysis.studies.good_ranges import good_ranges
 from pipeline.analysis.studies.judging import judged
-from pipeline.analysis.studies.outcome import Outcome
+from pipeline.analysis.studies.outcome import MODEL_VERSION, Outcome
 from pipeline.analysis.studies.parameters import Params, acting
 from pipeline.analysis.studies.scores import Metrics, Problems, best_of
 from pipeline.analysis.studies.trial_effects import TrialEffects
@@ -24,7 +24,7 @@ from pipeline.tune import confirming
 from pipeline.tune.plans import Plan
 from pipeline.tune.racing import race
 from pipeline.tune.sampling import Sampler
-from pipeline.tune.trials import Invalid, TrialRunner, find_study
+from pipeline.tune.trials import Invalid, TrialRunner
 
 _CONFIGURATIONS_AT_ONCE = 2000  # of trials that do not depend on each other
 _log = logging.getLogger(__name__)
@@ -33,14 +33,21 @@ _log = logging.getLogger(__name__)
 class Trials:
     """Runs those of a study's trials that are not yet stored."""
 
-    def __init__(self, run: Executor, plan: Plan, report: Report) -> None:
+    def __init__(self, run: Executor, plan: Plan, study: Study, report: Report) -> None:
         self.executor, self.plan, self._report = run, plan, report
-        self.study = find_study(run.database, plan)
+        self.study = study
         self.trials = read_trials(run.database, self.study)[: plan.trials]
         self._stored, self._parted = len(self.trials), False
         self.defaults = {name: own[0] for name, own in plan.default_values.items()}
         self.runner = TrialRunner(run, plan, self.study)
         self._sampler = Sampler(self.study, self.defaults)
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """Of the libraries that drew the trials. If none is new, the stored ones stay."""
+        stored = (self.study.outcome or {}).get("versions")
+        now = {name: library_version(name) for name in ("optuna", "scipy")}
+        return dict(stored) if stored and len(self.trials) == self._stored else now
 
     def _progress(self, running: int) -> Report:
         """Shows the progress of the runs of the next trials as that of trials."""
@@ -114,14 +121,14 @@ def finish_study(made: Trials, report: Report, command: Sequence[str]) -> Study:
     params = acting(study.settings["space"], best.params) if best.number else {}
     if is_sensitivity := study.kind == "sensitivity":
         ranges = good_ranges(models)
-        centre = confirming.recommended(ranges, runner)
-        winner, params = confirming.run_off(runner, trials, centre, plan.fresh_seeds)
+        suggested = confirming.recommended(ranges, runner)
+        winner, params = confirming.run_off(runner, trials, suggested, plan.fresh_seeds)
 
     # On the study's own seeds and problems, luck favours the winner.
     tester = TrialRunner(run, plan.held_out, study) if plan.held_out else runner
     fresh = confirming.FreshRuns(plan.fresh_seeds)
-    fresh.add(tester, {})
-    fresh.add(tester, params)
+    fresh.add(tester, {}, needed=True)
+    fresh.add(tester, params, needed=True)
     outcome = Outcome(
         trials=len(trials),
         winner=winner,
@@ -131,17 +138,23 @@ def finish_study(made: Trials, report: Report, command: Sequence[str]) -> Study:
         fresh=fresh.settings,
         test=plan.keys.test or {},
         command=list(command),
-        versions={name: library_version(name) for name in ("optuna", "scipy")},
+        versions=made.versions,
+        model=MODEL_VERSION,
         path=[],
         recommendation=None,
     )
     if is_sensitivity:
         changes = confirming.ablation(runner, params)
         outcome["path"] = confirming.path(fresh, tester, changes)
-        if centre:
-            found = confirming.recommendation(fresh, runner, ranges, centre, params)
+        if suggested:
+            found = confirming.recommendation(fresh, runner, ranges, suggested, params)
             outcome["recommendation"] = found
     fresh.run(report)
+    outcome["path"] = confirming.without_failures(outcome["path"], fresh.settings)
+    if (tried := outcome["recommendation"]) and not all(
+        fresh.settings[each]["keys"] for each in (tried["setting"], tried["winner"])
+    ):
+        outcome["recommendation"] = None
     study_outcome = dict(judged(outcome, models))
     if len(trials) >= (study.outcome or {}).get("trials", 0):
         save_outcome(run.database, study, study_outcome)

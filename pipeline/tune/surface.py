@@ -5,12 +5,11 @@ from pipeline.store.runs.studies import INVALID, Study, Trial, read_trials, save
 from pipeline.sweep.launching import Executor, Report
 from pipeline.tune.plans import Plan
 from pipeline.tune.sampling import Sampler
-from pipeline.tune.trials import Invalid, TrialRunner, find_study
+from pipeline.tune.trials import Invalid, TrialRunner
 
 
-def run_surface(run: Executor, plan: Plan, report: Report) -> Study:
+def run_surface(run: Executor, plan: Plan, study: Study, report: Report) -> Study:
     database = run.database
-    study = find_study(database, plan)
     if len(read_trials(database, study)) == plan.trials:
         return study
     sampler = Sampler(study)

@@ -13,7 +13,14 @@ from pipeline.session.recorder import blames_objective
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of, stored_configurations
 from pipeline.store.runs.stored_configuration import ConfigurationRow
-from pipeline.store.runs.studies import Study, Trial, enter_study, read_trials, studies_like
+from pipeline.store.runs.studies import (
+    DROPPED,
+    Study,
+    Trial,
+    enter_study,
+    read_trials,
+    studies_like,
+)
 from pipeline.store.schema.models import FAILED, Run
 from pipeline.sweep.launching import Executor, Report, silent
 from pipeline.sweep.plan import own_reference
@@ -61,8 +68,10 @@ def _still_hold(database: Database, plan: Plan, study: Study, trials: Sequence[T
     if len(distinct) > _SLOW_TO_REPLAY:
         say(database, f"The code has changed, so the runs of {study.name} are replayed once.")
     ids = dict(zip(distinct, recognise(database, list(distinct.values())), strict=True))
+    # A trial that was dropped from a race has runs on only some of the problems.
     return all(
-        {ids[each.key] for each in own} == set(trial.configuration_ids)
+        {ids[each.key] for each in own} >= set(trial.configuration_ids)
+        and (len(own) == len(trial.configuration_ids) or trial.state == DROPPED)
         for own, trial in zip(each_trials, trials, strict=True)
     )
 

@@ -7,14 +7,14 @@ from typing import Any, cast
 
 from pipeline.analysis.sensitivity.surfaces import cell_of
 from pipeline.analysis.studies.judging import fresh_rows, judged
-from pipeline.analysis.studies.outcome import Outcome
+from pipeline.analysis.studies.outcome import MODEL_VERSION, Outcome
 from pipeline.analysis.studies.parameters import Params, acting
 from pipeline.analysis.studies.scores import MissingRuns, Problems, best_of
 from pipeline.analysis.studies.trial_effects import TrialEffects
 from pipeline.store.database import Database
 from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.studies import INVALID, Study, Trial, read_trials
-from rwbs_core.errors import InputError
+from rwbs_core.errors import InputError, describe_exception
 from rwbs_core.secrets import MASKED
 
 # A model's figures pass through BLAS, which rounds differently on each kind of processor.
@@ -33,8 +33,8 @@ def study_faults(database: Database, study: Study) -> Iterator[str]:
             yield from _outcome_faults(problems, trials, study.outcome)
     except MissingRuns:
         yield "some of the runs that it names are missing or unfinished"
-    except (LookupError, TypeError, ValueError, AttributeError, InputError):
-        yield "what is stored of it cannot be read"
+    except (LookupError, TypeError, ValueError, AttributeError, InputError) as error:
+        yield f"what is stored of it cannot be read ({describe_exception(error)})"
 
 
 def _trial_faults(problems: Problems, trials: Sequence[Trial]) -> Iterator[str]:
@@ -93,9 +93,36 @@ def _outcome_faults(
     ):
         yield "the runs on fresh seeds are not of the settings that it names"
     again = json.loads(json.dumps(judged(outcome, TrialEffects(problems, trials))))
+    if stored["model"] != MODEL_VERSION:
+        again = {key: each for key, each in again.items() if key not in _OF_MODELS}
+    elif len(stored["scopes"]) == len(again["scopes"]):
+        pairs = list(map(_without_close_calls, stored["scopes"], again["scopes"]))
+        stored = stored | {"scopes": [first for first, _ in pairs]}
+        again["scopes"] = [second for _, second in pairs]
+        if bool(stored["importances"]) != bool(again["importances"]):
+            del again["importances"]
     for key in again:
         if found := next(_differences(stored.get(key), again[key], key), None):
             yield found
+
+
+def _without_close_calls(stored: dict[str, Any], again: dict[str, Any]) -> tuple[Any, Any]:
+    """Two versions of a scope, without what a threshold may decide otherwise within the slack.
+
+    That is whether the model passes, and which of the small effects are clear.
+    """
+    passed = stored["effects"] and again["effects"]
+    small = {name for name, each in again["effects"].items() if each["total"][1] < _MODEL_SLACK}
+
+    def sure(scope: dict[str, Any]) -> dict[str, Any]:
+        effects = {
+            name: each | ({"clear": None} if name in small else {})
+            for name, each in scope["effects"].items()
+        }
+        kept = {key: scope[key] for key in ("points", "fit", "noise")}
+        return kept | ({"effects": effects, "curves": scope.get("curves")} if passed else {})
+
+    return sure(stored), sure(again)
 
 
 def _differences(stored: Any, again: Any, place: str) -> Iterator[str]:

@@ -5,26 +5,15 @@ from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.stats import rankdata
 
+from pipeline.analysis.performance.statistics import FEWEST_SEEDS
 from rwbs_core.model.problem import Array
-
-# Settings that share a seed may share its luck. Five seeds then all favour the same one of two
-# equal settings in 1 case of 16, which is more than 5%.
-FEWEST_SEEDS = 6
 
 
 def _ranks(values: Array) -> Array:
     """Ranks from 0 along the first axis. Ties share their mean rank, and a NaN stays NaN."""
-    order = np.argsort(values, axis=0)
-    ordered = np.take_along_axis(values, order, axis=0)
-    places = np.indices(values.shape)[0]
-    first, last = places.copy(), places.copy()
-    tied = ordered[1:] == ordered[:-1]
-    first[1:][tied], last[:-1][tied] = 0, len(values)
-    middle = (np.maximum.accumulate(first) + np.minimum.accumulate(last[::-1])[::-1]) / 2
-    ranks = np.empty(values.shape)
-    np.put_along_axis(ranks, order, middle, axis=0)
-    return np.where(np.isnan(values), np.nan, ranks)
+    return np.asarray(rankdata(values, axis=0, nan_policy="omit") - 1)
 
 
 def _ranks_in_seeds(losses: Array) -> Array:

@@ -15,6 +15,10 @@ from rwbs_core.model.problem import Array
 Statistic = Callable[[Draws], Array]
 
 RESAMPLES = 2000
+LEVEL = 0.05  # of every test
+# Settings that share a seed may share its luck. Five seeds then all favour the same one of two
+# equal settings in 1 case of 16, which is more than the level.
+FEWEST_SEEDS = 6
 
 _MOST_DRAWN = 2_000_000  # indices at a time
 

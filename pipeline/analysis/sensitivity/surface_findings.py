@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.grouping.labels import setting_text
-from pipeline.analysis.performance.elimination import FEWEST_SEEDS, behind
+from pipeline.analysis.performance.elimination import behind
 from pipeline.analysis.performance.metrics import COUNTS, TITLES, Metric
 from pipeline.analysis.performance.pareto import reference_points
 from pipeline.analysis.performance.samples import Sample
+from pipeline.analysis.performance.statistics import FEWEST_SEEDS, LEVEL
 from pipeline.analysis.sensitivity.surface_names import SurfaceName
 from pipeline.analysis.sensitivity.surfaces import Surface
 from pipeline.store.database import Database
@@ -20,7 +21,7 @@ from rwbs_core.model.problem import Array
 
 BEST, AS_GOOD, WORSE = "best cell", "not shown to be worse", "worse than the best"
 
-_LEVEL = 0.05 / 3  # the cells and the two parameters are tested, and share one level of 5%
+_LEVEL = LEVEL / 3  # the cells and the two parameters are tested, and share one level of 5%
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 from pipeline.analysis.designs.descriptions import counted
 from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.performance.metrics import COUNTS, TITLES
-from pipeline.analysis.studies.gains import FEWEST_SEEDS, Estimate
+from pipeline.analysis.performance.statistics import FEWEST_SEEDS
+from pipeline.analysis.studies.gains import Estimate
 from pipeline.analysis.studies.good_ranges import NEAR
 from pipeline.analysis.studies.outcome import Change, Outcome, Range, Recommendation, Scope
 from pipeline.analysis.studies.parameters import Params, parameters_in
+from pipeline.configuration.identity import leaves
 from pipeline.store.runs.studies import DROPPED, INVALID, KINDS, NEVER, Study, Trial
 
 _MOST_NAMED = 4
@@ -108,7 +110,7 @@ class Account:
         clear = [name for name in by_size(scope) if effects[name]["clear"]]
         sentences = []
         if clear:
-            first, *others = clear
+            first, *others = by_size(scope)
             lowest = effects[first]["total"][1]
             rivals = [name for name in others if effects[name]["total"][2] >= lowest]
             where = " over all problems" * (self.problems > 1)
@@ -178,6 +180,12 @@ class Account:
             yield f"On the way to the winner, runs show a gain from {_and(gains)}."
         if not (found := self.outcome["recommendation"]):
             return
+        if not found["near"]:
+            yield (
+                "The models miss the best region: in runs, their recommended setting is far behind "
+                "the winner. Use the winner, or narrow tune.space about it."
+            )
+            return
         narrow = [each for each in found["ranges"] if not self._is_whole(each)]
         if confirmed := self.confirmed_ranges:
             ranges = _and([f"{each['parameter']} {self._range(each)}" for each in confirmed])
@@ -201,7 +209,7 @@ class Account:
     def confirmed_ranges(self) -> list[Range]:
         """Those that runs confirm on most problems, and that leave some values out."""
         found = self.outcome["recommendation"]
-        ranges = found["ranges"] if found else []
+        ranges = found["ranges"] if found and found["near"] else []
         return [e for e in ranges if e["state"] == "confirmed" and not self._is_whole(e)]
 
     def _is_whole(self, found: Range) -> bool:
@@ -266,9 +274,9 @@ class Account:
         caption = "Total effects. 'noise' cannot be told from noise, and '?' has too poor a model."
         return Sheet("totals", caption, columns, shares=True)
 
-    def _fresh(self, problems: int) -> str:
-        held = ", ".join(f"{key}={value}" for key, value in self.outcome["test"].items())
-        where = f" and held-out problems ({held})" if held and problems else ""
+    def _fresh(self, held_out: bool = True) -> str:
+        held = ", ".join(f"{key}={value}" for key, value in leaves(self.outcome["test"]))
+        where = f" and held-out problems ({held})" if held and held_out else ""
         return f"on {self.outcome['fresh_seeds']} fresh seeds{where}"
 
     def _with_intervals(self) -> str:
@@ -280,7 +288,7 @@ class Account:
         columns["default"] = [Estimate(*each["default"]) for each in found]
         columns["tuned"] = [Estimate(*each["tuned"]) for each in found]
         title = self.title[0].upper() + self.title[1:]
-        return Sheet("fresh seeds", f"{title} {self._fresh(1)}{self._with_intervals()}.", columns)
+        return Sheet("fresh seeds", f"{title} {self._fresh()}{self._with_intervals()}.", columns)
 
     def path_sheet(self) -> Sheet | None:
         steps, tested = self.outcome["path"], self.outcome["problems"]
@@ -294,7 +302,7 @@ class Account:
             "step": ["", *(_word(step["change"]) for step in steps)],
         }
         caption = (
-            f"From the defaults to the winner, one change on top of another, {self._fresh(1)}. "
+            f"From the defaults to the winner, one change on top of another, {self._fresh()}. "
             f"The value is the {self.value_title(len(tested))}{self._with_intervals()}. A step is "
             "a gain or a loss if that is significant at 5%, with Holm's correction."
         )
@@ -302,7 +310,7 @@ class Account:
 
     def ranges_sheet(self) -> Sheet | None:
         found: Recommendation | None = self.outcome["recommendation"]
-        if not found:
+        if not (found and found["near"]):
             return None
         ranges, count = found["ranges"], self.problems
         losses = [each.get("default_loses") for each in ranges]
@@ -329,7 +337,8 @@ class Account:
         }
         own = f" The recommended setting has {found['value'][0]:.4g}." * (count == 1)
         caption = (
-            f"Ranges that the models find near the best, tried {self._fresh(0)}. Each end is put "
+            f"Ranges that the models find near the best, tried {self._fresh(held_out=False)}. Each "
+            "end is put "
             "into the recommended setting. Its loss against the winner is a share of the best "
             "trials' "
             f"lead over the average one{', on the median problem' * (count > 1)}, and a range is "

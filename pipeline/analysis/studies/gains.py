@@ -8,15 +8,19 @@ from scipy.special import ndtr, stdtrit
 
 from pipeline.analysis.performance.metrics import Metric
 from pipeline.analysis.performance.samples import Draws, everyone
-from pipeline.analysis.performance.statistics import RESAMPLES, Statistic, bootstrap
+from pipeline.analysis.performance.statistics import (
+    FEWEST_SEEDS,
+    LEVEL,
+    RESAMPLES,
+    Statistic,
+    bootstrap,
+)
 from pipeline.analysis.studies.scores import Metrics
 from rwbs_core.model.problem import Array
 
 Verdict = Literal["better", "worse", "unclear", "untested"]
 
-LEVEL = 0.05
-FEWEST_SEEDS = 6  # With fewer, no result at all would have a two-sided p-value below 5%.
-
+_MOST_ENUMERATED = 11  # seeds, whose 2,048 swaps are about as many as a sample has
 _MOST_SWAPPED = 4_000_000  # runs, over all the swaps of one test
 
 
@@ -56,7 +60,7 @@ def estimate(statistic: Statistic, seeds: int) -> Estimate:
 
 def _swaps(seeds: int) -> Draws:
     """Rows of 0 and 1, the first all 0. They are all that there are, or else a random sample."""
-    if 2**seeds <= RESAMPLES + 48:
+    if seeds <= _MOST_ENUMERATED:
         return (np.arange(2**seeds)[:, None] >> np.arange(seeds)) & 1
     count = max(min(RESAMPLES, _MOST_SWAPPED // seeds), 200)
     swaps = np.random.default_rng(0).integers(2, size=(count, seeds))

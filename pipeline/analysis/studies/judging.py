@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Sequence
-from typing import cast
 
 import numpy as np
 from sqlalchemy import select
@@ -12,20 +11,17 @@ from pipeline.analysis.performance.statistics import holm
 from pipeline.analysis.studies.gains import Estimate, Test, compare, estimate
 from pipeline.analysis.studies.good_ranges import NEAR
 from pipeline.analysis.studies.outcome import (
-    ALL,
     Change,
-    FreshSetting,
     OnProblem,
     Outcome,
     Recommendation,
-    Scope,
 )
-from pipeline.analysis.studies.scores import Metrics, MissingRuns, Problems, problem_labels
+from pipeline.analysis.studies.scores import Metrics, MissingRuns, Problems
 from pipeline.analysis.studies.trial_effects import TrialEffects
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import stored_configurations
 from pipeline.store.runs.stored_configuration import ConfigurationRow
-from pipeline.store.runs.studies import FIRST_FRESH_SEED, Study, read_trials
+from pipeline.store.runs.studies import FIRST_FRESH_SEED
 from pipeline.store.schema.models import StoredConfiguration
 from pipeline.store.schema.statements import batches
 from rwbs_core.model.problem import Array
@@ -119,7 +115,7 @@ def judged(outcome: Outcome, models: TrialEffects) -> Outcome:
 
 
 def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffects) -> None:
-    centre = recommendation["setting"]
+    recommended = recommendation["setting"]
 
     def loss_of(probe: int) -> Estimate:
         """If the median over the problems is near the best, then most problems are."""
@@ -135,8 +131,9 @@ def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffe
 
         return estimate(losses, runs.count)
 
-    recommendation["value"] = runs.value(centre, centre)
-    (recommendation["defaults_lose"],) = runs.changes([(centre, recommendation["defaults"])])
+    recommendation["value"] = runs.value(recommended, recommended)
+    (recommendation["defaults_lose"],) = runs.changes([(recommended, recommendation["defaults"])])
+    recommendation["near"] = loss_of(recommended).value <= NEAR
     for each in recommendation["ranges"]:
         each["loses"], each["state"] = None, "refuted"  # if one of its ends is invalid
         if all(runs[probe] for probe in each["probes"]):
@@ -144,65 +141,13 @@ def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffe
             each["loses"], each["state"] = [*max(losses, key=lambda loss: loss.value)], "undecided"
             if all(loss.high is not None and loss.high <= NEAR for loss in losses):
                 each["state"] = "confirmed"
-            elif any(loss.low is not None and loss.low > NEAR for loss in losses):
+            elif recommendation["near"] and any((loss.low or 0) > NEAR for loss in losses):
                 each["state"] = "refuted"
     outside = [
         (each, default)
         for each in recommendation["ranges"]
         if (default := each["default"]) is not None and runs[default]
     ]
-    changes = runs.changes([(centre, default) for _, default in outside])
+    changes = runs.changes([(recommended, default) for _, default in outside])
     for (each, _), change in zip(outside, changes, strict=True):
         each["default_loses"] = change
-
-
-def outcome_of(database: Database, study: Study) -> Outcome:
-    """A finished study's outcome.
-
-    One of format 3 or earlier was judged by a test that did not hold its level, so it is judged
-    again from its runs. Where several databases are read as one, those runs are not at hand.
-    """
-    assert study.outcome
-    if "fresh" in study.outcome:
-        return cast(Outcome, study.outcome)
-    old, trials = study.outcome, read_trials(database, study)[: study.outcome["trials"]]
-    keys = [each["key"] for each in old["problems"]]
-    winner = stored_configurations(database, trials[old["winner"]].configuration_ids)
-    outcome = Outcome(
-        trials=old["trials"],
-        winner=old["winner"],
-        params=old["params"],
-        defaults={name: [value] for name, value in trials[0].params.items()},
-        fresh_seeds=old["fresh_seeds"],
-        fresh=[
-            FreshSetting(params={}, keys=keys),
-            FreshSetting(params=old["params"], keys=[row.key for row in winner]),
-        ],
-        test={},
-        command=[],
-        versions={},
-        path=[],
-        recommendation=None,
-    )
-    try:
-        return judged(outcome, TrialEffects(Problems.of(database, study, trials[0]), trials))
-    except MissingRuns:
-        labels = problem_labels(fresh_rows(database, keys))
-        pairs = zip(old["problems"], labels, strict=True)
-        outcome["problems"] = [each | {"label": label} for each, label in pairs]
-        outcome["verdict"], outcome["p_value"] = "untested", None
-        reason = "an earlier release made the study. Read its database alone, or give its command."
-        outcome["scopes"] = [
-            Scope(
-                name=ALL,
-                problems=len(keys),
-                ranked=False,
-                points=0,
-                fit=0.0,
-                noise=0.0,
-                reason=reason,
-                effects={},
-                interactions=[],
-            )
-        ]
-        return outcome

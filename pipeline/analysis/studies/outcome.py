@@ -7,6 +7,8 @@ from pipeline.analysis.studies.parameters import Params
 
 Triple = list[Any]  # a figure, and the two ends of its 95% interval
 ALL = "all"  # the name of all of a study's problems together
+# Raise this with any change to the model's figures, or ``verify`` takes older ones for damage.
+MODEL_VERSION = 1
 
 
 class FreshSetting(TypedDict):
@@ -106,6 +108,7 @@ class Recommendation(TypedDict):
     winner: int  # on the study's own problems, as are the other two
     ranges: list[Range]
     value: NotRequired[Triple]  # with one problem, its metric
+    near: NotRequired[bool]  # Runs find it near the winner. If not, no range has a verdict.
     defaults_lose: NotRequired[Change]
 
 
@@ -119,6 +122,7 @@ class Outcome(TypedDict):
     test: dict[str, list[Any]]  # the problems' settings that were held out
     command: list[str]
     versions: dict[str, str]
+    model: int
     path: list[Step]
     recommendation: Recommendation | None
     # The rest is worked out from the runs.

@@ -29,16 +29,18 @@ def _by_problem(
 
 def trials_frame(database: Database, studies: Sequence[Study], by_problem: bool) -> pd.DataFrame:
     first = ["study", "number", *["problem"] * by_problem, "value"]
-    taken, rows = {*first, "state", "reason"}, []
+    names = {name for study in studies for name in study.settings["space"]}
+    reason = "trial_reason" if "reason" in names else "reason"  # A parameter keeps its name.
+    taken, rows = {*first, "state", reason}, []
     for study in studies:
         trials = read_trials(database, study)
         whole = ((trial, {"value": trial.value}) for trial in trials)
         for trial, cells in _by_problem(database, study, trials) if by_problem else whole:
             params = {f"param_{n}" if n in taken else n: each for n, each in trial.params.items()}
             ours = {"study": study.name, "number": trial.number, "state": trial.state}
-            rows.append(params | ours | cells | {"reason": trial.reason})
+            rows.append(params | ours | cells | {reason: trial.reason})
     parameters = dict.fromkeys(name for row in rows for name in row if name not in taken)
-    frame = pd.DataFrame(rows, columns=[*first, *parameters, "state", "reason"])
+    frame = pd.DataFrame(rows, columns=[*first, *parameters, "state", reason])
     return frame.astype({"value": float})
 
 

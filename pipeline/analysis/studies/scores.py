@@ -121,8 +121,9 @@ class Problems:
 
     def value_of(self, loss: Array | float) -> Array:
         """A loss, averaged over the problems, as a trial's value."""
-        counts = len(self) > 1 and self.study.metric in COUNTS
-        return np.asarray(np.exp(loss) if counts else self.study.sign * loss)
+        if len(self) == 1:
+            return np.asarray(self.study.sign * loss)
+        return np.asarray(np.exp(loss) if self.study.metric in COUNTS else loss)
 
     def trial(self, number: int, params: Params, metrics: Metrics) -> Trial:
         """The trial that has these runs. It was dropped from a race if they are not all."""

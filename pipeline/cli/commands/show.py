@@ -8,7 +8,7 @@ from pipeline.cli.output.studies import print_study
 from pipeline.cli.output.summaries import print_summaries
 from pipeline.cli.output.surfaces import print_surfaces
 from pipeline.store.database import DEFAULT_LOCATION, Database
-from pipeline.store.runs.studies import read_trials
+from pipeline.store.runs.studies import KINDS, read_trials
 from rwbs_core.printing import printable
 
 
@@ -36,7 +36,7 @@ def execute(arguments: Arguments) -> int:
             surfaces.append(study)
             continue
         else:
-            print(printable(f"The {study.kind} {study.name} is unfinished."))
+            print(printable(f"The {KINDS[study.kind]} {study.name} is unfinished."))
         print()
     print_surfaces(database, surfaces)
     print(f"Finished runs of sweeps: {sum(each.runs for each in summaries)}.")

@@ -16,6 +16,7 @@ from pipeline.sweep.launching import Executor
 from pipeline.tune.plans import plan_tuning, tuning_overrides
 from pipeline.tune.study import Trials, finish_study
 from pipeline.tune.surface import run_surface
+from pipeline.tune.trials import find_study
 from pipeline.tune.winner import write_winner
 from rwbs_core.printing import printable
 
@@ -40,14 +41,15 @@ def execute(arguments: Arguments) -> int:
     surfaces = []
     for plan in plans:
         kind, runs = KINDS[plan.keys.kind], plan.keys.seeds * len(plan.points)
-        start = f"Starting the {kind} {plan.study.name}: {plan.trials} trials of {runs} runs."
+        study = find_study(database, plan)
+        start = f"Starting the {kind} {study.name}: {plan.trials} trials of {runs} runs."
         print(printable(start), file=sys.stderr)
         if kind == "surface":
             with ProgressDisplay() as display:
-                surfaces.append(run_surface(run, plan, display))
+                surfaces.append(run_surface(run, plan, study, display))
         else:
             with ProgressDisplay("trials") as display:
-                (trials := Trials(run, plan, display)).run()
+                (trials := Trials(run, plan, study, display)).run()
             with ProgressDisplay("runs on fresh seeds") as display:
                 study = finish_study(trials, display, _command(arguments))
             print_study(database, study)

@@ -7,7 +7,7 @@ from typing import Any
 
 from pipeline.analysis.performance.metrics import COUNTS
 from pipeline.analysis.studies.account import Account, Sheet
-from pipeline.analysis.studies.judging import outcome_of
+from pipeline.analysis.studies.reading import outcome_of
 from pipeline.cli.output.tables import count, number, print_table
 from pipeline.store.database import Database
 from pipeline.store.runs.studies import Study, read_trials

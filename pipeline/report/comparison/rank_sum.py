@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
+from pipeline.analysis.performance.statistics import LEVEL
 from rwbs_core.model.problem import Array
-
-LEVEL = 0.05
 
 _SHUFFLES = 10_000
 _MOST_SHUFFLED = 10_000_000  # ranks at a time

@@ -200,3 +200,38 @@ def test_an_earlier_releases_verdict_is_not_believed(command):
 )
 def test_bad_settings_are_refused_before_anything_runs(refusal, line, expected):
     assert expected in refusal("tune", "algorithm=pso", *line.split())
+
+
+@pytest.mark.exhaustive
+def test_a_gain_on_several_held_out_problems_is_a_negative_loss(command, method, write):
+    write("line.py", "def f(x, slope=1):\n    return -slope * x[0]\n")
+    words = "problem.direction=maximize", "tune.test.args.slope=[2,3]", "tune.trials=30"
+    assert "held-out problems (args.slope=[2, 3])" in " ".join(
+        command(*SENSITIVITY, *words).out.split()
+    )
+    change = outcome()["path"][0]["change"]
+    assert (change["verdict"], change["value"][0] < 0) == ("better", True)
+
+
+@pytest.mark.exhaustive
+def test_a_step_that_fails_on_fresh_seeds_is_taken_with_the_next(command, method, write):
+    fails = "b > 0.97 or (a and b == 0.5 and rng.bit_generator.seed_seq.entropy > 99)"
+    write("method.py", METHOD.replace("b > 0.97", fails))
+    command(*SENSITIVITY, "tune.trials=60")
+    assert {"a", "b"} <= outcome()["path"][0]["changed"].keys()
+    assert len(Results().sensitivity())
+
+
+@pytest.mark.exhaustive
+def test_a_raced_study_is_recognised_after_a_harmless_edit(command, method, write):
+    words = *STUDY, "problem.args.slope=range(1,11)", "tune.race=true", "tune.trials=6"
+    command(*words)
+    write("method.py", METHOD + "UNUSED = 1\n")
+    command(*words)
+    assert "dropped" in set(Results().trials().state)
+    assert sql("SELECT count(*) FROM studies") == [(1,)]
+
+
+def test_held_out_values_do_not_come_from_the_environment(refusal, monkeypatch):
+    monkeypatch.setenv("OTHER", "7")
+    assert "takes no oc.env" in refusal("tune", "tune.test.instance=${oc.env:OTHER}")
