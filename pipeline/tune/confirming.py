@@ -152,7 +152,9 @@ def recommendation(
                 parameter=name,
                 values=each.values,
                 best=suggested[name],
-                probes=[fresh.add(runner, others | {name: v}) for v in each.values],
+                probes=[fresh.add(runner, others | {name: v}) for v in each.values if each.common],
+                common=each.common,
+                alone=each.alone,
                 default=None if inside else fresh.add(runner, others),
             )
         )

@@ -1,5 +1,6 @@
 """Makes a study's space from an algorithm's ``search`` and the user's changes, and checks it."""
 
+import logging
 from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Optional
@@ -15,8 +16,8 @@ from rwbs_core.model.space import Scale, Variable
 
 MOST_WHOLE_LEVELS = 64  # a grid has every value of a discrete parameter with no more than this
 
-_MOST_LISTED = 256  # values or choices of one parameter
 _LISTS = {"values", "choices"}
+_log = logging.getLogger(__name__)
 
 
 def search_space(
@@ -66,6 +67,7 @@ def checked_space(space: dict[str, Any], default: Configuration) -> dict[str, An
         for other, values in conditions[name].items():
             if other in never or (other not in space and default.parameters[other] not in values):
                 never.add(name)
+                _log.warning("%s is left out, since its when never holds for %s.", name, other)
     checked = {}
     for name in (each for each in space if each not in never):
         checked[name] = {key: value for key, value in space[name].items() if key != "when"}

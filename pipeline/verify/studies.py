@@ -92,6 +92,8 @@ def _outcome_faults(
         for each in outcome["fresh"]
     ):
         yield "the runs on fresh seeds are not of the settings that it names"
+    if not _names_its_settings(outcome):
+        yield "its path or its ranges are not those that ran on fresh seeds"
     again = json.loads(json.dumps(judged(outcome, TrialEffects(problems, trials))))
     if stored["model"] != MODEL_VERSION:
         again = {key: each for key, each in again.items() if key not in _OF_MODELS}
@@ -104,6 +106,21 @@ def _outcome_faults(
     for key in again:
         if found := next(_differences(stored.get(key), again[key], key), None):
             yield found
+
+
+def _names_its_settings(outcome: Outcome) -> bool:
+    """Whether each step and each range is that of the setting which is said to have tried it."""
+    ran, params = [each["params"] for each in outcome["fresh"]], dict[str, Any]()
+    claims = [(step["setting"], params := params | step["changed"]) for step in outcome["path"]]
+    if found := outcome["recommendation"]:
+        best = {each["parameter"]: each["best"] for each in found["ranges"]}
+        claims += [(found["setting"], best), (found["defaults"], {}), (found["winner"], ran[1])]
+        for each in found["ranges"]:
+            name, ends = each["parameter"], each["values"] if each["common"] else []
+            claims += [(n, best | {name: v}) for n, v in zip(each["probes"], ends, strict=True)]
+            if each["default"] is not None:
+                claims.append((each["default"], {k: v for k, v in best.items() if k != name}))
+    return all(ran[number] == claimed for number, claimed in claims)
 
 
 def _without_close_calls(stored: dict[str, Any], again: dict[str, Any]) -> tuple[Any, Any]:

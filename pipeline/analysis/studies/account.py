@@ -100,7 +100,7 @@ class Account:
         if len(invalid) > 1:
             yield "Results().trials() has the reason for each of the others."
         if invalid and self.overall["effects"]:
-            yield "The model fills in invalid settings from the valid ones."
+            yield "The shares leave failures aside: the model fills them in from the valid trials."
 
     def what_matters(self) -> list[str]:
         scope = self.overall
@@ -113,7 +113,7 @@ class Account:
             first, *others = by_size(scope)
             lowest = effects[first]["total"][1]
             rivals = [name for name in others if effects[name]["total"][2] >= lowest]
-            where = " over all problems" * (self.problems > 1)
+            where = " for the mean of all problems" * (self.problems > 1)
             sentences.append(
                 f"{_and([first, *rivals])} matter most{where}, in no clear order."
                 if rivals
@@ -130,17 +130,35 @@ class Account:
         for strongest in scope["interactions"][:1]:
             pair, share = " and ".join(strongest["parameters"]), _percent(strongest["share"])
             sentences.append(f"The strongest interaction is that of {pair}, with {share}.")
-        return [*sentences, *self._by_problem()]
+        for name, values in scope.get("valid", {}).items():
+            sentences.append(f"Trials are valid only with {name} {self._span(name, values)}.")
+        return [*self._cancelling(), *sentences, *self._by_problem()]
+
+    @property
+    def _leaders(self) -> Counter[str]:
+        """On how many single problems each parameter has the largest effect."""
+        several = self.problems > 1 and self.study.kind == "sensitivity"
+        single = self.outcome["scopes"][-self.problems :] if several else []
+        known = [(by_size(scope), scope["effects"]) for scope in single if scope["effects"]]
+        return Counter(order[0] for order, effects in known if effects[order[0]]["clear"])
+
+    def _cancelling(self) -> Iterator[str]:
+        effects = self.overall["effects"]
+        largest = effects[by_size(self.overall)[0]]["total"]
+        for name, count in self._leaders.most_common(1):
+            if 2 * count > self.problems and effects[name]["total"][2] < largest[1]:
+                yield (
+                    f"{name} matters most on {count} of the {self.problems} problems, but in "
+                    "different ways, which partly cancel in their mean."
+                )
 
     def _by_problem(self) -> Iterator[str]:
         single = self.outcome["scopes"][-self.problems :]
         if self.problems == 1 or self.study.kind != "sensitivity":
             return
-        known = [(by_size(scope), scope["effects"]) for scope in single if scope["effects"]]
-        leaders = Counter(order[0] for order, effects in known if effects[order[0]]["clear"])
-        if leaders:
+        if leaders := self._leaders:
             places = _and([f"{name} on {count}" for name, count in leaders.most_common()])
-            yield f"Of the {self.problems} problems, the largest estimate is that of {places}."
+            yield f"On single problems, the largest effect is that of {places}."
         if unknown := [scope for scope in single if not scope["effects"]]:
             yield (
                 f"On {counted(len(unknown), 'problem')} the trials cannot tell. For "
@@ -168,21 +186,25 @@ class Account:
             return "No trial beat the defaults, so there is no significant gain."
         if self.outcome["verdict"] == "untested" and self.outcome["fresh_seeds"] >= FEWEST_SEEDS:
             return "The winner is untested here. Read its database alone."
-        return _VERDICTS[self.outcome["verdict"]]
+        return (
+            "On the held-out problems: " * bool(self.outcome["test"])
+            + _VERDICTS[self.outcome["verdict"]]
+        )
 
     def what_to_use(self) -> Iterator[str]:
         """What the runs on fresh seeds found in a sensitivity study."""
-        steps = self.outcome["path"]
-        gains = [
-            settings_text(each["changed"]) for each in steps if _word(each["change"]) == "gain"
-        ]
-        if gains:
-            yield f"On the way to the winner, runs show a gain from {_and(gains)}."
+        yield self.verdict()
+        for word in ("gain", "loss"):
+            steps = (each for each in self.outcome["path"] if _word(each["change"]) == word)
+            if changes := [settings_text(each["changed"]) for each in steps]:
+                yield f"On the way to the winner, runs show a {word} from {_and(changes)}."
         if not (found := self.outcome["recommendation"]):
             return
+        if split := [each["parameter"] for each in found["ranges"] if not each["common"]]:
+            yield f"No range of {_and(split)} suits most problems."
         if not found["near"]:
             yield (
-                "The models miss the best region: in runs, their recommended setting is far behind "
+                "No ranges are given, since runs put the models' recommended setting far behind "
                 "the winner. Use the winner, or narrow tune.space about it."
             )
             return
@@ -190,8 +212,9 @@ class Account:
         if confirmed := self.confirmed_ranges:
             ranges = _and([f"{each['parameter']} {self._range(each)}" for each in confirmed])
             where = " on most problems" * (self.problems > 1)
+            where += " in the study (not the held-out ones)" * bool(self.outcome["test"])
             yield f"Near the best{where}, as runs confirm: {ranges}."
-        if refuted := [each["parameter"] for each in narrow if each["state"] == "refuted"]:
+        if refuted := [each["parameter"] for each in found["ranges"] if each["state"] == "refuted"]:
             yield f"Runs refute the model's range for {_and(refuted)}."
         if undecided := [each["parameter"] for each in narrow if each["state"] == "undecided"]:
             more = max(4 * self.outcome["fresh_seeds"], 10)
@@ -221,9 +244,17 @@ class Account:
         )
         return found["values"] == every
 
+    def _span(self, name: str, values: Sequence[Any]) -> str:
+        return (" or " if self.parameters[name].is_choice else " to ").join(
+            map(setting_text, values)
+        )
+
     def _range(self, found: Range) -> str:
-        between = " or " if self.parameters[found["parameter"]].is_choice else " to "
-        return between.join(map(setting_text, found["values"]))
+        if not found["common"]:
+            return "none suits most"
+        return self._span(found["parameter"], found["values"]) + " (or elsewhere)" * (
+            not found["alone"]
+        )
 
     def parameters_sheet(self) -> Sheet:
         effects, defaults = self.overall["effects"], self.outcome["defaults"]
@@ -303,8 +334,8 @@ class Account:
         }
         caption = (
             f"From the defaults to the winner, one change on top of another, {self._fresh()}. "
-            f"The value is the {self.value_title(len(tested))}{self._with_intervals()}. A step is "
-            "a gain or a loss if that is significant at 5%, with Holm's correction."
+            f"The value is the {self.value_title(len(tested))}{self._with_intervals()}. Each step "
+            "is tested against the row above, for a gain or a loss at 5%, with Holm's correction."
         )
         return Sheet("path", caption, columns)
 
@@ -319,7 +350,7 @@ class Account:
             "good range": [*("any" if self._is_whole(e) else self._range(e) for e in ranges), ""],
             "recommended": [*(setting_text(each["best"]) for each in ranges), ""],
             "its worse end loses": [
-                *(Estimate(*e["loses"]) if e["loses"] else "invalid" for e in ranges),
+                *(Estimate(*e["loses"]) if e["loses"] else "invalid" * e["common"] for e in ranges),
                 "",
             ],
             "by runs": [*(each["state"] for each in ranges), ""],

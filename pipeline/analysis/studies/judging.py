@@ -118,7 +118,7 @@ def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffe
     recommended = recommendation["setting"]
 
     def loss_of(probe: int) -> Estimate:
-        """If the median over the problems is near the best, then most problems are."""
+        """If the upper median over the problems is near the best, then most problems are."""
 
         def losses(draws: Draws) -> Array:
             own, base = runs[probe], runs[recommendation["winner"]]
@@ -127,7 +127,7 @@ def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffe
                 / scale.lead
                 for place, scale in enumerate(models.scales)
             ]
-            return np.asarray(np.median(gaps, axis=0))
+            return np.asarray(np.sort(gaps, axis=0)[len(gaps) // 2])
 
         return estimate(losses, runs.count)
 
@@ -136,7 +136,9 @@ def _confirm(recommendation: Recommendation, runs: _FreshRuns, models: TrialEffe
     recommendation["near"] = loss_of(recommended).value <= NEAR
     for each in recommendation["ranges"]:
         each["loses"], each["state"] = None, "refuted"  # if one of its ends is invalid
-        if all(runs[probe] for probe in each["probes"]):
+        if not each["probes"]:
+            each["state"] = "untried"
+        elif all(runs[probe] for probe in each["probes"]):
             losses = list(map(loss_of, each["probes"]))
             each["loses"], each["state"] = [*max(losses, key=lambda loss: loss.value)], "undecided"
             if all(loss.high is not None and loss.high <= NEAR for loss in losses):

@@ -67,7 +67,8 @@ class Scope(TypedDict):
     reason: str
     effects: dict[str, ParameterEffect]
     interactions: list[Interaction]
-    curves: NotRequired[dict[str, Curve]]  # Only ``ALL`` has these two.
+    curves: NotRequired[dict[str, Curve]]  # Only ``ALL`` has these three.
+    valid: NotRequired[dict[str, list[Any]]]  # the ends or choices, where trials beyond them fail
     grid: NotRequired[Grid]
 
 
@@ -93,10 +94,12 @@ class Range(TypedDict):
     parameter: str
     values: list[Any]  # its two ends, or its choices
     best: Any
+    common: bool  # The models find that it suits most problems. If not, it has no probes.
+    alone: bool  # They find no values apart from it as good.
     probes: list[int]  # the recommended setting, with this parameter at each of ``values``
     default: int | None  # the same with its default, if that lies outside
     loses: NotRequired[Triple | None]  # its worst probe against the winner; None if invalid
-    state: NotRequired[Literal["confirmed", "refuted", "undecided"]]
+    state: NotRequired[Literal["confirmed", "refuted", "undecided", "untried"]]
     default_loses: NotRequired[Change]
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from pipeline.analysis.performance.best_2009 import BBOB_GROUPS
@@ -33,6 +34,7 @@ TRIALS_PER_PARAMETER = 100  # The effects' stated accuracy holds from so many.
 
 _RESAMPLES = 48  # of the seeds; enough for the size of their noise
 _LEAST_LEAD = 0.5  # Where a few bad trials make up the variance, all others are near the best.
+_FEWEST_FAILURES = 3
 _MOST_SEPARATED = 1000
 _MOST_THREADS = 8  # Each model needs some tens of megabytes.
 _CURVE_LEVELS, _GRID_LEVELS = 65, 33
@@ -82,6 +84,7 @@ class TrialEffects:
         self.problems, self._study, self._count = problems, problems.study, len(trials)
         self.parameters = parameters_in(self._study.settings["space"])
         self._trials = [trial for trial in trials[1:] if trial.state != INVALID]
+        self._invalid = [trial for trial in trials if trial.state == INVALID]
         self.scales: list[Scale] = []
         self.effects: dict[tuple[int, ...], Effects] = {}  # by the places of their problems
         self._refusal = self._why_not()
@@ -97,19 +100,38 @@ class TrialEffects:
         if settings["sampler"] == "tpe" and self._trials:
             counts = np.array([len(each.values) for each in self.parameters.values()])
             choice = np.array([each.is_choice for each in self.parameters.values()])
-            kept = well_separated(self._levels() / counts, choice, _MOST_SEPARATED)
+            kept = well_separated(self._levels(self._trials) / counts, choice, _MOST_SEPARATED)
             self._trials = [self._trials[index] for index in sorted(kept)]
         if len(self._trials) < needed:
             return (
-                f"{len(self._trials)} trials are valid and lie well apart, and at least {needed} "
-                f"are needed. {self._cure(Check(len(self._trials)))}"
+                f"the model has {len(self._trials)} valid and distinct trials besides the "
+                f"defaults, and needs {needed}. {self._cure(Check(len(self._trials)))}"
             )
         return ""
 
-    def _levels(self) -> Levels:
+    @cached_property
+    def levels(self) -> Levels:
+        """Those of the trials that are modelled."""
+        return self._levels(self._trials)
+
+    @cached_property
+    def valid_levels(self) -> list[NDArray[np.bool_]]:
+        """For each parameter, its levels without any end or choice at which all trials failed."""
+        failed, masks = self._levels(self._invalid), []
+        for index, parameter in enumerate(self.parameters.values()):
+            levels, seen = np.arange(len(parameter.values)), self.levels[:, index]
+            sides = [levels < seen.min(), levels > seen.max()]
+            if parameter.is_choice:
+                sides = [levels == level for level in np.setdiff1d(levels, seen)]
+            # A few failures beyond the last valid trial may be there by chance.
+            barred = [side for side in sides if side[failed[:, index]].sum() >= _FEWEST_FAILURES]
+            masks.append(~np.any([levels < 0, *barred], axis=0))
+        return masks
+
+    def _levels(self, trials: Sequence[Trial]) -> Levels:
         """A parameter that did not act could have had any value, so it gets a random level."""
         rng, space = np.random.default_rng(0), self._study.settings["space"]
-        settings = [acting(space, trial.params) for trial in self._trials]
+        settings = [acting(space, trial.params) for trial in trials]
         columns = []
         for name, parameter in self.parameters.items():
             drawn = rng.choice(len(parameter.values), len(settings), p=parameter.input.chances)
@@ -133,7 +155,7 @@ class TrialEffects:
         return scores
 
     def _fit(self) -> None:
-        scores, levels, seeds = self._read_scores(), self._levels(), self._study.seeds
+        scores, levels, seeds = self._read_scores(), self.levels, self._study.seeds
         inputs = [each.input for each in self.parameters.values()]
 
         def modelled(places: tuple[int, ...]) -> Effects:
@@ -191,6 +213,16 @@ class TrialEffects:
             )
             if found.effects and not index:
                 scope["curves"] = self._curves(found)
+                scope["valid"] = {
+                    name: [
+                        each.values[n]
+                        for n in np.flatnonzero(valid)[slice(None) if each.is_choice else [0, -1]]
+                    ]
+                    for (name, each), valid in zip(
+                        self.parameters.items(), self.valid_levels, strict=True
+                    )
+                    if not valid.all()
+                }
                 if grid := self._grid(found):
                     scope["grid"] = grid
             yield scope
@@ -212,6 +244,8 @@ class TrialEffects:
         """Noise falls with the seeds, and a rough function's error with the root of the trials."""
         if self._study.kind != "sensitivity":
             return "Use tune=sensitivity."
+        if 2 * len(self._invalid) > self._count:
+            return "Most trials are invalid: narrow the ranges in tune.space."
         seeds, words = self._study.seeds, []
         is_noisy = check.noise > (_LITTLE_NOISE if check.predicts else _MUCH_NOISE)
         if is_noisy:
@@ -237,8 +271,9 @@ class TrialEffects:
 
     def _curves(self, found: Effects) -> dict[str, Curve]:
         curves = {}
-        for (name, parameter), band in zip(self.parameters.items(), found.bands, strict=True):
-            levels = _spread(parameter, _CURVE_LEVELS)
+        for index, (name, parameter) in enumerate(self.parameters.items()):
+            band, valid = found.bands[index], self.valid_levels[index]
+            levels = _spread(parameter, _CURVE_LEVELS, valid)
             scores, *edges = (self._shown(each[levels]) for each in band)
             low, high = np.sort(edges, axis=0).tolist()
             values = [parameter.values[level] for level in levels]
@@ -253,7 +288,10 @@ class TrialEffects:
         if len(pair) < 2 or found.polynomial is None:
             return None
         names = [list(self.parameters)[index] for index in pair]
-        levels = [_spread(self.parameters[name], _GRID_LEVELS) for name in names]
+        levels = [
+            _spread(self.parameters[name], _GRID_LEVELS, self.valid_levels[index])
+            for name, index in zip(names, pair, strict=True)
+        ]
         scores = found.polynomial.over(pair, {})[np.ix_(*levels)]
         values = [
             [self.parameters[n].values[i] for i in own]
@@ -262,10 +300,10 @@ class TrialEffects:
         return Grid(parameters=names, values=values, scores=[self._shown(row) for row in scores])
 
 
-def _spread(parameter: Parameter, most: int) -> list[int]:
-    """All levels of a choice, and up to ``most`` of a range, evenly along it."""
-    chances = parameter.input.chances
-    if parameter.is_choice or len(chances) <= most:
-        return list(range(len(chances)))
-    shares = (np.arange(most) + 0.5) / most
-    return sorted(set(np.searchsorted(np.cumsum(chances), shares).tolist()))
+def _spread(parameter: Parameter, most: int, valid: NDArray[np.bool_]) -> list[int]:
+    """All valid levels of a choice, and up to ``most`` of a range, evenly along it."""
+    levels, chances = np.flatnonzero(valid), parameter.input.chances[valid]
+    if not parameter.is_choice and len(levels) > most:
+        shares = (np.arange(most) + 0.5) / most * chances.sum()
+        levels = np.unique(levels[np.searchsorted(np.cumsum(chances), shares)])
+    return list(levels.tolist())

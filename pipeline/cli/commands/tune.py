@@ -5,6 +5,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from pipeline.analysis.designs.descriptions import counted
 from pipeline.cli.arguments import Arguments
 from pipeline.cli.output.inspection import inspect_config
 from pipeline.cli.output.progress import ProgressDisplay
@@ -42,7 +43,8 @@ def execute(arguments: Arguments) -> int:
     for plan in plans:
         kind, runs = KINDS[plan.keys.kind], plan.keys.seeds * len(plan.points)
         study = find_study(database, plan)
-        start = f"Starting the {kind} {study.name}: {plan.trials} trials of {runs} runs."
+        size = f"{counted(plan.trials, 'trial')} of {counted(runs, 'run')}"
+        start = f"Starting the {kind} {study.name}: {size}."
         print(printable(start), file=sys.stderr)
         if kind == "surface":
             with ProgressDisplay() as display:

@@ -47,11 +47,12 @@ def print_study(database: Database, study: Study) -> None:
     account = Account(study, outcome_of(database, study), read_trials(database, study))
     _print_lines([account.what_was_run(), *account.why_invalid(), ""])
     _print_lines([*account.what_matters(), *account.how_good_the_model_is()])
-    _print_lines(account.what_to_use())
+    if study.kind == "sensitivity":
+        _print_lines(account.what_to_use())
     _print_sheet(study, account.parameters_sheet())
     if study.kind == "sensitivity":
         for sheet in (account.totals_sheet(), account.ranges_sheet(), account.path_sheet()):
             _print_sheet(study, sheet)
     else:
         _print_sheet(study, account.fresh_sheet())
-    print(account.verdict())
+        print(account.verdict())

@@ -114,16 +114,22 @@ def _places(axis: Any, account: Account, name: str, values: Sequence[Any]) -> Se
 
 
 def _mark_settings(axes: Axes, account: Account, name: str) -> None:
-    parameter = account.parameters[name]
+    parameter, drawn = account.parameters[name], account.overall["curves"][name]["values"]
 
     def place(value: Any) -> Any:
-        return parameter.level_of(value) if parameter.variable.options else value
+        return drawn.index(value) if parameter.variable.options else value
 
     for default in account.outcome["defaults"][name]:
-        if parameter.level_of(default) is not None:
+        if (
+            default in drawn
+            if parameter.variable.options
+            else parameter.level_of(default) is not None
+        ):
             axes.axvline(place(default), color=_GREY, linestyle="--", linewidth=1)
     for found in (each for each in account.confirmed_ranges if each["parameter"] == name):
-        ends = list(map(place, found["values"]))
+        ends = [
+            place(e) for e in found["values"] if e in drawn or not parameter.variable.options
+        ] or [0]
         margin = 0.4 if parameter.variable.options or parameter.variable.integer else 0
         for low, high in (
             zip(ends, ends, strict=True) if parameter.is_choice else [(ends[0], ends[-1])]
@@ -163,7 +169,7 @@ def curves(account: Account) -> Chart:
         looks["good range, confirmed by runs"] = {"color": _GREEN, "alpha": 0.25, "linewidth": 7}
     add_legend(figure, looks)
     caption = (
-        f"Main effects: the mean {title} at each value, with the other parameters anywhere in "
+        f"Main effects: the average {title} at each value, with the other parameters anywhere in "
         f"their ranges. {'Higher' if higher else 'Lower'} is better."
     )
     if account.confirmed_ranges:
@@ -206,7 +212,7 @@ def pair_surface(account: Account, grid: ScoreGrid) -> Chart:
     ]
     which = "strongest interaction" if account.overall["interactions"] else "two largest effects"
     caption = (
-        f"The model's mean {title} over the {which}, with any other parameters anywhere in their "
-        "ranges. Darker is better."
+        f"The model's average {title} over the {which}, with any other parameters anywhere in "
+        "their ranges. Darker is better."
     )
     return Chart("strongest pair", caption, figure, grids=[Grid(axes, hover)])

@@ -44,7 +44,7 @@ def study_parts(database: Database, account: Account, launches: Launches) -> Ite
     else:
         yield from (
             matters,
-            Note(" ".join([*account.what_to_use(), account.verdict()])),
+            Note(" ".join(account.what_to_use())),
             what_was_run,
         )
     if model := " ".join(account.how_good_the_model_is()):
@@ -118,9 +118,11 @@ def _repeating(database: Database, account: Account, launches: Launches) -> Iter
     versions = versions_table(database, defaults, used, outcome["versions"])
     yield versions._replace(name=f"{study.name} versions")
     trials = trials_frame(database, [study], by_problem=False).drop(columns="study")
-    for name, kind in trials.dtypes.items():  # choices may be of mixed types
-        if not pd.api.types.is_numeric_dtype(kind) or pd.api.types.is_bool_dtype(kind):
-            trials[name] = trials[name].map(setting_text)
+    trials = trials[: len(account.trials)].copy()
+    for name in settings["space"].keys() & set(trials) - {"number", "value", "state"}:
+        values = [trial.params[name] for trial in account.trials]
+        if not all(type(each) in (int, float) for each in values):  # choices, or a null default
+            trials[name] = list(map(setting_text, values))
     caption = f"Each trial. Its value is the {account.value_title(account.problems)}."
     yield Table(f"{study.name} trials", caption, trials, digits=6)
     if outcome["command"]:

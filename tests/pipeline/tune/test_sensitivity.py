@@ -82,6 +82,8 @@ def test_effects_ranges_and_path_are_the_known_ones(command, method):
     ]
     assert first["change"]["value"][0] == fresh[step].best_value.median()
     assert "No mismatch" in command("verify", "sample=0").out
+    sql("UPDATE studies SET outcome = json_set(outcome, '$.recommendation.ranges[0].values[1]', 1)")
+    assert "its ranges are not" in command("verify", "sample=0", code=1).out
 
 
 @pytest.mark.exhaustive
@@ -235,3 +237,37 @@ def test_a_raced_study_is_recognised_after_a_harmless_edit(command, method, writ
 def test_held_out_values_do_not_come_from_the_environment(refusal, monkeypatch):
     monkeypatch.setenv("OTHER", "7")
     assert "takes no oc.env" in refusal("tune", "tune.test.instance=${oc.env:OTHER}")
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("score", "holds", "sentence"),
+    [
+        ("1.0 * (a > 0.5)", lambda a, b: a[0] == 0 and 0.35 < a[1] < 0.5, "a matters most"),
+        (
+            "(a - 0.5) * (b - 0.5)",
+            lambda a, b: min(a[1], b[1]) < 0.2 < 0.8 < max(a[0], b[0]),
+            "and",
+        ),
+        ("abs(abs(a - 0.5) - 0.25)", lambda a, b: a[1] - a[0] < 0.1, "(or elsewhere)"),
+        ("a + 0 / (b < 0.5)", lambda a, b: 0.45 < b[1] < 0.5, "valid only with b 0"),
+    ],
+    ids=["plateau", "pure interaction", "two valleys", "failing half"],
+)
+def test_good_ranges_of_awkward_shapes(command, method, write, score, holds, sentence):
+    write("method.py", METHOD.partition("    if b")[0] + f"    objective([{score}])\n")
+    write("conf/algorithm/mine.yaml", FILE.replace("b: 0.5", "b: 0.4"))
+    assert sentence in command(*SENSITIVITY, "tune.trials=200", "tune.seeds=1").out
+    ranges = {each["parameter"]: each for each in outcome()["recommendation"]["ranges"]}
+    assert holds(ranges["a"]["values"], ranges["b"]["values"]), ranges
+    assert ranges["a"]["state"] == "confirmed"
+
+
+@pytest.mark.exhaustive
+def test_opposite_effects_on_two_problems_have_no_common_range(command, method, write):
+    write("line.py", "def f(x, slope=1):\n    return slope * x[0] + 0.1 * x[1]\n")
+    write("method.py", METHOD.partition("    if b")[0] + "    objective([a, b])\n")
+    words = "problem.bounds=[[0,1],[0,1]]", "problem.args.slope=1,-1", "tune.trials=60"
+    out = command(*SENSITIVITY, *words).out
+    assert "a matters most on 2 of the 2 problems, but in different ways" in out
+    assert "No range of a suits most problems" in out
