@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import os
 import re
 import sysconfig
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +13,7 @@ from pathlib import Path
 INSTALL_FOLDER = Path(__file__).resolve().parents[1]
 OWN_PACKAGES = ("rwbs_core", "problems", "algorithms", "pipeline")
 
+_KINDS = ".py", ".yaml", ".json", ".txt", ".csv", ".html", ".js", ".css", ".md", ".cff", ".typed"
 _BLOCKS = "body", "orelse", "finalbody", "handlers", "cases"
 _OWN_IMPORT = re.compile(
     rf"^ *((?:from|import) (?:{'|'.join(OWN_PACKAGES)})\b[^(\n]*(?:\([^)]*\))?)".encode(),
@@ -133,3 +135,20 @@ def fingerprint(module: str) -> str:
     replayed to see whether they still hold.
     """
     return digest(source_of(file) for file in own_files(module))
+
+
+def source_files(root: Path = INSTALL_FOLDER) -> list[str]:
+    """The sorted paths below ``root`` of our code and conf, without caches or editors' files."""
+    found = []
+    for package in (*OWN_PACKAGES, "conf"):
+        for folder, children, names in os.walk(root / package):
+            children[:] = [each for each in children if not each.startswith((".", "__pycache__"))]
+            within = Path(folder).relative_to(root).as_posix()
+            found += [f"{within}/{n}" for n in names if n.endswith(_KINDS) and n[0] != "."]
+    return sorted(found)
+
+
+@cache
+def source_hash(root: Path = INSTALL_FOLDER) -> str:
+    """Names the exact rwbs-lab that runs, in 16 hex digits. A clone and its wheel have the same."""
+    return digest(p for name in source_files(root) for p in (name, source_of(root / name)))[:16]

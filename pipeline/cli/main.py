@@ -15,6 +15,7 @@ from pipeline.store.backends.reconnecting import reconnecting
 from rwbs_core.errors import InputError
 from rwbs_core.full_disk import NO_ROOM
 from rwbs_core.secrets import hide_passwords
+from rwbs_core.source import source_hash
 
 # Each module has ``execute(arguments) -> int``, and is imported only if it is chosen.
 COMMANDS = {"list": "listing"} | {
@@ -31,7 +32,8 @@ def _dispatch(words: Sequence[str]) -> int:
         return 0
     if arguments.flags.version:
         installed = next(iter(metadata.distributions(name="rwbs-lab")), None)
-        print(f"rwbs-lab {installed.version if installed else '(not installed)'}")
+        version = installed.version if installed else "(not installed)"
+        print(f"rwbs-lab {version}, source {source_hash()}")
         return 0
     module = COMMANDS[arguments.command] if arguments.command else "sweep"
     return int(importlib.import_module(f"pipeline.cli.commands.{module}").execute(arguments))

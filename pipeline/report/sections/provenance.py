@@ -20,6 +20,7 @@ from pipeline.store.backends.launches import versions
 from pipeline.store.database import Database
 from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.schema.models import Launch, Run
+from rwbs_core.source import source_hash
 
 
 def launches_of(database: Database) -> Launches:
@@ -120,5 +121,6 @@ def versions_table(
             found[name][identity.sources.libraries[name]] = None
     found |= {name: {text: None} for name, text in others.items() if name not in found}
     rows = [(name, ", ".join(texts)) for name, texts in sorted(found.items())]
-    caption = f"What made the runs. This report is by rwbs-lab {versions().get('rwbs-lab', '')}."
+    ours = f"rwbs-lab {versions().get('rwbs-lab', '(not installed)')}, source {source_hash()}"
+    caption = f"What made the runs. This report is by {ours}."
     return Table("versions", caption, pd.DataFrame(rows, columns=["part", "versions"]))

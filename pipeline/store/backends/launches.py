@@ -16,6 +16,7 @@ from pipeline.configuration.identity import canonical
 from pipeline.configuration.loading import library_version
 from pipeline.store.schema.models import Launch
 from pipeline.store.schema.statements import next_id
+from rwbs_core.source import source_hash
 from rwbs_core.usercode.surroundings.processes import is_gone, this_host
 
 HEARTBEAT_SECONDS = 10.0
@@ -57,7 +58,7 @@ def start_launch(connection: Connection) -> int:
             id=number,
             started_at=datetime.now(UTC).isoformat(timespec="seconds"),
             platform=this_platform(),
-            versions=canonical(versions()),
+            versions=canonical(versions() | {"source": source_hash()}),
             host=this_host(),
             process=os.getpid(),
             heartbeat=time.time(),
