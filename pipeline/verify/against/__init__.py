@@ -1,0 +1,1 @@
+"""Sets one database against another. Nothing is run."""
