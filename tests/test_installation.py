@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+from rwbs_core.source import source_hash
 from tests.harness import ROOT, sql, start
 
 pytestmark = pytest.mark.slow
@@ -15,6 +16,7 @@ def test_the_wheel_runs_from_any_folder_and_edited_code_makes_new_runs(tmp_path,
     subprocess.run(build, check=True, capture_output=True)
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    assert source_hash(site) == source_hash()
     write("problems.py", "raise SystemExit('the user has a module of this name')")
 
     def run():
@@ -29,6 +31,7 @@ def test_the_wheel_runs_from_any_folder_and_edited_code_makes_new_runs(tmp_path,
         (site / name).write_text(source.replace(old, new))
 
     assert "1 new" in run()
+    assert source_hash() in sql("SELECT versions FROM launches")[0][0]
     edit("algorithms/swarm/pso.py", "0.5", "0.4")
     edit("pipeline/cli/output/tables.py", "never", "not")
     assert "0 new" in run()

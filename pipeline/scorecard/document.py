@@ -34,8 +34,16 @@ The sources:
 - Kim, Kim, Choi and Kim, "On the Global Convergence of Univariate Dynamic Encoding Algorithm for
   Searches (uDEAS)".
 - Chen, Wang and Harris, "A Search Algorithm for Global Optimisation".
+"""
 
-The verdicts:
+_USERS_OPENING = """# Scorecard
+
+`rwbs-lab scorecard` writes this page from the claims in `conf/claims/` and the stored runs.
+
+**{tally}**
+"""
+
+_VERDICTS = """The verdicts:
 
 - **Reproduced.** The paper's figure lies in the range that 95% of repeats would give, with as many
   runs as the paper had. A printed bound, or the stated test of a claim in words, holds over our
@@ -143,11 +151,11 @@ def _section(section: Section, judged: Sequence[Judged]) -> str:
     return f"{level} {section.title}\n\n{section.method.strip()}\n\n{table}"
 
 
-def as_markdown(scorecard: Scorecard) -> str:
+def as_markdown(scorecard: Scorecard, of_papers: bool) -> str:
     theirs = [_section(*each) for each in scorecard if not each[0].ours]
     ours = [_section(*each) for each in scorecard if each[0].ours]
-    opening = _OPENING.format(tally=tally_line(scorecard))
-    return "\n".join([opening, *theirs, *([_OURS] if ours else []), *ours])
+    opening = (_OPENING if of_papers else _USERS_OPENING).format(tally=tally_line(scorecard))
+    return "\n".join([opening, _VERDICTS, *theirs, *([_OURS] if ours else []), *ours])
 
 
 def _values(judged: Sequence[Judged]) -> Iterator[tuple[str, float | str]]:

@@ -10,6 +10,8 @@ from rwbs_core.source import (
     imported_files,
     imports_in,
     own_files,
+    source_files,
+    source_hash,
     source_of,
 )
 
@@ -55,3 +57,13 @@ def test_a_package_named_like_ours_is_the_users_unless_it_is_a_copy_of_ours(writ
     assert imported_files([start], [folder]) == [start, theirs]
     write("rwbs_core/__init__.py", "")
     assert imported_files([start], [folder]) == [start]
+
+
+def test_the_source_hash_follows_code_and_conf_but_no_cache(write, folder):
+    for copy, budget in (("a", 1), ("b", 1), ("c", 2)):
+        write(f"{copy}/pipeline/main.py", "")
+        write(f"{copy}/conf/config.yaml", f"budget: {budget}")
+    write("b/pipeline/__pycache__/index.json", "")
+    write("b/conf/config.yaml~", "")
+    assert source_hash(folder / "a") == source_hash(folder / "b") != source_hash(folder / "c")
+    assert "pipeline/report/render/templates/page.js" in source_files()

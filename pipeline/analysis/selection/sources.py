@@ -9,6 +9,7 @@ from typing import Any
 from pipeline.analysis.designs.repeats import repeating_configurations
 from pipeline.analysis.selection.choosing import Selection, passing, select_from
 from pipeline.analysis.selection.filters import Filters, Wanted
+from pipeline.analysis.selection.published.entering import enter_published
 from pipeline.configuration.loading import is_builtin_problem
 from pipeline.reuse.identity.across_releases import match_across_releases
 from pipeline.store.database import Database
@@ -33,14 +34,18 @@ def _needing_traces(chosen: Selection, for_figures: bool) -> Callable[[Any], boo
 
 @contextmanager
 def joined(
-    databases: Sequence[Database], traces: bool = True, **filters: Wanted
+    databases: Sequence[Database],
+    traces: bool = True,
+    published: Sequence[Path] = (),
+    **filters: Wanted,
 ) -> Iterator[Selection]:
     """What the filters choose from all the databases. A run that several hold counts once.
 
     Several are merged into a temporary one. ``traces`` says whether figures will be drawn from it.
+    The runs in the ``published`` folders are added, on the problems that were chosen.
     """
     selections = select_from(databases, **filters)
-    if len(selections) == 1:
+    if len(selections) == 1 and not published:
         yield selections[0]
         return
     with tempfile.TemporaryDirectory(prefix="rwbs-lab-") as folder:
@@ -56,4 +61,10 @@ def joined(
             # Two databases' repeats of one noisy design may well differ, so the first's are kept.
             if repeats := dict.fromkeys(row.id for row in repeating_configurations(each.database)):
                 merge(whole, each.database, repeats, studies=False, identities=matched)
-        yield passing(whole, Filters(filters))
+        chosen = passing(whole, Filters(filters))
+        if published:
+            ours = chosen.configuration_ids
+            chosen = chosen._replace(
+                configuration_ids=ours + enter_published(whole, ours, published)
+            )
+        yield chosen

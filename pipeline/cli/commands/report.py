@@ -1,5 +1,6 @@
 """``report``: figures, tables and a page."""
 
+import os
 from pathlib import Path
 
 from pipeline.analysis.selection.sources import joined
@@ -15,6 +16,7 @@ from rwbs_core.usercode.naming.files import users_path
 
 def _keys(
     db: str = DEFAULT_LOCATION,
+    published: str = "",
     out: str = "report",
     algorithm: str = "",
     problem: str = "",
@@ -30,8 +32,12 @@ def execute(arguments: Arguments) -> int:
     tolerance = keys.pop("tolerance")
     out, reference = users_path(keys.pop("out")), keys.pop("reference")
     names = [Path(each.name).name for each in databases]
+    given = keys.pop("published")
+    words = [given] if os.path.exists(given) else given.strip("[]").split(",")
+    published = [users_path(each) for each in dict.fromkeys(map(str.strip, words)) if each]
+    names += [each.name for each in published]
     with (
-        joined(databases, True, **keys) as chosen,
+        joined(databases, True, published, **keys) as chosen,
         ProgressDisplay("sections") as display,
         writing_to(out),
     ):

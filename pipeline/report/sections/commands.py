@@ -28,6 +28,9 @@ def commands(database: Database, entries: Sequence[MethodRuns]) -> list[str]:
     notes = []
     with database.reading() as connection:
         for entry in entries:
+            if entry.configuration.is_published:
+                notes.append(f"# Others ran {entry.label}. Give its data to report published=.")
+                continue
             if entry.configuration.is_from_python:
                 notes.append(f"# {entry.label} on {entry.configuration.problem} ran from Python.")
                 continue

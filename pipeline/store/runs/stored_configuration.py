@@ -10,6 +10,8 @@ from pipeline.configuration.loading import CUSTOM
 from pipeline.store.runs.identities import Identity
 from pipeline.store.runs.traces import Layout
 
+PUBLISHED = "published"  # stands for the code of a method whose runs a report has read from files
+
 _BBOB = "problems.benchmark.bbob:bbob"
 _SIMO = "problems.signal.simo:simo"
 
@@ -80,6 +82,10 @@ class ConfigurationRow:
     def is_users(self) -> bool:
         """Whether its problem is a user's, from a file or from Python."""
         return self._builder in (CUSTOM, None)
+
+    @property
+    def is_published(self) -> bool:
+        return self.code_hash == PUBLISHED
 
     @property
     def is_simo(self) -> bool:

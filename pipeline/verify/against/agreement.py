@@ -32,6 +32,8 @@ def _names(rows: Sequence[ConfigurationRow]) -> dict[ConfigurationRow, str]:
 
 def _by_rounding(matches: Sequence[Match]) -> bool:
     """Whether most runs that differ begin to do so in their last digits, as on other processors."""
+    if not any(match.shared for match in matches):
+        return False
     runs = [(match, seed) for match in matches for seed in match.changed]
     followed = runs[:: len(runs) // _MOST_FOLLOWED + 1]
     return 2 * sum(match.parts_by_rounding(seed) for match, seed in followed) >= len(followed)
@@ -137,8 +139,8 @@ class Agreement:
         """Where no test could show a change, only runs that part by rounding are let pass."""
         passed = [name for name, own in subjects.items() if _by_rounding(own)]
         self.differences += [
-            f"{name}: the runs part by more than rounding, and are too few to show that the "
-            "conclusions hold. Run more seeds."
+            f"{name}: the runs differ by more than rounding, or have other seeds, and are too few "
+            "to show that the conclusions hold. Run more seeds."
             for name in subjects
             if name not in passed
         ]

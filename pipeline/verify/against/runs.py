@@ -1,6 +1,7 @@
 """Compares the runs of two matched configurations, seed by seed."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from pipeline.store.runs.fronts import Fronts
 from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.traces import read_chunks, stored_improvements
 from pipeline.store.schema.models import DONE, FAILED, Run, RunFronts
+from rwbs_core.model.problem import Array
 
 _RESULTS = "evaluations", "non_finite", "best_value", "best_at", "best_row", "hit_at"
 _COLUMNS = [getattr(Run, n) for n in ("id", "seed", "status", "checksum", "hv_ratio", *_RESULTS)]
@@ -40,7 +42,7 @@ class Side:
         query = select(*(getattr(RunFronts, name) for name in Fronts._fields))
         return list(map(tuple, self.database.rows(query.filter_by(run_id=self.done[seed].id))))
 
-    def improvements(self, seed: int) -> Any:
+    def improvements(self, seed: int) -> Array:
         return stored_improvements(self.database, self.done[seed].id)
 
     def loss(self, seed: int) -> tuple[float, float]:
@@ -122,6 +124,8 @@ class Match:
     def parts_by_rounding(self, seed: int) -> bool:
         """Whether the first stored numbers in which the two runs differ are nearly equal."""
         sides, layout = (self.ours, self.theirs), self.ours.configuration.parsed_layout
+        a: Iterable[Array]
+        b: Iterable[Array]
         if self._traced:
             chunks = [read_chunks(side.database, side.done[seed].id) for side in sides]
             a, b = ((row for chunk in own for row in layout.unpack(chunk)) for own in chunks)

@@ -45,6 +45,12 @@ def test_the_scorecard_takes_its_values_from_the_database(command, folder):
     assert metrics["tally"]["no verdict"] == 0
 
 
+def test_a_users_claims_are_judged_without_the_papers(command, score, folder):
+    command("experiment=mine")
+    assert sum(score()[1]["tally"].values()) == 1
+    assert "Harris" not in (folder / "reproduction.md").read_text()
+
+
 def test_a_later_variant_does_not_take_a_claims_place(command, score):
     command("experiment=mine")
     before = score()
