@@ -14,7 +14,7 @@ from pipeline.analysis.studies.scores import Metrics, Problems
 from pipeline.tune.trials import Invalid, TrialRunner
 
 _FIRST_RUNS = 6
-_LEVEL = 0.15  # Dropping a trial that is only as good as the best loses little, so the test is lax.
+_LEVEL = 0.1  # Dropping a trial that is only as good as the best loses little, so the test is lax.
 
 
 def stages(problems: int, seeds: int) -> Iterator[tuple[list[int], int]]:

@@ -8,7 +8,6 @@ from pipeline.analysis.studies.scores import Metrics, MissingRuns, Problems, met
 from pipeline.configuration.spec import Job
 from pipeline.reuse.identity.recognition import recognise
 from pipeline.reuse.identity.superseded import with_old_runs
-from pipeline.reuse.notices import say
 from pipeline.session.recorder import blames_objective
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import runs_of, stored_configurations
@@ -27,8 +26,6 @@ from pipeline.sweep.plan import own_reference
 from pipeline.tune.plans import Plan
 from rwbs_core.errors import InputError
 from rwbs_core.secrets import conceal
-
-_SLOW_TO_REPLAY = 500  # configurations
 
 
 class Invalid(NamedTuple):
@@ -65,8 +62,6 @@ def _still_hold(database: Database, plan: Plan, study: Study, trials: Sequence[T
     except InputError:
         return False
     distinct = {each.key: each for own in each_trials for each in own}
-    if len(distinct) > _SLOW_TO_REPLAY:
-        say(database, f"The code has changed, so the runs of {study.name} are replayed once.")
     ids = dict(zip(distinct, recognise(database, list(distinct.values())), strict=True))
     # A trial that was dropped from a race has runs on only some of the problems.
     return all(

@@ -15,6 +15,8 @@ from pipeline.store.runs.identities import Identity, read_families, save_identit
 from pipeline.store.schema.models import Run
 from rwbs_core.secrets import conceal
 
+_SLOW_CONFIGURATIONS = 500  # The user is told before more than these are replayed.
+
 
 def identify_format_1(database: Database, configurations: Sequence[Configuration]) -> set[int]:
     """Give an identity to those of format 1 that are of these problems, and return their ids."""
@@ -39,6 +41,9 @@ def recognise(database: Database, configurations: Sequence[Configuration]) -> li
     with database.reading() as connection:
         families = read_families(connection, (each.family for each in configurations))
     wanted = {(each.family, each.method_hash) for each in configurations}
+    checked = {(e.family, e.checked_with) for own in families.values() for e in own.values()}
+    if sum(bool(families.get(family)) for family, _ in wanted - checked) > _SLOW_CONFIGURATIONS:
+        say(database, "The code has changed, so the stored runs are replayed once.")
     found: list[int | None] = []
     changes: dict[int, Identity] = {}
     for configuration in configurations:
