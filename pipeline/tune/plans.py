@@ -1,8 +1,6 @@
 """From the command line to validated plans of studies and surfaces."""
 
-import copy
 import functools
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,13 +10,14 @@ from pipeline.analysis.performance.metrics import COUNTS, Name, sign_of
 from pipeline.analysis.studies.parameters import acting, parameters_in
 from pipeline.analysis.studies.trial_effects import TRIALS_PER_PARAMETER
 from pipeline.configuration.budgets import BUDGET_KEYS
-from pipeline.configuration.identity import HIDDEN, canonical, leaves
+from pipeline.configuration.identity import canonical
 from pipeline.configuration.spec import Configuration, Configurator
 from pipeline.store.runs.studies import FIRST_FRESH_SEED, KINDS, Study
 from pipeline.sweep.axes import MOST_CONFIGURATIONS
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import SweepPoint, expand, parse_axes
 from pipeline.sweep.plan import MOST_RUNS, Options, validate
+from pipeline.tune.held_out import held_out_points
 from pipeline.tune.space import checked_space, levels_of, search_space
 from rwbs_core.errors import InputError
 from rwbs_core.model.parameters import Range, check_arguments, suggestion
@@ -213,43 +212,8 @@ def _distinct(
     return [point for point, _ in unique], [default for _, default in unique]
 
 
-def _hidden_places(point: SweepPoint) -> list[tuple[str, ...]]:
-    return [tuple(map(str, place)) for place, _ in point.settings.get(HIDDEN, ())]
-
-
 def _held_out(plan: Plan, test: Mapping[str, Any]) -> Plan:
-    """The plan on each of its problems with each combination of the values under ``tune.test``."""
-    if any(place[:2] == ("tune", "test") for place in _hidden_places(plan.points[0])):
-        raise InputError("tune.test is shown in the results, so it takes no oc.env. Give values.")
-    lists = {}
-    for key, given in leaves(test):
-        lists[key] = given if isinstance(given, list) else [given]
-        if not lists[key]:
-            raise InputError(f"tune.test.{key} must list at least one value, as in [7,8].")
-    count = len(plan.points) * math.prod(map(len, lists.values()))
-    if count > MOST_CONFIGURATIONS or count * (plan.fresh_seeds + plan.keys.seeds) > MOST_RUNS:
-        raise InputError(
-            f"tune.test gives {count:,} problems, which is too many. List fewer values."
-        )
-    points = []
-    for point, values in itertools.product(plan.points, itertools.product(*lists.values())):
-        problem = copy.deepcopy(point.settings["problem"])
-        known = dict(leaves(problem)).keys() - {"name", "about", "builder"}
-        for key, value in zip(lists, values, strict=True):
-            if key not in known:
-                raise InputError(
-                    f"tune.test.{key}: {problem['name']} has no such key. {suggestion(key, known)}"
-                )
-            *outer, last = key.split(".")
-            functools.reduce(dict.__getitem__, outer, problem)[last] = value
-        settings = point.settings | {"problem": problem}
-        if HIDDEN in settings:  # A value that is replaced no longer comes from the environment.
-            pairs = zip(settings[HIDDEN], _hidden_places(point), strict=True)
-            replaced = tuple(f"problem.{key}." for key in lists)
-            settings[HIDDEN] = tuple(
-                each for each, place in pairs if not f"{'.'.join(place)}.".startswith(replaced)
-            )
-        points.append(point._replace(settings=settings))
+    points = held_out_points(plan.points, test, plan.fresh_seeds + plan.keys.seeds)
     try:
         points, defaults = _distinct(points, plan.configure)
         _metric(plan.keys._replace(metric=cast(Name, plan.study.metric)), defaults)

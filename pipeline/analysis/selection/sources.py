@@ -46,7 +46,9 @@ def joined(
     with tempfile.TemporaryDirectory(prefix="rwbs-lab-") as folder:
         whole = Database(Path(folder, "joined.db"), writable=True)
         for each in selections:
-            seeds = dict.fromkeys(each.configuration_ids)
+            # A surface's tests are made from its runs whenever it is drawn.
+            drawn = traces and any(study.kind == "surface" for study in each.studies)
+            seeds = dict.fromkeys([*each.configuration_ids, *(each.trial_ids if drawn else ())])
             matched = match_across_releases(whole, each.database)
             needed = _needing_traces(each, traces)
             merged = merge(whole, each.database, seeds, needed, identities=matched)

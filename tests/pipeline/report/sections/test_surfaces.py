@@ -163,3 +163,13 @@ def test_hovering_gives_the_cell_under_the_pointer(command, folder, own, browser
         image.hover(position={"x": 2, "y": 2})
         assert not tip.is_visible()
         assert not trouble
+
+
+@pytest.mark.exhaustive
+def test_a_surface_is_tested_in_a_report_on_two_databases_too(command, folder):
+    space = "tune.space={population_size:{values:[4,20,50]},boosts:{values:[3,9]}}"
+    out = command("tune", "tune=surface", "problem=ackley", "tune.seeds=12", space, "db=a.db").out
+    command("budget=50", "db=b.db")
+    command("report", "db=a.db,b.db")
+    (sentence,) = (line for line in out.splitlines() if line.startswith("As good as the best"))
+    assert sentence in (folder / "report/index.html").read_text()
