@@ -101,6 +101,9 @@ def test_false_alarms_stay_rare_over_many_figures(command, folder):
         for name, seeds in zip(names, rng.permutation(80)[:30].reshape(2, 15), strict=True):
             shutil.copyfile("all.db", name)
             sql(f"DELETE FROM runs WHERE seed NOT IN {tuple(seeds.tolist())}", name)
+            # With the same numbers on both sides, the runs are paired for the sign test too.
+            cases = " ".join(f"WHEN {seed} THEN {100 + n}" for n, seed in enumerate(seeds))
+            sql(f"UPDATE runs SET seed = CASE seed {cases} END", name)
         found = Agreement(*map(Database, names))
         assert found.tested >= 36
         alarms += bool(found.differences)
