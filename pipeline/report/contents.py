@@ -16,6 +16,7 @@ from pipeline.report.comparison import ranks
 from pipeline.report.comparison.groups import ProblemRuns, group_by_problem
 from pipeline.report.comparison.names import name_methods
 from pipeline.report.comparison.scores import Scorer
+from pipeline.report.comparison.style_file import Style, apply_style
 from pipeline.report.comparison.verdicts import Verdict, tests_frame, verdict, winners_frame
 from pipeline.report.figures import (
     channel,
@@ -27,17 +28,19 @@ from pipeline.report.figures import (
     runtimes,
 )
 from pipeline.report.render.page import Note, Page, Part, Section
-from pipeline.report.render.style import Chart, theme
+from pipeline.report.render.style import theme
 from pipeline.report.render.tables import Table
 from pipeline.report.sections import opening
 from pipeline.report.sections.centre_bias import centre_bias
 from pipeline.report.sections.designs import design_sections
+from pipeline.report.sections.means import mean_tables
 from pipeline.report.sections.partial_runs import partial_runs
 from pipeline.report.sections.provenance import launches_of, provenance
 from pipeline.report.sections.studies import study_parts
 from pipeline.report.sections.summaries import summary_tables, targets_table
 from pipeline.report.sections.surfaces import read_surfaces, surface_sections
 from pipeline.store.runs.catalogue import stored_configurations
+from pipeline.store.runs.stored_configuration import ConfigurationRow
 from pipeline.store.runs.studies import read_trials
 from rwbs_core.errors import InputError
 
@@ -48,6 +51,7 @@ _SCALAR = [runtimes.ecdfs, convergence.final_values, landscapes.landscapes, chan
 _SEVERAL = [
     fronts.objective_spaces,
     fronts.decision_spaces,
+    fronts.front_tables,
     fronts.attainment,
     fronts.many_objectives,
     fronts.hypervolumes,
@@ -61,11 +65,14 @@ def write_report(
     reference: Sequence[float] | None,
     tolerance: float | None,
     announce: Callable[[int, int], None],
+    style: Style,
 ) -> Path:
     """``announce`` is told how many parts are done, and of how many."""
-    sections = list(_sections(chosen, sources, reference, tolerance))
+    configurations = stored_configurations(chosen.database, chosen.configuration_ids)
+    everything = group_by_problem(chosen.database, configurations, reference)
+    sections = list(_sections(chosen, configurations, everything, sources, tolerance, style))
     page = Page(out)
-    with theme(), warnings.catch_warnings():
+    with theme(style, everything), warnings.catch_warnings():
         # Matplotlib warns of missing glyphs and of axes with no extent, which no user can mend.
         warnings.simplefilter("ignore")
         for done, section in enumerate(sections):
@@ -76,15 +83,16 @@ def write_report(
 
 def _sections(
     chosen: Selection,
+    configurations: Sequence[ConfigurationRow],
+    everything: Sequence[ProblemRuns],
     sources: Sequence[str],
-    reference: Sequence[float] | None,
     tolerance: float | None,
+    style: Style,
 ) -> Iterator[Section]:
     database = chosen.database
-    configurations = stored_configurations(database, chosen.configuration_ids)
-    everything = group_by_problem(database, configurations, reference)
     launches = launches_of(database)
     name_methods(everything, launches)
+    apply_style(style, everything)
     groups = [group for group in everything if group.entries]
     # A built-in problem is there to compare methods, so its design is given only if none can be.
     compared = {group.name for group in groups}
@@ -116,7 +124,7 @@ def _sections(
     yield Section("Summary", summary_tables(groups), folded=answered)
     caption = "Their evaluations count towards the designs, but towards no comparison."
     yield Section("Unfinished and failed runs", [Table("unfinished runs", caption, partial, 6)])
-    yield Section("Tests", _tests(verdicts))
+    yield Section("Tests", itertools.chain(_tests(verdicts), mean_tables(groups, verdicts)))
     yield Section("Over all problems", _overall(groups, scorers), prefix="summary")
     yield Section("Targets", _targets(groups), prefix="summary")
     yield Section("Centre bias", _centre_bias(groups), prefix="summary")
@@ -145,7 +153,14 @@ def _overall(
     blocks = ranks.blocks(groups)
     for block in sorted(blocks, key=lambda block: -len(block.groups))[:_MOST_BLOCKS]:
         ranking = ranks.ranking(block, scorers)
-        yield rankings.critical_difference(block, ranking)
+        if ranking.tested:
+            yield rankings.critical_difference(block, ranking)
+        else:
+            yield Note(
+                f"On {block.title}, no test of ranks can tell {len(block.methods)} methods apart, "
+                "so there is no figure of the critical difference. Add problems."
+                f"{rankings.left_out(block)}"
+            )
         frame = pd.DataFrame({"method": ranking.means.index, "mean rank": ranking.means.to_numpy()})
         yield Table(f"ranks {block.kind}", f"Mean ranks over {block.title}.", frame)
         yield from runtimes.overall_ecdfs(block)
@@ -185,8 +200,8 @@ def _problem(groups: Sequence[ProblemRuns]) -> Iterator[Part]:
 
 
 def _drawn(
-    figures: Iterable[Callable[[Sequence[ProblemRuns]], Iterator[Chart]]],
+    figures: Iterable[Callable[[Sequence[ProblemRuns]], Iterator[Part]]],
     groups: Sequence[ProblemRuns],
-) -> Iterator[Chart]:
+) -> Iterator[Part]:
     for draw in figures if groups else ():
         yield from draw(groups)

@@ -14,6 +14,8 @@ from rwbs_core.source import digest
 
 _LONGEST_VALUE = 40
 _MOST_NAMED = 3
+_NUMBERS = re.compile(r"[-+\d.e\[\], ]+")  # a number, or lists of them
+_FRACTION = re.compile(r"\d+\.\d+(e[-+]\d+)?")
 
 Flat = Mapping[str, str]
 
@@ -23,6 +25,28 @@ def flatten(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for key, value in leaves(settings):
         text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         yield key, text.removesuffix(".0") if isinstance(value, float) else text
+
+
+def _with_digits(text: str, digits: int) -> str:
+    def shorter(found: re.Match[str]) -> str:
+        whole = found[0].index(".")
+        return f"{float(found[0]):.{max(digits, whole)}g}"
+
+    return _FRACTION.sub(shorter, text) if _NUMBERS.fullmatch(text) else text
+
+
+def rounded(flats: Sequence[Flat]) -> list[Flat]:
+    """The settings with 4 significant digits, or as many as tell a key's values apart."""
+    texts = {}
+    for key in {key for flat in flats for key in flat}:
+        values = {flat[key] for flat in flats if key in flat}
+        for digits in range(4, 18):
+            texts[key] = {value: _with_digits(value, digits) for value in values}
+            if len(set(texts[key].values())) == len(values):
+                break
+        else:
+            texts[key] = {value: value for value in values}
+    return [{key: texts[key][value] for key, value in flat.items()} for flat in flats]
 
 
 def differences(flats: Sequence[Flat]) -> list[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from pipeline.analysis.selection.sources import joined
 from pipeline.cli.arguments import Arguments, command_keys, locations
 from pipeline.cli.output.progress import ProgressDisplay
+from pipeline.report.comparison.style_file import Style, read_style
 from pipeline.report.contents import write_report
 from pipeline.run.progress import Progress
 from pipeline.store.database import DEFAULT_LOCATION, Database
@@ -21,6 +22,7 @@ def _keys(
     experiment: str = "",
     reference: list[float] | None = None,
     tolerance: NotNegative | None = None,
+    style: str = "",
 ) -> None: ...
 
 
@@ -29,6 +31,7 @@ def execute(arguments: Arguments) -> int:
     databases = [Database(each) for each in locations(keys.pop("db"))]
     tolerance = keys.pop("tolerance")
     out, reference = users_path(keys.pop("out")), keys.pop("reference")
+    style = read_style(users_path(file), databases) if (file := keys.pop("style")) else Style()
     names = [Path(each.name).name for each in databases]
     with (
         joined(databases, True, **keys) as chosen,
@@ -42,6 +45,7 @@ def execute(arguments: Arguments) -> int:
             reference,
             tolerance,
             lambda done, total: display(Progress(total, done, 0.0)),
+            style=style,
         )
     print(f"Report: {page}")
     return 0

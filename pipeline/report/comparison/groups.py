@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.analysis.grouping.comparable import StoredProblem, split_by_problem
-from pipeline.analysis.grouping.labels import differences, flatten
+from pipeline.analysis.grouping.labels import differences, flatten, rounded
 from pipeline.analysis.grouping.methods import over_instances, shared_codes
 from pipeline.analysis.performance import pareto, statistics
 from pipeline.analysis.performance.best_2009 import reference_erts
@@ -35,6 +35,9 @@ class MethodRuns:
     reference: Array | None  # the point for hypervolumes; None if each point has one cost
     codes: set[str]  # hashes of the versions of the code that give all these runs
     variant: str = ""
+    given_label: str = ""  # by a style, as are the next two
+    given_colour: str = ""
+    place: int = 0
 
     @property
     def configuration(self) -> ConfigurationRow:
@@ -50,7 +53,7 @@ class MethodRuns:
 
     @property
     def label(self) -> str:
-        return f"{self.algorithm} {self.variant}".strip()
+        return self.given_label or f"{self.algorithm} {self.variant}".strip()
 
     def is_method_of(self, other: "MethodRuns") -> bool:
         """Whether the two differ only in how long they ran, or in what they stored."""
@@ -160,6 +163,12 @@ class ProblemRuns:
             )
         ]
 
+    def arrange(self) -> None:
+        """Sort the methods by their ``place``. The pairs are fixed first, so no test changes."""
+        _ = self.meetings
+        for entries in (self.shown, self.longest, self.entries, self.everything):
+            entries.sort(key=lambda entry: entry.place)
+
     def rivals_of(self, entry: MethodRuns) -> list[MethodRuns]:
         return [b if a is entry else a for a, b in self.meetings if entry in (a, b)]
 
@@ -227,7 +236,7 @@ def group_by_problem(
             _flat(first) | {"instance": spans(group.instances)}
             for first, group in zip(firsts, own, strict=True)
         ]
-        for group, first, label in zip(own, firsts, differences(flats), strict=True):
+        for group, first, label in zip(own, firsts, differences(rounded(flats)), strict=True):
             group.variant = f"{label} {first.version}".strip()
         groups += sorted(own, key=lambda group: (group.bbob_function or 0) and group.dim)
     return groups

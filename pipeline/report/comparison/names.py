@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
-from pipeline.analysis.grouping.labels import differences, flatten
+from pipeline.analysis.grouping.labels import differences, flatten, rounded
 from pipeline.analysis.grouping.methods import code_labels, source_hash
 from pipeline.configuration.identity import REFERENCES, canonical
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
@@ -58,7 +58,7 @@ def _name_variants(problems: Sequence[Sequence[MethodRuns]], launches: Launches)
     mostly_alone = 2 * len(alone) >= len(problems)
     named = [e for own in problems if len(own) > 1 or not mostly_alone for e in own]
     kinds = list(dict.fromkeys(marks[entry] for entry in named))
-    texts = dict(zip(kinds, differences([dict(kind) for kind in kinds]), strict=True))
+    texts = dict(zip(kinds, differences(rounded([dict(kind) for kind in kinds])), strict=True))
     for entry in named:
         entry.variant = texts[marks[entry]]
     if not mostly_alone:

@@ -36,6 +36,11 @@ class Ranking(NamedTuple):
     critical: float  # Nemenyi's difference at 5%
     p: float  # of Friedman's test that all methods are alike
 
+    @property
+    def tested(self) -> bool:
+        """Whether any two mean ranks could differ by the critical difference."""
+        return self.critical < len(self.means) - 1
+
 
 def blocks(groups: Sequence[ProblemRuns]) -> list[Block]:
     """Split the problems into sets that can each be ranked as a whole.
@@ -103,7 +108,7 @@ def rank_tests(ranks: Array) -> tuple[float, float]:
     problems, methods = ranks.shape
     centred = ranks - (methods + 1) / 2
     rng, sums = np.random.default_rng(0), np.zeros((_SHUFFLES, methods))
-    for row in centred:
+    for row in np.sort(centred):  # sorted, so that the methods' order changes nothing
         sums += rng.permuted(np.tile(row, (_SHUFFLES, 1)), axis=1)
     unit = np.sqrt(methods * (methods + 1) / (6 * problems))
     critical = stats.studentized_range.ppf(1 - LEVEL, methods, np.inf) / np.sqrt(2) * unit

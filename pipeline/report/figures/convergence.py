@@ -15,9 +15,9 @@ from pipeline.report.render.style import (
     ROW_LABEL,
     Chart,
     add_legend,
-    colour_of,
     line_looks,
     literal,
+    look_of,
     panels,
     rows_height,
 )
@@ -184,7 +184,7 @@ def distribution_panels(groups: Sequence[ProblemRuns]) -> tuple[Figure, list[Axe
 
 def draw_distributions(axes: Axes, group: ProblemRuns, values: Sequence[Array], scale: str) -> None:
     rows = range(len(values))
-    colours = [colour_of(entry.algorithm) for entry in group.shown]
+    colours = [look_of(entry.label, entry.algorithm).color for entry in group.shown]
     frame = pd.DataFrame(
         {"row": np.repeat(rows, list(map(len, values))), "value": np.concatenate(values)}
     )

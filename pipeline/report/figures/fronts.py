@@ -7,6 +7,7 @@ from typing import Any
 
 import moocore
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from pipeline.analysis.designs.points import run_front
@@ -15,16 +16,20 @@ from pipeline.analysis.performance.pareto import front_costs, fronts_of, hypervo
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.figures.convergence import MOST_BANDS, draw_band
 from pipeline.report.figures.landscapes import even_levels, grid_of, name_axes
+from pipeline.report.figures.variables import design_texts
 from pipeline.report.render.style import (
     FAINT,
     Chart,
+    Dots,
     add_legend,
-    colour_of,
     line_looks,
     literal,
+    look_of,
     panels,
     tilt,
 )
+from pipeline.report.render.tables import Table
+from pipeline.report.sections.designs import MOST_FRONT_VARIABLES, front_columns
 from pipeline.store.runs.fronts import costs_of, unpack_true_front
 from pipeline.store.runs.traces import read_chunks
 from rwbs_core.model.problem import Array
@@ -93,8 +98,14 @@ def objective_spaces(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
         looks, cloud = _dots([group]), _cloud(group)
         for each, view in zip(axes, ("whole", "close up"), strict=True):
             _objective_plane(each, group, f"{group.title}: {view}")
-            for entry in group.shown:
-                each.plot(*_objectives(group, _final_rows(entry)).T, **looks[entry.label])
+        dots = []
+        for entry in group.shown:
+            rows = _final_rows(entry)
+            values = _objectives(group, rows)
+            for each in axes:
+                each.plot(*values.T, **looks[entry.label])
+            texts = design_texts(group.layout, rows, entry.label)
+            dots.append(Dots(texts, [(each, values) for each in axes]))
         axes[1].autoscale_view()
         axes[1].autoscale(False)
         for each in axes:
@@ -104,24 +115,27 @@ def objective_spaces(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             "objective space",
             "The final front of each method's median run by hypervolume, over any true front "
             "(line) and feasible points (grey). Its size follows the population's, so verdicts "
-            f"use all points evaluated. {runs_in([group])}",
+            f"use all points evaluated. Point at a mark for its design. {runs_in([group])}",
             figure,
+            dots=dots,
         )
 
 
 def decision_spaces(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
     for group in (each for each in groups if each.first.configuration.dim == 2):
         figure, (axes,) = panels(1, 1, 4.8)
-        looks, fronts = _dots([group]), [_final_rows(entry)[:, 1:3] for entry in group.shown]
+        looks, fronts = _dots([group]), [_final_rows(entry) for entry in group.shown]
         if problem := group.problem:
-            x, y, outputs = grid_of(problem, np.concatenate(fronts))
+            x, y, outputs = grid_of(problem, np.concatenate(fronts)[:, 1:3])
             for values, dashes in zip(outputs, ("solid", "dashed"), strict=False):
                 levels = even_levels(values, 8)[1:-1]
                 axes.contour(
                     x, y, values, levels, colors="#AAAAAA", linewidths=0.6, linestyles=dashes
                 )
-        for entry, front in zip(group.shown, fronts, strict=True):
-            axes.plot(*front.T, clip_on=False, **looks[entry.label])
+        dots = []
+        for entry, rows in zip(group.shown, fronts, strict=True):
+            axes.plot(*rows[:, 1:3].T, clip_on=False, **looks[entry.label])
+            dots.append(Dots(design_texts(group.layout, rows, entry.label), [(axes, rows[:, 1:3])]))
         name_axes(axes, group)
         axes.set_title(literal(group.title))
         axes.grid(group.problem is None)
@@ -131,6 +145,28 @@ def decision_spaces(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
             "The points of each method's median final front. On a built-in problem, solid "
             f"contours are of f0 and dashed ones of f1. {runs_in([group])}",
             figure,
+            dots=dots,
+        )
+
+
+def front_tables(groups: Sequence[ProblemRuns]) -> Iterator[Table]:
+    """The points that the figures of final fronts show."""
+    for group in groups:
+        frames = []
+        for entry in group.shown:
+            rows = _final_rows(entry)
+            rows = rows[np.argsort(_objectives(group, rows)[:, 0], kind="stable")]
+            columns = front_columns(group.layout, rows, ("method", "run_id"))
+            frame = pd.DataFrame(columns).assign(run_id=_median_run(entry))
+            frame.insert(0, "method", entry.label)
+            frames.append(frame)
+        yield Table(
+            f"{group.title[:50]} final fronts",
+            f"The designs of each method's median final front on {group.title}: up to "
+            f"{_MOST_POINTS} points of each, and {MOST_FRONT_VARIABLES} variables. The command "
+            "best gives the front of all runs together.",
+            pd.concat(frames),
+            digits=6,
         )
 
 
@@ -215,7 +251,8 @@ def many_objectives(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
         figure, axes = panels(len(fronts), 3, 2.8)
         for each, entry, front in zip(axes, group.shown, fronts, strict=True):
             scaled = (front - low) / np.where(extent > 0, extent, 1)
-            each.plot(scaled.T, color=colour_of(entry.algorithm), alpha=0.35, linewidth=0.7)
+            colour = look_of(entry.label, entry.algorithm).color
+            each.plot(scaled.T, color=colour, alpha=0.35, linewidth=0.7)
             ticks = range(0, count, count // 6 + 1)
             each.set_xticks(ticks, _names(group, 10)[:: ticks.step])
             each.set(ylim=(-0.03, 1.03), xlabel="objective", ylabel="value, scaled over all panels")

@@ -10,15 +10,18 @@ from pipeline.report.comparison.ranks import Block, Ranking
 from pipeline.report.render.style import (
     ROW_LABEL,
     Chart,
-    colour_of,
     literal,
-    marker_of,
+    look_of,
     panels,
     rows_height,
 )
 from pipeline.report.sections.opening import listed
 
 _MOST_BIASES = 6
+
+
+def left_out(block: Block) -> str:
+    return f" Left out, for lack of runs: {listed(block.left_out)}." if block.left_out else ""
 
 
 def critical_difference(block: Block, ranking: Ranking) -> Chart:
@@ -30,30 +33,25 @@ def critical_difference(block: Block, ranking: Ranking) -> Chart:
     figure, (axes,) = panels(1, 1, 1.5 + rows_height(list(ranks.index)) + 0.12 * len(cliques))
     top = -0.8 - 0.4 * len(cliques)
     for row, (label, rank) in enumerate(ranks.items()):
-        colour = colour_of(algorithms[label])
+        colour, marker, _ = look_of(str(label), algorithms[label])
         axes.plot([rank, rank], [top, row], color=colour, linewidth=0.7)
-        axes.plot(rank, row, color=colour, marker=marker_of(algorithms[label]))
+        axes.plot(rank, row, color=colour, marker=marker)
     for level, (first, last) in enumerate(cliques):
         span = values[first] - 0.03, values[last] + 0.03
         axes.plot(span, [top + 0.4 * (level + 1)] * 2, color="black", linewidth=2.5)
     axes.set_yticks(range(len(ranks)), [literal(label, ROW_LABEL) for label in ranks.index])
     axes.set(xlim=(0.8, len(ranks) + 0.2), ylim=(len(ranks) - 0.5, top), ylabel="method")
     axes.set(xlabel="mean rank (1 is best)")
-    tested = critical < len(ranks) - 1  # no two mean ranks can differ by more
-    axes.set_title(
-        f"{block.title}; " + (f"critical difference {critical:.2f}" if tested else "untested")
-    )
+    axes.set_title(f"{block.title}; critical difference {critical:.2f}")
     test = (
         "A bar joins methods that Nemenyi's test does not tell apart at 5% (Friedman's p is "
         f"{p_value:.2g})."
-        if tested
-        else "The problems are too few for a test to tell any two methods apart."
     )
-    gaps = f" Left out, for lack of runs: {listed(block.left_out)}." if block.left_out else ""
     return Chart(
         f"critical difference {block.kind}",
         f"Mean ranks over {listed(group.name for group in block.groups)}. Each function counts "
-        f"once, and its runs are ordered as in the tests. {test}{gaps} {runs_in(block.groups)}",
+        f"once, and its runs are ordered as in the tests. {test}{left_out(block)} "
+        f"{runs_in(block.groups)}",
         figure,
     )
 
@@ -74,9 +72,11 @@ def centre_bias_chart(table: pd.DataFrame) -> Iterator[Chart]:
         ordered = rows.sort_values("ratio", ascending=False)[:most]
         order = ordered.method
         for row, own in enumerate(ordered.to_dict("records")):
-            colour, ratio = colour_of(own["algorithm"]), own["ratio"]
+            colour, ratio = look_of(own["method"], own["algorithm"]).color, own["ratio"]
             if np.isnan(ratio):
-                each.text(1.1, row, "never succeeds", va="center", fontsize=8, color="#555555")
+                each.text(
+                    1.1, row, "never succeeds", va="center", fontsize="small", color="#555555"
+                )
                 continue
             marker = ">" if ratio > high else "<" if ratio < low else "o"
             each.plot(np.clip(ratio, low, high), row, marker, color=colour, clip_on=False)

@@ -40,7 +40,7 @@ def _point(axes: Axes, row: float, estimate: Triple, look: dict[str, Any], name:
         axes.plot(value, row, **look)
     else:
         place = {"ha": "right", "va": "center", "transform": axes.get_yaxis_transform()}
-        axes.text(0.99, row, f"{name}never", fontsize=7, **place)
+        axes.text(0.99, row, f"{name}never", fontsize="x-small", **place)
 
 
 def _scale(axes: Axes, account: Account, values: list[float]) -> None:

@@ -149,7 +149,7 @@ def overview_chart(alike: Sequence[Findings], labels: Sequence[str], title: str)
     for each, found, label in zip(axes, alike, labels, strict=True):
         _, grid, own = _map(each, found, 0.8 if max(found.surface.values.shape) < 16 else 0.6)
         _name_levels(each, found, 4, named=False)
-        each.set_title(literal(label, 24), fontsize=9)
+        each.set_title(literal(label, 24), fontsize="small")
         grids.append(grid)
         looks |= own
     across, up = alike[0].surface.names

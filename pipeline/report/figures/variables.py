@@ -17,16 +17,19 @@ from pipeline.report.render.style import (
     ROW_LABEL,
     WIDTH,
     Chart,
+    Dots,
     add_legend,
     literal,
     panels,
     rows_height,
 )
+from pipeline.store.runs.traces import Layout
 from rwbs_core.model.problem import Array
 
 MOST_PANELS = 24
 
 _MOST_DOTS = 4000
+_MOST_TOLD = 40  # variables in the text of a point
 _MOST_MARKED = 300
 _MOST_LABELS = 12
 _MOST_BARS = 20
@@ -186,17 +189,37 @@ def importance_bars(name: str, found: Importance) -> Chart:
     )
 
 
+def design_texts(layout: Layout, rows: Array, heading: str = "") -> list[str]:
+    """What the page says of each of these numbered rows: its objectives, and then its variables."""
+    columns = {name: column.tolist() for name, column in layout.decode(rows[:, 1:]).items()}
+
+    def told(names: Sequence[str], row: int) -> str:
+        values = ((name, columns[name][row]) for name in names[:_MOST_TOLD])
+        words = [f"{n}={v:.6g}" if isinstance(v, float) else f"{n}={exact(v)}" for n, v in values]
+        return ", ".join(words + ["…"] * (len(names) > _MOST_TOLD))
+
+    objectives = layout.outputs[: len(layout.signs)]
+    return [
+        f"{heading}\n{told(objectives, row)}\n{told(layout.variables, row)}".strip()
+        for row in range(len(rows))
+    ]
+
+
 def front_chart(answer: Answer) -> Chart:
     """The front, with a panel for each pair among the first four objectives."""
     problem = answer.problem
-    values = points.values(problem, numbered(spread_over(answer.designs, _MOST_DOTS)))
+    rows = numbered(spread_over(answer.designs, _MOST_DOTS))
+    values = points.values(problem, rows).clip(-_LARGEST, _LARGEST)
     labels = [
         literal(f"{name} ({sense(sign)})", 36)
         for name, sign in zip(problem.objectives, problem.layout.signs, strict=True)
     ]
     pairs = [(i, j) for j in range(min(len(labels), 4)) for i in range(j)]
     figure, axes = panels(len(pairs), 3, 3.8 if len(pairs) == 1 else 2.9)
+    dots = Dots(design_texts(problem.layout, rows), [])
     for each, (i, j) in zip(axes, pairs, strict=True):
-        each.plot(*values[:, [i, j]].clip(-_LARGEST, _LARGEST).T, **_FRONT)
+        each.plot(*values[:, [i, j]].T, **_FRONT)
+        dots.places.append((each, values[:, [i, j]]))
         each.set(xlabel=labels[i], ylabel=labels[j])
-    return Chart("front", "The non-dominated points of all runs together.", figure)
+    caption = "The non-dominated points of all runs together. Point at one for its design."
+    return Chart("front", caption, figure, dots=[dots])

@@ -62,14 +62,11 @@ def _line(axes: Axes, line: Line2D) -> dict[str, Any]:
 
 def _axis(axis: Any) -> dict[str, Any]:
     limits, log = np.array(axis.get_view_interval()), axis.get_scale() == "log"
-    layout = {
+    return {
         "type": "log" if log else "linear",
         "range": (np.log10(limits) if log else limits).tolist(),
         "title": {"text": _text(axis.get_label_text()), "standoff": 4},
     }
-    if log and limits.max() > 100 * limits.min():
-        layout |= {"exponentformat": "power", "minexponent": 0, "minorloglabels": "none"}
-    return layout
 
 
 def _panel(axes: Axes, series: dict[str, int]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu 
 _GREEK += " phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 _ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}"}
-_ESCAPES |= {"*": "{*}", '"': r"\texttt{\char34}", "`": r"\textasciigrave{}"}
+_ESCAPES |= {"−": "$-$", "*": "{*}", '"': r"\texttt{\char34}", "`": r"\textasciigrave{}"}
 _ESCAPES |= {char: f"\\{char}" for char in "&%$#_{}"}
 _ESCAPES |= {
     letter: f"$\\{name}$"

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
+import numpy as np
 from PIL import Image
 from plotly.offline import get_plotlyjs
 
 from pipeline.export.files import replacing, slug
 from pipeline.report.render.curves import curves_of
-from pipeline.report.render.style import Chart, tidy_ticks
+from pipeline.report.render.style import Chart, Dots, fit, tidy_ticks
 from pipeline.report.render.tables import Table, write_table
 from rwbs_core.errors import InputError
 
@@ -61,7 +62,8 @@ class _Item:
     numeric: list[bool] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
     curves: str = ""  # JSON, as is the next
-    grids: str = ""
+    tips: str = ""
+    naming: int = 0
     warning: bool = False
 
 
@@ -76,6 +78,16 @@ class _Section:
 def _as_script(data: Any) -> str:
     """JSON that no text of a user's can end early."""
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _placed(dots: Dots) -> dict[str, Any]:
+    """The dots' texts and places. A place is a text's index, and shares of the figure's sides."""
+    places = []
+    for axes, values in dots.places:
+        shares = (axes.transData - axes.figure.transFigure).transform(values).round(4)
+        seen = np.flatnonzero(np.isfinite(shares).all(axis=1))
+        places += [[index, *shares[index].tolist()] for index in seen.tolist()]
+    return {"texts": dots.texts, "places": places}
 
 
 def _base64(data: bytes) -> str:
@@ -109,6 +121,7 @@ class Page:
 
     def _chart(self, title: str, chart: Chart) -> _Item:
         stem = f"figures/{slug(f'{title[:50]} {chart.name}', self._names)}"
+        fit(chart.figure)
         tidy_ticks(chart.figure)
         chart.figure.savefig(self._out / f"{stem}.png", dpi=140)
         chart.figure.set_layout_engine("none")  # it is laid out now, which is half of the work
@@ -116,11 +129,12 @@ class Page:
         width = int(110 * chart.figure.get_figwidth())
         curves = _as_script(curves_of(chart.figure)) if chart.curves else ""
         grids = [{"box": g.axes.get_position().bounds, "texts": g.texts} for g in chart.grids]
+        dots = [_placed(each) for each in chart.dots]
         chart.figure.clear()
         gc.collect(1)
         files = [f"{stem}.png", f"{stem}.pdf"]
-        hover = _as_script(grids) if grids else ""
-        return _Item(chart.name, chart.caption, files, width, curves=curves, grids=hover)
+        tips = _as_script({"grids": grids, "dots": dots}) if grids or dots else ""
+        return _Item(chart.name, chart.caption, files, width, curves=curves, tips=tips)
 
     def _listing(self, listing: Listing) -> _Item:
         name = f"tables/{slug(listing.name, self._names)}.txt"
@@ -135,8 +149,9 @@ class Page:
                 f" These are the first {_MOST_ROWS:,} of the files' {len(table.frame):,} rows."
             )
         files = [f"tables/{path.name}" for path in paths]
+        rows = table.cells(_MOST_ROWS)
         return _Item(
-            table.name, caption, files, rows=table.cells(_MOST_ROWS), numeric=table.numeric
+            table.name, caption, files, rows=rows, numeric=table.numeric, naming=table.naming
         )
 
     def _encoded(self, name: str) -> str:

@@ -2,38 +2,41 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import matplotlib
 import seaborn
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from pipeline.report.comparison.groups import ProblemRuns
+from pipeline.report.comparison.style_file import Style
+from pipeline.report.render.looks import Look, distinct_looks, usual_look
+from rwbs_core.model.problem import Array
 from rwbs_core.printing import printable
-from rwbs_core.source import digest
-
-# Okabe and Ito's colours, then Paul Tol's. Past a dozen no palette is safe for every eye, so each
-# algorithm also has its own marker. Pareto methods never share a panel with the others.
-_COLOURS = {
-    "rwbs": "#0072B2", "ga": "#D55E00", "pso": "#009E73", "msgs": "#CC79A7", "asa": "#E69F00",
-    "de": "#56B4E9", "random": "#000000", "cmaes": "#882255", "udeas": "#999933",
-    "sa": "#332288", "bbpso": "#44AA99", "nelder_mead": "#AA4499", "memetic": "#117733",
-    "binary_ga": "#CC6677", "best_sample": "#777777", "dual_annealing": "#663333",
-    "edeas": "#666633", "gss": "#225555", "mads": "#EE8866", "ehrwbs": "#77AADD",
-    "nnrwbs": "#222255", "quantum_annealing": "#AAAA00",
-    "nsga2": "#D55E00", "pareto_rwbs": "#0072B2", "selective_rwbs": "#009E73",
-}  # fmt: skip
-_MARKERS = "os^Dv<>P*hpd"
-_DASHES = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3))]
 
 FAINT = "#C8C8C8"
 WIDTH = 9.0  # inches
 ROW_LABEL = 34  # characters in one line of a row's label
+
+_FONT = 9.5  # points; the sizes in inches that figures ask for suit text of about this size
+_LEAST_PANEL = 2.8  # inches across
+_TEXTS = "axes.titlesize", "axes.labelsize", "xtick.labelsize", "ytick.labelsize", "legend.fontsize"
+
+
+class _Theme(NamedTuple):
+    width: float | None = None
+    scale: float = 1.0  # of the text, and so of the room that it needs
+    looks: Mapping[str, Look] = {}  # by label
+    colours: Mapping[str, str] = {}  # the user's, by algorithm
+
+
+_THEME: ContextVar[_Theme] = ContextVar("theme")
 
 
 class Grid(NamedTuple):
@@ -43,16 +46,26 @@ class Grid(NamedTuple):
     texts: list[list[str]]  # by column from the left, and then from the bottom
 
 
+class Dots(NamedTuple):
+    """Points, each with a text that the page shows on hovering."""
+
+    texts: list[str]
+    places: list[tuple[Axes, Array]]  # each panel that shows them, with a row (x, y) for each
+
+
 class Chart(NamedTuple):
     name: str
     caption: str
     figure: Figure
     curves: bool = False  # the page redraws its lines, to be hovered over and zoomed
     grids: Sequence[Grid] = ()
+    dots: Sequence[Dots] = ()
 
 
-def theme() -> Any:
+@contextmanager
+def theme(style: Style | None = None, groups: Sequence[ProblemRuns] = ()) -> Iterator[None]:
     """Our settings of matplotlib, as a context, so that a notebook's own are left alone."""
+    style = style or Style()
     own = {
         "pdf.fonttype": 42,
         "grid.color": "#E8E8E8",
@@ -60,7 +73,35 @@ def theme() -> Any:
         "lines.linewidth": 1.4,
     }
     usual = seaborn.axes_style("whitegrid") | seaborn.plotting_context("paper", font_scale=1.05)
-    return matplotlib.rc_context({**usual, **own, "font.family": "DejaVu Sans"})
+    if style.font_size:
+        own |= dict.fromkeys(["font.size", "figure.titlesize", *_TEXTS], style.font_size)
+    colours = {name: each.colour for name, each in style.methods.items() if each.colour}
+    looks = distinct_looks([entry for group in groups for entry in group.shown], colours)
+    token = _THEME.set(_Theme(style.width, (style.font_size or _FONT) / _FONT, looks, colours))
+    try:
+        with matplotlib.rc_context({**usual, **own, "font.family": "DejaVu Sans"}):
+            yield
+    finally:
+        _THEME.reset(token)
+
+
+def _theme() -> _Theme:
+    return _THEME.get(_Theme())
+
+
+def _room(usual: float) -> float:
+    """A figure's width, in the inches that go with the usual size of text."""
+    width, scale = _theme()[:2]
+    return width / scale if width else usual
+
+
+def fit(figure: Figure) -> None:
+    """Give a finished figure the style's width, and the height that the style's text needs."""
+    width, height = figure.get_size_inches()
+    figure.set_size_inches(_room(width) * _theme().scale, height * _theme().scale)
+    if _room(width) < width:
+        for text in (*figure.texts, *(axes.title for axes in figure.axes)):
+            text.set_wrap(True)
 
 
 def literal(text: str, width: int = 48) -> str:
@@ -68,45 +109,35 @@ def literal(text: str, width: int = 48) -> str:
     return textwrap.fill(printable(text), width, max_lines=4, placeholder="…").replace("$", r"\$")
 
 
-def _number(algorithm: str) -> int:
-    """A number that picks a colour and a marker. It depends on the name alone, in any report."""
-    known = list(_COLOURS)
-    return known.index(algorithm) if algorithm in known else int(digest([algorithm])[:12], 16)
+def look_of(label: str, algorithm: str) -> Look:
+    """How a method is drawn in every figure of this report."""
+    return _theme().looks.get(label) or usual_look(algorithm)
 
 
 def colour_of(algorithm: str) -> str:
-    if algorithm in _COLOURS:
-        return _COLOURS[algorithm]
-    shade, hue = divmod(_number(algorithm) % 1080, 360)
-    return str(to_hex(seaborn.husl_palette(1, hue / 360, 0.95, 0.4 + 0.12 * shade)[0]))
-
-
-def marker_of(algorithm: str, variant: int = 0) -> str:
-    return _MARKERS[(_number(algorithm) + variant) % len(_MARKERS)]
+    """The colour of an algorithm in a figure that shows no other."""
+    return _theme().colours.get(algorithm) or usual_look(algorithm).color
 
 
 def line_looks(groups: Sequence[ProblemRuns]) -> dict[str, dict[str, Any]]:
-    """For each label in one figure, how its line is drawn. Variants differ in their dashes."""
-    algorithms = {entry.label: entry.algorithm for group in groups for entry in group.shown}
-    seen: dict[str, int] = {}
-    looks = {}
-    for order, (label, algorithm) in enumerate(algorithms.items()):
-        variant = seen[algorithm] = seen.get(algorithm, -1) + 1
-        looks[label] = {
+    """For each label in one figure, how its line is drawn."""
+    entries = sorted((entry for group in groups for entry in group.shown), key=lambda e: e.place)
+    algorithms = {entry.label: entry.algorithm for entry in entries}
+    return {
+        label: look_of(label, algorithm)._asdict()
+        | {
             "gid": label,
-            "color": colour_of(algorithm),
-            "linestyle": _DASHES[variant % len(_DASHES)],
-            "marker": marker_of(algorithm, variant),
             "markersize": 4.5,
             "markevery": (0.03 + 0.2 * order / len(algorithms), 0.22),
         }
-    return looks
+        for order, (label, algorithm) in enumerate(algorithms.items())
+    }
 
 
 def panels(
     count: int, columns: int, height: float = 3.2, **options: Any
 ) -> tuple[Figure, list[Axes]]:
-    columns = min(columns, count)
+    columns = max(1, min(columns, count, int(_room(_LEAST_PANEL * count + 1) / _LEAST_PANEL)))
     rows = math.ceil(count / columns)
     figure = Figure((WIDTH if columns > 1 else 0.75 * WIDTH, height * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, i + 1, **options) for i in range(count)]
@@ -114,9 +145,10 @@ def panels(
 
 def add_legend(figure: Figure, looks: dict[str, dict[str, Any]]) -> None:
     """Add a legend below the panels, where it hides nothing."""
-    labels = [literal(label, 60) for label in looks]
+    characters = int(12 * _room(figure.get_figwidth()))
+    labels = [literal(label, min(60, characters - 9)) for label in looks]
     longest = max(len(line) for label in labels for line in label.split("\n"))
-    columns = max(1, min(len(labels), int(figure.get_figwidth() * 12 // (longest + 9))))
+    columns = max(1, min(len(labels), characters // (longest + 9)))
     handles = [Line2D([], [], **look | {"markevery": None}) for look in looks.values()]
     lines = math.ceil(len(labels) / columns) * max(label.count("\n") + 1 for label in labels)
     figure.set_figheight(figure.get_figheight() + 0.2 * lines + 0.1)

@@ -1,5 +1,6 @@
 """Tables, and their CSV, Markdown and LaTeX."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ from pipeline.export.files import spreadsheet_text
 from pipeline.report.render.latex import latex
 from rwbs_core.printing import printable
 
+_NAMING = {"problem", "method", "A", "B", "kind", "name", "variable", "parameter", "front"}
+
 
 class Table(NamedTuple):
     name: str
@@ -22,6 +25,12 @@ class Table(NamedTuple):
     @property
     def numeric(self) -> list[bool]:
         return [pd.api.types.is_numeric_dtype(kind) for kind in self.frame.dtypes]
+
+    @property
+    def naming(self) -> int:
+        """How many of the first columns say what a row is about."""
+        titles = list(self.frame.columns[:-1])
+        return max(1, len(list(itertools.takewhile(_NAMING.__contains__, titles))))
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         rows = self.frame.iloc[:most].itertuples(index=False)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -14,12 +15,14 @@ from pipeline.report.figures import variables
 from pipeline.report.render.page import Note, Part, Section
 from pipeline.report.render.tables import Table
 from pipeline.store.database import Database
+from pipeline.store.runs.traces import Layout
+from rwbs_core.model.problem import Array
 
 _MOST_DESIGNS = 12  # versions and settings of one problem
 _MOST_EXPLAINED = 3  # of those; each takes some seconds
 _MOST_OBJECTIVES = 4
 _MOST_ROWS = 2000  # of a front
-_MOST_FRONT_VARIABLES = 100
+MOST_FRONT_VARIABLES = 100
 _ORIGIN = "algorithm", "seed", "run_id", "evaluation"
 
 
@@ -40,8 +43,19 @@ def design_sections(database: Database, answers: Sequence[Answer]) -> Iterator[S
             yield Section(title, parts, " ".join(notes), folded=place > 0)
 
 
+def _feasibility(answer: Answer) -> str:
+    """A sentence that the design is feasible. That it is not, the finding itself says."""
+    if not (answer.feasible and answer.problem.constraints):
+        return ""
+    if answer.is_front:
+        return " All are feasible: they meet every constraint."
+    if repeats := answer.designs[0].repeats:
+        return f" It was feasible in {repeats.feasible:,} of its {repeats.calls:,} repeats."
+    return " It is feasible: it meets every constraint."
+
+
 def _design(answer: Answer) -> Iterator[Part]:
-    yield Note(descriptions.finding(answer), warning=not answer.feasible)
+    yield Note(descriptions.finding(answer) + _feasibility(answer), warning=not answer.feasible)
     if doubts := descriptions.doubts(answer):
         yield Note(" ".join(doubts).replace("`", ""), warning=True)
     if answer.is_front:
@@ -57,24 +71,31 @@ def _design(answer: Answer) -> Iterator[Part]:
         )
 
 
-def _front_table(answer: Answer) -> Table:
-    problem, layout = answer.problem, answer.problem.layout
-    designs = descriptions.spread_over(answer.designs, _MOST_ROWS)
-    decoded, titles = layout.decode(numbered(designs)[:, 1:]), column_titles([layout], _ORIGIN)
-    columns = {titles[OUTPUT, name]: decoded[name] for name in problem.objectives}
-    for name in layout.variables[:_MOST_FRONT_VARIABLES]:
+def front_columns(layout: Layout, rows: Array, taken: Sequence[str]) -> dict[str, Any]:
+    """The objectives and variables of numbered rows, under titles that are not ``taken``."""
+    decoded, titles = layout.decode(rows[:, 1:]), column_titles([layout], taken)
+    columns = {titles[OUTPUT, name]: decoded[name] for name in layout.outputs[: len(layout.signs)]}
+    for name in layout.variables[:MOST_FRONT_VARIABLES]:
         own = decoded[name]
         columns[titles[VARIABLE, name]] = (
             [descriptions.exact(each) for each in own] if name in layout.choices else own
         )
+    return columns
+
+
+def _front_table(answer: Answer) -> Table:
+    problem, layout = answer.problem, answer.problem.layout
+    designs = descriptions.spread_over(answer.designs, _MOST_ROWS)
+    rows = numbered(designs)
+    columns, decoded = front_columns(layout, rows, _ORIGIN), layout.decode(rows[:, 1:])
     columns |= {name: decoded[name] for name in problem.constraints}
     origins = [(d.configuration.algorithm, d.seed, d.run_id, d.evaluation) for d in designs]
     columns |= dict(zip(_ORIGIN, zip(*origins, strict=True), strict=True))
     caption = f"{descriptions.senses(answer)}."
-    if len(designs) < len(answer.designs) or len(layout.variables) > _MOST_FRONT_VARIABLES:
+    if len(designs) < len(answer.designs) or len(layout.variables) > MOST_FRONT_VARIABLES:
         caption += (
             f" The table has up to {_MOST_ROWS} designs, from end to end, and up to "
-            f"{_MOST_FRONT_VARIABLES} variables; best format=json gives all."
+            f"{MOST_FRONT_VARIABLES} variables; best format=json gives all."
         )
     return Table(f"{problem.title[:50]} front", caption, pd.DataFrame(columns), digits=6)
 

@@ -53,7 +53,8 @@ def _parameters(entry: MethodRuns) -> str:
     settings = entry.settings
     own = {k: v for k, v in settings["algorithm"].items() if k not in ("name", "function")}
     pairs = flatten(own | {"constraints": settings["constraints"] or {}})
-    words = [f"{key}={value}" for key, value in pairs]
+    words = [f"algorithm={entry.algorithm}"] if entry.given_label else []
+    words += [f"{key}={value}" for key, value in pairs]
     words += [f"from {counted(len(settings['x0']), 'given point')}"] if "x0" in settings else []
     return " ".join(words)
 

@@ -22,6 +22,15 @@ _ABOUT_ERT = (
     "curve reaches the target. Low and high bound 95% bootstrap intervals, which are too "
     "narrow with fewer than about 20 successes; no verdict rests on them."
 )
+_ABOUT_FRONTS = {
+    "points": "how many the front has",
+    "hypervolume": "the volume between the front and a reference point; higher is better",
+    "hv_ratio": "the share of the true front's hypervolume that is reached; 1 is best",
+    "igd_plus": "the mean distance by which the front falls short of the true front's points, "
+    "which are scaled to span 0 to 1; 0 is best",
+    "spread": "how unevenly the points are spaced (Deb's Δ); 0 is even",
+    "segments": "how many of the true front's separate pieces have a point near them",
+}
 
 
 def _names(group: ProblemRuns, entry: MethodRuns) -> dict[str, Any]:
@@ -78,7 +87,9 @@ def summary_tables(groups: Sequence[ProblemRuns]) -> Iterator[Table]:
             "(overall). A final front's figures follow its number of points, so verdicts use "
             "the overall one."
         )
-        yield Table("fronts", caption, pd.DataFrame(several).dropna(axis=1, how="all"))
+        frame = pd.DataFrame(several).dropna(axis=1, how="all")
+        told = (f" {name}: {text}." for name, text in _ABOUT_FRONTS.items() if name in frame)
+        yield Table("fronts", caption + "".join(told), frame)
 
 
 def targets_table(groups: Sequence[ProblemRuns]) -> Table:

@@ -4,10 +4,13 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
+from PIL import Image
 
 from pipeline.report.render.latex import latex
-from pipeline.report.render.style import colour_of, marker_of
+from pipeline.report.render.looks import usual_look
 from tests.harness import sql
 
 ODD = "</script><img src=x onerror=alert(1)>%{x}"
@@ -68,6 +71,95 @@ def test_the_page_works_offline_on_a_desk_and_on_a_phone(command, folder, browse
     compile_tables(tables, [path.name for path in tables.glob("*.tex")])
 
 
+def on_a_phone(browser, folder):
+    page = browser.new_page(viewport={"width": 375, "height": 800}, has_touch=True, is_mobile=True)
+    page.goto((folder / "report/index.html").as_uri())
+    return page
+
+
+def open_sections(page):
+    return page.locator("details[open] h2").all_text_contents()
+
+
+@pytest.mark.servers
+def test_taps_ticks_back_and_printing_on_a_phone(command, folder, browser):
+    command("algorithm=rwbs,udeas", "problem=ackley", "seed=range(0,8)", "budget=40", "-m")
+    command("report")
+    page = on_a_phone(browser, folder)
+    page.get_by_role("heading", name="ackley", exact=True).tap()
+    plot = page.locator("figure:visible .plot").first
+    plot.scroll_into_view_if_needed()
+    plot.locator(".js-line").first.wait_for()
+    ranges = "plot => [plot.layout.xaxis.range, plot.layout.yaxis.range]"
+    before = plot.evaluate(ranges)
+    for place, name in enumerate(plot.evaluate("plot => plot.data.flatMap(t => t.name ?? [])")):
+        point = plot.locator(".trace:has(.point)").nth(place).locator(".point").last.bounding_box()
+        page.touchscreen.tap(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)
+        plot.locator(".hovertext", has_text=name).wait_for()
+        assert plot.evaluate(ranges) == before
+
+    assert plot.locator(".xtick").all_text_contents() == ["1", "2", "5", "10", "20"]
+    plot.evaluate("plot => Plotly.relayout(plot, {'xaxis.range': [1.2, 1.61]})")
+    plot.locator(".xtick", has_text="40").wait_for()
+    assert plot.locator(".xtick").all_text_contents() == ["20", "25", "30", "35", "40"]
+
+    page.goto((folder / "report/figures/ackley_convergence.png").as_uri())
+    page.go_back()
+    assert open_sections(page) == ["ackley"]
+    page.evaluate(
+        "addEventListener('beforeprint', () => "
+        "{ window.folded = document.querySelectorAll('details:not([open])').length; })"
+    )
+    page.pdf()
+    assert page.evaluate("window.folded") == 0
+    assert open_sections(page) == ["ackley"]
+
+
+@pytest.mark.servers
+def test_a_phone_shows_a_whole_design_and_says_that_it_is_feasible(command, write, folder, browser):
+    write("model.py", "f = lambda x: 1e-20 * (1 + x[0])\ng = lambda x: x[0] - 2\n")
+    write(
+        "conf/problem/mine.yaml",
+        "function: model.py:f\ndim: 1\nbounds: [[0, 1]]\ninequalities: [model.py:g]",
+    )
+    command("problem=mine", "algorithm=random", "budget=10")
+    command("report")
+    page = on_a_phone(browser, folder)
+    assert "It is feasible" in page.inner_text("body")
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('td')].every(cell => "
+        "cell.getBoundingClientRect().right <= 375 && cell.scrollWidth <= cell.clientWidth)",
+        timeout=5000,
+    )
+
+
+@pytest.mark.servers
+def test_a_built_in_front_gives_its_designs(command, folder, browser):
+    command("algorithm=nsga2", "problem=zdt1", "budget=200")
+    command("report")
+    table = pd.read_csv("report/tables/zdt1_final_fronts.csv")
+    g = 1 + 9 * table[[f"x{i}" for i in range(1, 30)]].mean(axis=1)
+    assert table.f1.tolist() == pytest.approx((g - (table.x0 * g) ** 0.5).tolist())
+    page = browser.new_page(viewport={"width": 1100, "height": 800})
+    page.goto((folder / "report/index.html").as_uri())
+    assert "hv_ratio: the share" in page.inner_text("body")
+
+    # The mark farthest to the right is found by its colour, and must be the table's last design.
+    pixels = np.array(Image.open("report/figures/zdt1_objective_space.png").convert("RGB"))
+    ups, acrosses = np.nonzero((pixels[:-60] == (0xD5, 0x5E, 0)).all(axis=2))
+    image = page.get_by_alt_text("zdt1: objective space")
+    scale = image.bounding_box()["width"] / pixels.shape[1]
+    image.scroll_into_view_if_needed()
+    page.wait_for_timeout(100)
+    image.hover(position={"x": scale * acrosses.max(), "y": scale * ups[acrosses.argmax()]})
+    assert f"x7={table.x7.iloc[-1]:.6g}," in page.get_by_role("tooltip").inner_text()
+
+    wide = page.locator("table.pinned").first
+    wide.evaluate("table => table.parentElement.scrollLeft = 900")
+    assert wide.locator("td").first.bounding_box()["x"] >= 0 > wide.bounding_box()["x"]
+
+
 @pytest.mark.servers
 def test_any_text_compiles_in_a_long_table(folder):
     characters = [
@@ -81,7 +173,7 @@ def test_any_text_compiles_in_a_long_table(folder):
 @pytest.mark.slow
 @pytest.mark.exhaustive
 def test_a_users_method_has_the_same_look_in_another_process():
-    code = "from pipeline.report.render.style import *; print(colour_of('mine'), marker_of('mine'))"
+    code = "from pipeline.report.render.looks import *; print(*usual_look('mine'))"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert printed.split() == [colour_of("mine"), marker_of("mine")]
-    assert len({colour_of(f"mine{number}") for number in range(8)}) == 8
+    assert printed.split() == list(usual_look("mine"))
+    assert len({usual_look(f"mine{number}").color for number in range(8)}) == 8
