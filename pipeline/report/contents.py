@@ -48,7 +48,7 @@ _MOST_CURVES = 144  # settings of one problem; BBOB has as many in COCO's six di
 _MOST_BLOCKS = 12
 
 _SCALAR = [runtimes.ecdfs, convergence.final_values, landscapes.landscapes, channel.channel_errors]
-_SEVERAL = [
+_SEVERAL: list[Callable[[Sequence[ProblemRuns]], Iterator[Part]]] = [
     fronts.objective_spaces,
     fronts.decision_spaces,
     fronts.front_tables,
