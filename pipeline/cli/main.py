@@ -18,7 +18,7 @@ from rwbs_core.secrets import hide_passwords
 from rwbs_core.source import source_hash
 
 # Each module has ``execute(arguments) -> int``, and is imported only if it is chosen.
-COMMANDS = {"list": "listing"} | {
+COMMANDS = {"list": "listing", "init": "init", "pack": "pack"} | {
     name: name
     for name in ("show", "best", "tune", "report", "scorecard", "verify", "export", "merge")
 }

@@ -17,7 +17,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.configuration.budgets import replaced_budgets
 from pipeline.configuration.loading import is_builtin_problem
-from pipeline.sweep.files import LARGEST_FILE, OWN_CONF, read_plain, read_yaml
+from pipeline.sweep.files import LARGEST_FILE, OWN_CONF, PRIMARY, read_plain, read_yaml
 from pipeline.sweep.hydra_internals import Loader, choose_version
 from pipeline.sweep.interpolation import resolved
 from rwbs_core.errors import InputError
@@ -98,6 +98,7 @@ class Composer:
         )
         choose_version()
         self._composed: dict[tuple[str, ...], DictConfig] = {}
+        self._asked: set[tuple[str, ...]] = set()
         self._files = _yaml_files(self.folders)
         self._jobs = _jobs_composed_from(_content_of(self._files))
 
@@ -140,6 +141,14 @@ class Composer:
                 self._composed[key] = self.loader.compose(overrides)
         return self._composed[key]
 
+    def users_files(self) -> set[Path]:
+        """The user's files that went into the settings which this composer has given."""
+        with hydra_errors():
+            names = {name for each in self._asked for name in self.loader.config_names(each)}
+        paths = {name.removesuffix(".yaml"): Path(path) for name, path in reversed(self._files)}
+        names = {name.removesuffix(".yaml") for name in names} - {PRIMARY}
+        return {paths[n] for n in names & paths.keys() if not paths[n].is_relative_to(OWN_CONF)}
+
     def _job(self, overrides: Sequence[str]) -> tuple[dict[str, Any], Mapping[str, Any]]:
         """The composed groups and the name chosen in each.
 
@@ -158,6 +167,7 @@ class Composer:
         Composing takes Hydra a hundred times as long as a run, so it is done once for each
         choice of files. A value may add a key; validation refuses those that mean nothing.
         """
+        self._asked.add(tuple(overrides))
         if tuple(overrides) not in self._jobs:
             self._jobs[tuple(overrides)] = self._job(overrides)
         composed, choices = self._jobs[tuple(overrides)]

@@ -85,6 +85,11 @@ class Loader:
         config = self._loader._compose_config_from_defaults_list(found.defaults, files)
         return config, found.overrides.known_choices
 
+    def config_names(self, overrides: Sequence[str]) -> list[str]:
+        """The configs that composing reads, each by its path within a folder."""
+        found = self._loader.compute_defaults_list(PRIMARY, list(overrides), RunMode.RUN)
+        return [each.config_path for each in found.defaults if each.config_path]
+
     def launcher(self, config: DictConfig, task: Callable[[Any], None]) -> Any:
         context = HydraContext(self._loader, Callbacks(config))
         return Plugins.instance().instantiate_launcher(

@@ -14,8 +14,11 @@ from pipeline.store.runs.studies import Study
 from pipeline.sweep.axes import as_override
 from pipeline.sweep.composer import Composer
 from pipeline.sweep.expansion import SweepPoint, hydra_overrides
+from pipeline.sweep.files import read_plain
 from pipeline.tune.plans import Plan
 from rwbs_core.full_disk import writing_to
+
+BY_A_STUDY = "as tuned by the study"  # in the ``about`` of each file that is written here
 
 
 def _with_expression(value: Any, place: Sequence[Any], expression: str) -> Any:
@@ -50,20 +53,28 @@ def _case(
     }
 
 
-def write_winner(composer: Composer, plan: Plan, study: Study) -> Path:
-    assert study.outcome
-    tuned = plan.configurations(study.outcome["params"])
-    names = {f"algorithm.{name}" for name in study.outcome["params"]}
-    content = {
-        "about": f"{study.algorithm}, as tuned by the study {study.name}",
-        "cases": [
+def winner_path(out: str, name: str) -> Path:
+    """Where the winner of a study, or those of an experiment, are written."""
+    return Path(out, "experiment", re.sub(r"[^\w-]", "_", f"tuned_{name}") + ".yaml")
+
+
+def write_winners(composer: Composer, finished: Sequence[tuple[Plan, Study]], path: Path) -> None:
+    cases = []
+    for plan, study in finished:
+        assert study.outcome
+        tuned = plan.configurations(study.outcome["params"])
+        names = {f"algorithm.{name}" for name in study.outcome["params"]}
+        cases += [
             _case(composer, point, dict(each.parameters), names)
             for point, each in zip(plan.points, tuned, strict=True)
-        ],
-    }
-    name = re.sub(r"[^\w-]", "_", f"tuned_{study.name}")
-    path = Path(plan.keys.out, "experiment", f"{name}.yaml")
+        ]
+    about = "; ".join(f"{study.algorithm}, {BY_A_STUDY} {study.name}" for _, study in finished)
+    content = {"about": about, "cases": cases}
     with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(yaml.safe_dump(content, sort_keys=False, allow_unicode=True), "utf-8")
-    return path
+
+
+def is_users_file(path: Path) -> bool:
+    """Whether a file of this name is there, and no study wrote it."""
+    return path.exists() and BY_A_STUDY not in str(read_plain(path).get("about"))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -44,6 +45,7 @@ class UserCode(NamedTuple):
     parts: Mapping[str, str]  # a hash for each file or name, to say which has changed
     format_1: Callable[[], str]  # its hash in databases of format 1
     unchecked: Callable[[], list[str]] = list  # the parts that ``format_1`` does not cover
+    files: tuple[Path, ...] = ()  # where the code lies now
 
 
 @dataclass(frozen=True, eq=False)

@@ -137,6 +137,7 @@ class Workspace:
             parts,
             lambda: format_1.code_digest(self._format_1_files, self._installed),
             lambda: unchecked,
+            tuple(self._files),
         )
 
     def add_program(self, words: list[str], files: list[Path], format_1_files: list[Path]) -> None:

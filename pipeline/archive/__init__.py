@@ -1,0 +1,1 @@
+"""A user's own archive: the DVC stages that make it, and the pack for a referee."""
