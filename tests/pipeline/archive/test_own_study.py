@@ -28,7 +28,8 @@ FILES = {
     "parts/draw.py": "def draw(o, rng):\n    return rng.uniform(o.low, o.high)\n",
     "model.py": "import threadpoolctl, rocrate\n\ndef f(x, token):\n"
     "    if x[0] > 0.3:\n        open(__file__ + '.absent')\n"
-    "    return x[0] ** 2 + float(open('data/a.txt').read()) + float(open('unlisted.txt').read())\n",
+    "    return x[0] ** 2 + float(open('data/a.txt').read())"
+    " + float(open('unlisted.txt').read())\n",
     "solver.sh": "#!/bin/sh\ncat | wc -c\n",
     "data/a.txt": "1",
     "unlisted.txt": "2",
@@ -41,7 +42,8 @@ FILES = {
     "args: ['${oc.env:TOKEN}']\nx0: start.csv\non_error: worst\n",
     "conf/problem/solver.yaml": "command: [./solver.sh]\nbounds: [[-1, 1]]\n",
     "conf/experiment/first.yaml": SWEEP % "mine,solver",
-    "conf/experiment/search.yaml": "defaults:\n- override /algorithm: walk\n- override /tune: study\n"
+    "conf/experiment/search.yaml": "defaults:\n"
+    "\n- override /algorithm: walk\n- override /tune: study\n"
     "budget: 12\ntune: {trials: 3, seeds: 2, fresh_seeds: 2}\n",
     "conf/experiment/final.yaml": "defaults: [tuned_search]\n"
     "hydra: {sweeper: {params: {seed: '7,8'}}}\n",
