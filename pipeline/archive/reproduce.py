@@ -118,10 +118,12 @@ def copy_inputs(study: Any) -> None:
 def sample_agrees(part: Any, size: int) -> bool:
     """Whether a sample gives the same bytes. A damaged database is a failure at once."""
     words = "verify", f"db=../../study/{part['database']}", f"sample={size}", "user_code=true"
-    done = rwbs_lab(*words, stdout=subprocess.PIPE)
+    say(f"Making {min(size, part['runs'])} runs again.")
+    done = rwbs_lab(*words, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     printed = done.stdout.decode(errors="replace")
-    say(printed.rstrip())
-    if ": damaged: " in printed or "Not replayed" in printed or done.returncode not in (0, 1):
+    # Other bytes are no error yet, so verify's errors are shown only if it could check nothing.
+    say(printed.rstrip() or done.stderr.decode(errors="replace").rstrip())
+    if ": damaged: " in printed or "Not replayed" in printed or not printed:
         raise Failure(f"study/{part['database']} cannot be confirmed, for the reason above.")
     return not done.returncode
 
