@@ -5,11 +5,12 @@ import re
 import runpy
 import shlex
 import shutil
+import sys
 
 import pytest
 
 import pipeline
-from tests.harness import ROOT, builtin_problems, exhaustive, names, parameter_names
+from tests.harness import ROOT, builtin_problems, exhaustive, finish, names, parameter_names, start
 
 # A block after a line that ends with `NAME`: is a file. Other sh and python blocks are run.
 # A text block straight after one of those shows what it prints.
@@ -68,6 +69,8 @@ def test_only_times_and_last_digits_may_differ_from_a_guide(shown, same):
 @pytest.mark.slow
 def test_guide(guide, command, write, folder, capsys):
     ran, example = 0, re.search(r"^cd (examples/\w+)$", guide.read_text(), re.MULTILINE)
+    if "rwbs-lab init" in guide.read_text():
+        pytest.importorskip("dvc", reason="DVC is not installed")
     if example:
         if not shutil.which("ngspice"):
             pytest.skip("ngspice is not installed")
@@ -88,6 +91,8 @@ def test_guide(guide, command, write, folder, capsys):
                 if words[:1] == ["rwbs-lab"]:
                     printed += command(*words[1:]).out
                     ran += 1
+                elif words == ["dvc", "repro"]:
+                    printed += finish(start("repro", program=(sys.executable, "-m", "dvc")))
         assert lines_not_printed(shown, printed) == [], printed
     assert ran
 
