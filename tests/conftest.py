@@ -13,6 +13,7 @@ from tests.harness import (
     ADAPTERS,
     PARETO_ALGORITHMS,
     STARTED,
+    SUITES,
     builtin_problems,
     configuration,
     single_objective_algorithms,
@@ -98,7 +99,7 @@ def kernels_compiled_once(request, tmp_path_factory):
     if not hasattr(request.config, "workerinput"):
         return
     shared = tmp_path_factory.getbasetemp().parent
-    problems = {_named(item, "problem") for item in request.session.items} - {"bbob"}
+    problems = {_named(item, "problem") for item in request.session.items} - {*SUITES}
     algorithms = {_named(item, "algorithm") for item in request.session.items} - {*ADAPTERS}
     pairs = [("random", name) for name in builtin_problems() if name in problems]
     pairs += [(name, "sch") for name in PARETO_ALGORITHMS if name in algorithms]

@@ -23,6 +23,8 @@ ROOT = Path(__file__).resolve().parent.parent
 PARETO_ALGORITHMS = ["nsga2", "pareto_rwbs", "selective_rwbs"]
 ADAPTERS = ["nevergrad", "nlopt", "pygmo", "pymoo"]  # each needs the extra of its name
 SLOW_ALGORITHMS = ["cobyqa", "lq_cmaes", "nevergrad", "tpe"]  # milliseconds for each evaluation
+# The problems that need an extra, which has their name, and the module that it installs.
+SUITES = {"bbob": "ioh", "cec2022": "minionpy", "coco": "cocoex", "pymoo": "pymoo"}
 DB = "results/results.db"
 
 
@@ -36,6 +38,10 @@ def budget_for(algorithm, usual, small):
 
 def builtin_problems():
     return [name for name in names("problem") if name != "custom"]
+
+
+def needs_library(problem):
+    return pytest.importorskip(SUITES[problem], reason=f"needs the extra '{problem}'")
 
 
 def exhaustive(*values):

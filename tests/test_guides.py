@@ -117,7 +117,7 @@ def test_the_readme_has_the_scorecards_tally():
 
 def test_the_manual_names_every_algorithm_parameter_and_problem():
     manual = "".join(
-        (ROOT / f"docs/{name}.md").read_text() for name in ("methods", "auto", "pareto")
+        (ROOT / f"docs/{name}.md").read_text() for name in ("methods", "auto", "pareto", "suites")
     )
     words = {*names("algorithm"), *builtin_problems()}
     for name in names("algorithm"):

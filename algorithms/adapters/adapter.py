@@ -63,7 +63,7 @@ def guests(objective: Objective, rng: Generator, restarts: int | None) -> Iterat
     warnings.filterwarnings("ignore", module=r"(nevergrad|pymoo|pygmo|sklearn|optuna)\b")
     cube = Cube(objective)
     for _ in starts(objective, restarts):
-        yield (guest := Guest(cube, rng))
+        yield (guest := Guest(cube, rng, objective.objectives))
         if not guest.calls:
             raise RuntimeError("the method ended without asking for a point")
 
@@ -73,8 +73,10 @@ class _Bowl:
 
     budget, over = 1000, False
 
-    def __init__(self, dim: int, constraints: Constraints, evaluations: int) -> None:
-        self.constraints = constraints
+    def __init__(
+        self, dim: int, objectives: int, constraints: Constraints, evaluations: int
+    ) -> None:
+        self.objectives, self.constraints = objectives, constraints
         self.low, self.high, self.x0 = np.zeros(dim), np.ones(dim), np.empty((0, dim))
         self.asked: list[bytes] = []
         self._evaluations = evaluations
@@ -88,8 +90,12 @@ class _Bowl:
 
     def measure(self, rows: Array) -> Array:
         """A row for each point: its cost, and then each constraint, which is a limit on one
-        variable.
+        variable. With several objectives it is as ``FrontObjective`` gives it.
         """
+        if self.objectives > 1:
+            self.records = np.array([[self(row)] for row in rows])
+            costs = self.records + np.cos(rows[:, :1] * np.arange(self.objectives))
+            return np.column_stack([costs, np.zeros(len(rows))])
         limited = np.arange(self.constraints.total) % len(self.low)
         return np.column_stack([[self(row) for row in rows], rows[:, limited] - 0.8])
 
@@ -99,12 +105,13 @@ def _rehearse(
     function: Callable[..., None],
     settings: str,
     dim: int,
+    objectives: int,
     constraints: Constraints,
     evaluations: int,
 ) -> None:
     """Run the method twice on a stand-in, and refuse it if it fails or if the two runs differ."""
     parameters = json.loads(settings)
-    first, again = (_Bowl(dim, constraints, evaluations) for _ in range(2))
+    first, again = (_Bowl(dim, objectives, constraints, evaluations) for _ in range(2))
     try:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
             for bowl in (first, again):
@@ -139,36 +146,57 @@ def adapter(
     rehearsal: int,
     constrained: Callable[[], Collection[str]] | None = None,
     unused: Callable[[Parameters], Iterable[str]] = lambda parameters: (),
+    for_fronts: Collection[str] = (),
     **fields: Any,
 ) -> Callable[[Callable[..., None]], Algorithm]:
     """Marks ``function(objective, rng, method, options, ...)`` as the methods of a library.
 
     ``rehearsal`` is how many evaluations, past a first population, show that a method works.
     ``constrained`` names the methods that take constraints, unless all do. ``unused`` names the
-    settings that the library would accept and ignore.
+    settings that the library would accept and ignore. ``for_fronts`` names the methods that seek a front.
     """
 
     def mark(function: Callable[..., None]) -> Algorithm:
         def check(parameters: Parameters, problem: Problem) -> None:
             load(library)
             check_name("algorithm.method", method := parameters["method"], methods(), library)
-            if problem.constrained and constrained and method not in constrained():
+            if problem.objectives == 1 and method in for_fronts:
                 raise Unsuitable(
-                    f"constraints.handling=native: {library}'s {method} cannot be told the "
+                    f"{library}'s {method} needs several objectives, and here there is one. "
+                    "Remove any weights, or choose another algorithm.method."
+                )
+            if problem.objectives > 1 and method not in for_fronts:
+                raise Unsuitable(
+                    f"{library}'s {method} minimises one objective, and this problem has "
+                    f"{problem.objectives}. Give 'weights=[{','.join('1' * problem.objectives)}]', "
+                    f"or an algorithm.method for fronts: {', '.join(for_fronts)}."
+                )
+            if problem.constrained and constrained and method not in constrained():
+                several = problem.objectives > 1
+                able = (each for each in constrained() if (each in for_fronts) == several)
+                raise Unsuitable(
+                    f"constraints.handling={'dominance' if several else 'native'}: {library}'s {method} cannot be told the "
                     "constraints. Use static, or an algorithm.method that can: "
-                    f"{', '.join(sorted(constrained()))}."
+                    f"{', '.join(sorted(able))}."
                 )
             free = sum(low < high for low, high in (each.interval for each in problem.space))
             evaluations = rehearsal + (parameters.get("population_size") or 0)
             settings = json.dumps(parameters, default=repr)
             constraints = Constraints(problem.inequalities, problem.equalities, _TRIAL_TOLERANCE)
-            _rehearse(function, settings, max(free, 1), constraints, evaluations)
+            _rehearse(
+                function, settings, max(free, 1), problem.objectives, constraints, evaluations
+            )
             for key in unused(parameters):
                 _warn_unused(key, library, method)
 
         checks = at_most_variables(_MOST_VARIABLES), check
         return Algorithm(
-            function, checks=checks, libraries=(library,), takes_constraints=True, **fields
+            function,
+            checks=checks,
+            libraries=(library,),
+            takes_constraints=True,
+            pareto=bool(for_fronts),
+            **fields,
         )
 
     return mark

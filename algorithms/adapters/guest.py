@@ -23,10 +23,11 @@ class Guest:
     generator of their own there, and the objective has the usual one while it is called.
     """
 
-    def __init__(self, cube: Cube, rng: Generator) -> None:
+    def __init__(self, cube: Cube, rng: Generator, objectives: int = 1) -> None:
         self.cube, self.seed = cube, int(rng.integers(1, 2**31))  # pycma reads 0 as the time
         self.calls = 0
-        self._scaled = UsualUnit(cube, _LARGEST_USUAL)
+        # Rescaling one of several objectives would change their balance.
+        self._scaled = UsualUnit(cube, _LARGEST_USUAL) if objectives == 1 else cube
         self._own = MT19937(self.seed)
 
     def __enter__(self) -> "Guest":

@@ -24,16 +24,16 @@ def _distribution(levels: int, unordered: bool) -> BaseDistribution:
     return IntDistribution(0, levels - 1) if levels else FloatDistribution(0.0, 1.0)
 
 
-def _silent_study(sampler: optuna.samplers.BaseSampler) -> optuna.Study:
+def _silent_study(sampler: optuna.samplers.BaseSampler, objectives: int) -> optuna.Study:
     verbosity = optuna.logging.get_verbosity()  # the caller's own studies keep theirs
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
-        return optuna.create_study(sampler=sampler)
+        return optuna.create_study(sampler=sampler, directions=["minimize"] * objectives)
     finally:
         optuna.logging.set_verbosity(verbosity)
 
 
-@wrapper("optuna", most_variables=1000, serial=always_serial, takes_constraints=True)
+@wrapper("optuna", most_variables=1000, serial=always_serial, takes_constraints=True, pareto=True)
 def tpe(
     objective: Objective,
     rng: Generator,
@@ -61,11 +61,14 @@ def tpe(
         shares = np.where(levels, (drawn + within) / np.maximum(levels, 1), drawn)
         return np.asarray(objective.low + shares * sides)
 
-    def assess(x: Array) -> tuple[float, dict[str, float]]:
-        """The cost, and by name the constraints that Optuna is told."""
+    def assess(x: Array) -> tuple[list[float], dict[str, float]]:
+        """The costs, and by name the constraints that Optuna is told."""
         (result,) = objective.measure(x)
+        if objective.objectives > 1:
+            *costs, violation = bounded(result).tolist()
+            return costs, {"violation": violation}
         excess = bounded(as_inequalities(result, objective.constraints)).tolist()
-        return float(result[0]), {f"g{i}": each for i, each in enumerate(excess)}
+        return [float(result[0])], {f"g{i}": each for i, each in enumerate(excess)}
 
     study = _silent_study(
         optuna.samplers.TPESampler(
@@ -73,17 +76,18 @@ def tpe(
             n_ei_candidates=candidates,
             multivariate=multivariate,
             seed=int(rng.integers(2**32)),
-        )
+        ),
+        objective.objectives,
     )
     for x in objective.x0:
-        cost, constraints = assess(x)
+        costs, constraints = assess(x)
         known = optuna.create_trial(
-            params=parameters_at(x), distributions=space, value=cost, constraints=constraints
+            params=parameters_at(x), distributions=space, values=costs, constraints=constraints
         )
         study.add_trial(known)
     while not objective.over:
         trial = study.ask(space)
-        cost, constraints = assess(point_of(trial))
+        costs, constraints = assess(point_of(trial))
         for name, excess in constraints.items():
             trial.set_constraint(name, excess)
-        study.tell(trial, cost)
+        study.tell(trial, costs)

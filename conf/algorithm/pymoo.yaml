@@ -1,7 +1,7 @@
-about: Any method of pymoo for one objective, by name (extra 'pymoo')
+about: Any method of pymoo for one objective, or one of four for fronts, by name (extra 'pymoo')
 function: algorithms.adapters.pymoo:pymoo
 
-method: GA # or DE, PSO, CMAES, ISRES, ...
+method: GA # or DE, PSO, CMAES, ISRES, ...; for fronts MOEAD, NSGA2, NSGA3 or SMSEMOA
 options: {} # keywords of the method's class
 population_size: null # null is the method's own
 restarts: null # null goes on until the budget is spent

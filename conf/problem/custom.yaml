@@ -11,6 +11,7 @@ equalities: null
 inputs: null # files whose change makes new runs
 environment: null # a mapping of environment variables
 optimum: null
+front: null # for several objectives: a file with a point of the true front on each line
 timeout: null # seconds for one call of a program
 on_error: fail # or worst
 folder: shared # or private: each call gets a fresh folder that holds the inputs

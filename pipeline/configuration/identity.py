@@ -17,10 +17,11 @@ Settings = Mapping[str, Any]
 
 HIDDEN = "from the environment"  # the key of the settings that must not be stored in the clear
 # These name a user's files. The files' content stands for them, so that they may be moved.
-REFERENCES = ("function", "command", "inputs", "inequalities", "equalities")
+REFERENCES = ("function", "command", "inputs", "inequalities", "equalities", "front")
+FRONT_HASH = "front_hash"  # the key that stands for the content of a user's true front
 # These say how calls are made, and leave a problem's runs comparable.
 MANNER = ("folder", "deterministic")
-_NOT_OF_VALUES = ("direction", "optimum", "on_error", "timeout", "deterministic")
+_NOT_OF_VALUES = ("direction", "optimum", "on_error", "timeout", "deterministic", FRONT_HASH)
 
 
 class Sources(NamedTuple):

@@ -10,20 +10,22 @@ from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from pipeline.configuration.identity import FRONT_HASH
 from problems.custom.builder import custom, space_of
 from rwbs_core.errors import InputError
 from rwbs_core.model.parameters import Count, Positive, check_arguments, check_value, parameters_of
 from rwbs_core.model.problem import Problem
 from rwbs_core.model.space import on_grid
-from rwbs_core.source import INSTALL_FOLDER, fingerprint
+from rwbs_core.source import INSTALL_FOLDER, digest, fingerprint
 from rwbs_core.usercode.workspace import Workspace
 
 if TYPE_CHECKING:  # it loads numba, which reading does not need
     from rwbs_core.methods.algorithm import Algorithm
 
 CUSTOM = "problems.custom.builder:custom"
+PYMOO = "problems.suites.pymoo:pymoo"
 # These are stored only if set, so that older settings stay equal.
-_LATER_KEYS = {"environment", "folder", "deterministic", "seed_argument", "vectorized"}
+_LATER_KEYS = {"environment", "folder", "deterministic", "seed_argument", "vectorized", "front"}
 EVALUATOR = "the code that all methods share"
 
 
@@ -119,6 +121,7 @@ def build_problem(given: dict[str, Any]) -> BuiltProblem:
         for key in ("dim", "instance")
         if key in given and key not in parameters_of(builder)
     }
+    given.pop(FRONT_HASH, None)  # Stored settings have it, and it is worked out anew.
     arguments = check_arguments(builder, given, "problem.")
     problem = builder(**arguments)
     for key, only in {"dim": problem.dim, "instance": 0}.items():
@@ -128,6 +131,8 @@ def build_problem(given: dict[str, Any]) -> BuiltProblem:
     later = _LATER_KEYS.intersection(arguments)
     unset = {key for key in later if not arguments[key] or arguments[key] == declared[key].default}
     settings |= {key: value for key, value in arguments.items() if key not in unset}
+    if problem.code and problem.front:
+        settings[FRONT_HASH] = digest([problem.front().points.tobytes().hex()])[:12]
     if grid:
         settings["grid"] = grid
         problem = replace(problem, space=on_grid(problem.space, grid))

@@ -35,10 +35,18 @@ from rwbs_core.errors import InputError, Unsuitable
 from rwbs_core.evaluation.state import Handling
 from rwbs_core.jit.compiler import c_function
 from rwbs_core.methods.algorithm import Algorithm
-from rwbs_core.model.parameters import NotNegative, Positive, Range, check_arguments, check_value
+from rwbs_core.model.parameters import (
+    NotNegative,
+    Positive,
+    Range,
+    check_arguments,
+    check_value,
+    parameters_of,
+)
 from rwbs_core.model.problem import Problem
 from rwbs_core.running.calls.wiring import Calling
 from rwbs_core.running.given import compile_given
+from rwbs_core.running.noise import under_noise
 from rwbs_core.running.runner import KernelRunner, Rules, Runner
 from rwbs_core.running.trace_buffer import TraceBuffer
 from rwbs_core.secrets import Hidden, conceal, masked
@@ -94,7 +102,7 @@ class Configuration:
     @property
     def stored_parameters(self) -> Settings:
         stored = self.stored_settings["algorithm"]
-        return {name: stored[name] for name in self.parameters if name in stored}
+        return {name: stored[name] for name in (*self.parameters, "pareto") if name in stored}
 
     @property
     def compiled(self) -> bool:
@@ -122,6 +130,8 @@ class Configuration:
             prepare()
         search = self.algorithm.bind(self.parameters, self.problem.dim)
         users_search, problem = bool(self.algorithm.code), self.problem
+        if problem.noise:
+            search = under_noise(search, problem, self.rules, buffer, on_full)
         kind = KernelRunner if self.algorithm.compiled else OneThreadRunner
         if self.algorithm.compile:
             # It cannot reach the global generators, and seeding them takes as long as a short run.
@@ -209,12 +219,16 @@ class Configurator:
         name = parameters.pop("name")
         reference = check_value("algorithm.function", parameters.pop("function", None), str)
         algorithm, method_sources = self._algorithm(reference)
+        # A built-in method says this in its code, and the key is then refused as unknown.
+        if seeks_front := algorithm.code and _seeks_front(parameters, algorithm):
+            algorithm = replace(algorithm, pareto=True, scalar=False)
         budget = budget_of(run.budget, run.budget_per_dim, problem.dim) or defaults.budget
         run = run._replace(budget=budget)
         _check_objectives(name, algorithm, problem, run.weights, budget)
         run = run._replace(constraints=_constraints(run, algorithm, problem))
-        native = bool(run.constraints and run.constraints["handling"] == "native")
-        parameters = algorithm.checked(parameters, problem, native)
+        told = bool(run.constraints and run.constraints["handling"] in ("native", "dominance"))
+        seen = replace(problem, maximize=(False,), names=()) if run.weights else problem
+        parameters = algorithm.checked(parameters, seen, told)
         _as_json("algorithm", parameters)
         size = parameters.get("population_size")
         if isinstance(size, int) and size * problem.dim > MOST_POPULATION_CELLS:
@@ -224,6 +238,7 @@ class Configurator:
             )
 
         method = {"name": name, "function": reference, **algorithm.to_store(parameters)}
+        method |= {"pareto": True} if seeks_front else {}
         run = _resolve(run, defaults, problem)._replace(algorithm=method, problem=problem_settings)
         libraries = "numpy", "numba", *algorithm.libraries, *problem.libraries
         sources = Sources(
@@ -237,6 +252,16 @@ class Configurator:
         if rules.x0:
             settings["x0"] = as_settings(rules.x0, problem)
         return Configuration(settings, algorithm, parameters, problem, rules, sources, hidden)
+
+
+def _seeks_front(parameters: dict[str, Any], algorithm: Algorithm) -> bool:
+    """Take the key ``pareto`` out of a user's parameters, unless the function has such a one."""
+    if "pareto" in parameters_of(algorithm.function):
+        return False
+    pareto = bool(check_value("algorithm.pareto", parameters.pop("pareto", False), bool))
+    if pareto and algorithm.compile:
+        raise InputError("algorithm.pareto is for a method in plain Python. Remove @compiled.")
+    return pareto
 
 
 def _check_objectives(
@@ -253,6 +278,7 @@ def _check_objectives(
         raise Unsuitable(
             f"{name} minimises one objective, and this problem has {count}. Give "
             f"'weights=[{','.join('1' * count)}]', or choose nsga2, pareto_rwbs or selective_rwbs."
+            + (" If it seeks a front, put 'pareto: true' in its file." if algorithm.code else "")
         )
     if count > 1 and budget > (most := MOST_FRONT_CELLS // (problem.width + 1)):
         raise InputError(f"budget is past the limit of {most:,} for this problem's fronts.")
@@ -283,16 +309,20 @@ def _constraints(run: _Run, algorithm: Algorithm, problem: Problem) -> dict[str,
     """The keys of ``constraints`` that have an effect. No others name a run."""
     constraints = check_arguments(_Constraints, run.constraints or {}, "constraints.")
     scalar = problem.objectives == 1 or run.weights is not None
-    usual = "static" if scalar else "dominance"
+    usual = "static" if scalar or algorithm.code else "dominance"
     handling = constraints["handling"] or usual
     if scalar and handling == "dominance":
         raise InputError("constraints.handling=dominance is for several objectives. Use static.")
     if not problem.constrained:
         return None
+    if handling == "dominance" and algorithm.code:
+        raise Unsuitable(
+            f"constraints.handling=dominance: {run.algorithm['name']} gets only costs. Use static."
+        )
     if handling == "native" and is_auto(run.algorithm):
         # auto reads the constraints under any handling, so native names the same runs.
         handling = usual
-    if handling == "native" and not algorithm.takes_constraints:
+    if handling == "native" and not (algorithm.takes_constraints and scalar):
         others = f", or a method that can: auto, {', '.join(TAKE_CONSTRAINTS)}" if scalar else ""
         raise Unsuitable(
             f"constraints.handling=native: {run.algorithm['name']} cannot be told each constraint. "

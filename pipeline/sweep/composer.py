@@ -16,7 +16,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.configuration.budgets import replaced_budgets
-from pipeline.configuration.loading import is_builtin_problem
+from pipeline.configuration.loading import PYMOO, is_builtin_problem
 from pipeline.sweep.files import LARGEST_FILE, OWN_CONF, read_plain, read_yaml
 from pipeline.sweep.hydra_internals import Loader, choose_version
 from pipeline.sweep.interpolation import resolved
@@ -171,6 +171,9 @@ class Composer:
             name = choices[group]
             if not isinstance(settings.get(group), dict):
                 raise InputError(f"{group} must name a file, as in {group}={name or 'NAME'}.")
+            # ``problem.name`` chooses among pymoo's problems, but a stored name is always a file's.
+            if settings[group].get("builder") == PYMOO and "name" in settings[group]:
+                settings[group]["benchmark"] = settings[group].pop("name")
             if settings[group].setdefault("name", name) != name:
                 raise InputError(f"{group}.name is the name of its file, '{name}'. Remove the key.")
         if ENVIRONMENT in values and not is_builtin_problem(

@@ -133,6 +133,7 @@ def _reference(
 def own_reference(point: SweepPoint, configuration: Configuration) -> tuple[float, ...] | None:
     """What the problem's file gives, as ``Job.reference``."""
     own = problem_defaults(point.settings["problem"]).reference
+    own = own or list(configuration.problem.reference)
     return _reference("problem.reference", own, configuration)
 
 

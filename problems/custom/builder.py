@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from problems.benchmark.instances import Dimension
+from problems.custom.front_file import read_front
 from problems.custom.objective import Part, python_objective
 from problems.custom.outputs import readers_of
 from problems.custom.private_folder import PrivateFolders
@@ -126,6 +127,7 @@ def custom(
     deterministic: bool = False,
     seed_argument: str | None = None,
     vectorized: bool = False,
+    front: str | None = None,
 ) -> Problem:
     if (function is None) == (command is None):
         raise InputError(
@@ -141,6 +143,7 @@ def custom(
         args = [] if args is None else args if isinstance(args, list) else [args]
     space = space_of(bounds, variables, dim)
     objectives = objectives_of(direction)
+    true_front = read_front(front, **objectives) if front else None
     returned, references = _constraints(inequalities, equalities)
     outputs = len(objectives["maximize"]) + sum(returned.values())
     folders = PrivateFolders(inputs or []) if folder == "private" else None
@@ -167,6 +170,7 @@ def custom(
         on_error=on_error,
         **objectives,
         optimum=optimum,
+        front=(lambda: true_front) if true_front else None,
         deterministic=deterministic,
         watch=workspace.watch,
         folders=folders,

@@ -17,6 +17,7 @@ from numpy.random import Generator
 from rwbs_core.errors import InputError, Unsuitable
 from rwbs_core.evaluation.state import Evaluator
 from rwbs_core.jit.compiler import entry_point
+from rwbs_core.methods.front_objective import FrontObjective
 from rwbs_core.methods.objective import (
     EVALUATOR_TYPE,
     Objective,
@@ -150,12 +151,14 @@ class Algorithm:
 
     def _run_on_objective(
         self, method: Callable[..., Any], evaluator: Evaluator, rng: Generator
-    ) -> None:
+    ) -> Array | None:
+        objective = (Objective if evaluator["scalar"] else FrontObjective)(evaluator)
         with contextlib.suppress(RunOver), warnings.catch_warnings():
             # Infinite costs are normal here, but a library warns of its arithmetic on them.
             if self.libraries:
                 warnings.filterwarnings("ignore", module=r"(scipy|numpy|cma|algorithms)\b")
-            method(Objective(evaluator), rng)
+            method(objective, rng)
+        return objective.population
 
 
 def _numba_type(kind: Kind) -> Any:

@@ -103,6 +103,8 @@ class Objective:
         self._evaluator = evaluator
         self._evaluate, self._evaluate_all = compile_evaluator(), compile_batches()
         self.dim = int(evaluator["dim"])
+        self.objectives = 1 if evaluator["scalar"] else int(evaluator["objectives"])
+        self.population: Array | None = None  # see ``FrontObjective``
         self.budget = int(evaluator["budget"])
         self.low = _vector(int(evaluator["low"]), self.dim)
         self.high = _vector(int(evaluator["high"]), self.dim)
@@ -112,14 +114,18 @@ class Objective:
         self.x0 = np.empty((0, self.dim))  # the user's points, best first
         self._given: dict[bytes, list[Array]] = {}  # results of x0, until the method asks for them
         if given := int(evaluator["given"]):
-            size = self.dim + 1 + int(evaluator["width"])
-            table = _vector(int(evaluator["starts"]), given * size).reshape(given, -1)
-            self.x0 = table[:, : self.dim].copy()
-            # After its point, a row has the cost, and then the values and outputs of the trace.
-            first = 2 * self.dim + 1 + int(evaluator["objectives"])
-            results = table[:, [self.dim, *range(first, first + self.constraints.total)]]
+            self.x0, results = self._starts(given)
             for point, result in zip(self.x0, results, strict=True):
                 self._given.setdefault(self._cell(point), []).append(result)
+
+    def _starts(self, count: int) -> tuple[Array, Array]:
+        """The user's points, and their results."""
+        size = self.dim + 1 + int(self._evaluator["width"])
+        table = _vector(int(self._evaluator["starts"]), count * size).reshape(count, -1)
+        # After its point, a row has the cost, and then the values and outputs of the trace.
+        first = 2 * self.dim + 1 + int(self._evaluator["objectives"])
+        results = table[:, [self.dim, *range(first, first + self.constraints.total)]]
+        return table[:, : self.dim].copy(), results
 
     def _cell(self, point: Array) -> bytes:
         sides = np.maximum(self.high - self.low, 1e-300)
@@ -166,12 +172,16 @@ class Objective:
     def over(self) -> bool:
         return bool(self._evaluator["over"])
 
-    def __call__(self, x: ArrayLike) -> float:
+    def _point(self, x: ArrayLike) -> Array:
         point = np.array(x, dtype=np.float64, ndmin=1)
         if point.shape != self.low.shape:
             raise ValueError(
                 f"the algorithm proposed a point of shape {point.shape}, not ({self.dim},)"
             )
+        return point
+
+    def __call__(self, x: ArrayLike) -> float:
+        point = self._point(x)
         if self._given and (recalled := self._recall(point)) is not None:
             return float(recalled[0])
         cost, was_over = self._evaluate(self._evaluator, point)
@@ -202,8 +212,11 @@ class Objective:
             results[(results == np.inf).any(axis=1), 0] = np.inf
         return results
 
+    def _room_for(self, rows: Array) -> Array:
+        return np.empty((len(rows), 1 + self.constraints.total))
+
     def _recalled_or_new(self, rows: Array) -> Array:
-        results, new = np.empty((len(rows), 1 + self.constraints.total)), []
+        results, new = self._room_for(rows), []
         for i, row in enumerate(rows):
             if (recalled := self._recall(row)) is None:
                 new.append(i)
@@ -213,7 +226,7 @@ class Objective:
         return results
 
     def _results_of(self, rows: Array) -> Array:
-        results = np.empty((len(rows), 1 + self.constraints.total))
+        results = self._room_for(rows)
         if self._evaluate_all(self._evaluator, rows, results):
             raise RunOver
         return results

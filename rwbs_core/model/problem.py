@@ -68,6 +68,9 @@ class Problem:
     solution: tuple[float, ...] | None = None
     target: float | None = None  # what counts as success if there is no ``optimum``
     front: Callable[[], Front] | None = None  # the true one, which may be slow to compute
+    reference: tuple[float, ...] = ()  # a suite's own point from which hypervolume is measured
+    # Adds noise to a value. The method is told the result, and the trace keeps the true value.
+    noise: Callable[[float, np.random.Generator], float] | None = None
     libraries: tuple[str, ...] = ()  # distributions that a built-in objective calls
     code: UserCode | None = None  # a user's objective has this, and its calls count as paid for
     watch: Surroundings | None = None  # sees what a user's objective reads and writes

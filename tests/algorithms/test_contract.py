@@ -8,11 +8,13 @@ import pytest
 from rwbs_core.errors import Unsuitable
 from tests.harness import (
     PARETO_ALGORITHMS,
+    SUITES,
     budget_for,
     builtin_problems,
     configuration,
     exhaustive,
     names,
+    needs_library,
     outputs_at,
     parameter_names,
     single_objective_algorithms,
@@ -25,19 +27,21 @@ pytestmark = pytest.mark.slow
 # A plain box, a space with steps and constraints, and several objectives.
 KINDS = ["rastrigin", "pressure_vessel", "kur"]
 # `make test` tries every method on each kind, and random search on every problem.
+# The further suites bring no new kind of problem, so three methods try them.
 PAIRS = [
     (algorithm, problem)
     if problem in KINDS or algorithm == "random"
     else exhaustive(algorithm, problem)
     for algorithm in names("algorithm")
     for problem in builtin_problems()
+    if problem not in SUITES or problem == "bbob" or algorithm in ("random", "nsga2", "auto")
 ]
 
 
 @pytest.mark.parametrize(("algorithm", "problem"), PAIRS)
 def test_contract(algorithm, problem):
-    if problem == "bbob":
-        pytest.importorskip("ioh", reason="needs the extra 'bbob'")
+    if problem in SUITES:
+        needs_library(problem)
     words = [f"algorithm={algorithm}", f"problem={problem}"]
     objectives = configuration("algorithm=random", words[1]).problem.objectives
     if objectives > 1 and algorithm not in [*PARETO_ALGORITHMS, "random"]:

@@ -29,7 +29,8 @@ class Filters:
         self._settings: dict[str, Sequence[Any]] = {}
         for key, wanted in given.items():
             if not isinstance(wanted, str):
-                self._settings[key.removeprefix(SETTING)] = wanted
+                own = key.removeprefix(SETTING)  # pymoo's ``name`` is stored as ``benchmark``.
+                self._settings["benchmark" if own == "name" else own] = wanted
             elif wanted:
                 self._names[key] = {name.strip() for name in wanted.split(",")}
         self._seen_names: dict[str, set[str]] = {key: set() for key in self._names}

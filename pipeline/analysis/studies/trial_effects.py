@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from pipeline.analysis.performance.best_2009 import BBOB_GROUPS
+from pipeline.analysis.performance.function_groups import function_groups
 from pipeline.analysis.sensitivity.effects import (
     LEAST_FIT,
     MOST_INPUTS,
@@ -181,9 +181,8 @@ class TrialEffects:
         groups = [(ALL, tuple(range(len(rows))))]
         if self._study.kind != "sensitivity":
             return groups
-        for name, functions in BBOB_GROUPS.items() if len(rows) > 1 else ():
-            places = (n for n, row in enumerate(rows) if row.bbob_function in functions)
-            groups.append((name, tuple(places)))
+        if len(rows) > 1:
+            groups += [(each.name, each.places) for each in function_groups(rows)]
         dims = sorted({row.dim for row in rows})
         for dim in dims if len(dims) > 1 else ():
             groups.append((f"{dim}-D", tuple(n for n, row in enumerate(rows) if row.dim == dim)))

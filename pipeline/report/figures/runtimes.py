@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipeline.analysis.performance import best_2009, runtimes
-from pipeline.analysis.performance.best_2009 import BBOB_GROUPS
+from pipeline.analysis.performance.function_groups import function_groups
 from pipeline.analysis.performance.samples import COCO_PRECISIONS
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns, runs_in
 from pipeline.report.comparison.ranks import Block
@@ -92,7 +92,7 @@ def ecdfs(groups: Sequence[ProblemRuns]) -> Iterator[Chart]:
 
 
 def overall_ecdfs(block: Block) -> Iterator[Chart]:
-    """For each dimension: over all its problems, and over each of BBOB's groups of functions."""
+    """For each dimension: over all its problems, and over each of a suite's groups of functions."""
     by_dim = defaultdict(list)
     for group in (each for each in block.groups if each.has_optimum):
         by_dim[group.dim].append(group)
@@ -101,10 +101,11 @@ def overall_ecdfs(block: Block) -> Iterator[Chart]:
             continue
         kind = block.kind if f"{dim}-D" in block.kind else f"in {dim}-D {block.kind}".strip()
         by_title = {f"all {len(groups)} problems {kind}": groups}
-        for name, numbers in BBOB_GROUPS.items():
-            own = [group for group in groups if group.bbob_function in numbers]
+        published = [group for group in groups if "grid" not in group.settings]
+        for name, places, size in function_groups([each.first.configuration for each in published]):
+            own = [published[place] for place in places]
             if 0 < len(own) < len(groups):
-                part = "" if len(own) == len(numbers) else f" ({len(own)} of them)"
+                part = "" if len(own) == size else f" ({len(own)} of them)"
                 by_title[f"{name}{part}"] = own
         yield _ecdf_chart(f"ecdf {kind}", by_title, block.methods)
 

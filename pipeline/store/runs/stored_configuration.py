@@ -11,6 +11,8 @@ from pipeline.store.runs.identities import Identity
 from pipeline.store.runs.traces import Layout
 
 _BBOB = "problems.benchmark.bbob:bbob"
+_COCO = "problems.suites.coco:coco"
+_CEC2022 = "problems.suites.cec2022:cec2022"
 _SIMO = "problems.signal.simo:simo"
 
 
@@ -90,6 +92,14 @@ class ConfigurationRow:
         """Its problem's number among BBOB's functions, if it is one."""
         problem = self.parsed_settings["problem"]
         return int(problem["function_id"]) if self._builder == _BBOB else None
+
+    @property
+    def suite_function(self) -> tuple[str, int] | None:
+        """Its problem's suite and its number there, if it is of a suite that numbers them."""
+        problem = self.parsed_settings["problem"]
+        suites = {_BBOB: "bbob", _CEC2022: "cec2022", _COCO: problem.get("suite")}
+        suite = suites.get(self._builder or "")
+        return (suite, int(problem["function_id"])) if suite else None
 
     @property
     def is_moved(self) -> bool:

@@ -11,7 +11,7 @@ from pipeline.sweep.composer import Composer
 from pipeline.sweep.plan import plan
 from pipeline.tune.plans import plan_tuning
 from rwbs_core.running.trace_buffer import TraceBuffer
-from tests.harness import DB, configuration, contents, exhaustive, names, sql
+from tests.harness import DB, SUITES, configuration, contents, exhaustive, names, needs_library, sql
 
 
 def test_the_headline_command_and_its_table(command, folder):
@@ -114,7 +114,7 @@ def test_every_experiment_is_valid(name):
     words = [f"experiment={name}"]
     if "for tune" in Composer().about("experiment", name):
         assert len(plan_tuning(Composer(), words)[0]) == (1 if "auto" in name else 3)
-    elif name != "bbob" or pytest.importorskip("ioh", reason="needs the extra 'bbob'"):
+    elif (suite := name.split("_")[0]) not in SUITES or needs_library(suite):
         assert len(plan(Composer(), words, multirun=False).jobs) > 1
 
 

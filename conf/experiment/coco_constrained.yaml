@@ -1,0 +1,18 @@
+about: "COCO's 54 constrained functions in 5 dimensions"
+
+# As in COCO: one run on each of 15 instances, and no two of them share a seed.
+seed: ${problem.instance}
+budget_per_dim: 1000
+tolerance: 1e-6
+stop_at_target: true
+trace: improvements
+
+hydra:
+  sweeper:
+    params:
+      problem: coco
+      problem.suite: bbob-constrained
+      problem.dim: 5
+      problem.function_id: range(1,55)
+      problem.instance: range(1,16)
+      algorithm: bipop_cmaes,random

@@ -1,0 +1,1 @@
+"""Published suites, each through a library that holds its makers' code."""
