@@ -153,7 +153,8 @@ def adapter(
 
     ``rehearsal`` is how many evaluations, past a first population, show that a method works.
     ``constrained`` names the methods that take constraints, unless all do. ``unused`` names the
-    settings that the library would accept and ignore. ``for_fronts`` names the methods that seek a front.
+    settings that the library would accept and ignore. ``for_fronts`` names the methods that seek
+    a front.
     """
 
     def mark(function: Callable[..., None]) -> Algorithm:
@@ -175,9 +176,9 @@ def adapter(
                 several = problem.objectives > 1
                 able = (each for each in constrained() if (each in for_fronts) == several)
                 raise Unsuitable(
-                    f"constraints.handling={'dominance' if several else 'native'}: {library}'s {method} cannot be told the "
-                    "constraints. Use static, or an algorithm.method that can: "
-                    f"{', '.join(sorted(able))}."
+                    f"constraints.handling={'dominance' if several else 'native'}: {library}'s "
+                    f"{method} cannot be told the constraints. Use static, or an algorithm.method "
+                    f"that can: {', '.join(sorted(able))}."
                 )
             free = sum(low < high for low, high in (each.interval for each in problem.space))
             evaluations = rehearsal + (parameters.get("population_size") or 0)

@@ -7,16 +7,17 @@ from rwbs_core.numerics.indicators import hypervolume, non_dominated
 
 _MOST_KEPT = 1000
 _GAP = 4  # Points belong to one piece if they are within so many of the sample's wider spacings.
+_NARROWEST_GAP = 0.05
 
 
 def _spread_out(points: Array) -> list[int]:
     """The indices of the ends, and then each time of the point that is farthest from all before."""
     ends = list(dict.fromkeys([*points.argmin(axis=0), *points.argmax(axis=0)]))
     chosen: list[int] = []
-    distances = np.full(len(points), np.inf)
+    distances, columns = np.full(len(points), np.inf), points.T.copy()
     while len(chosen) < min(_MOST_KEPT, len(points)):
         chosen.append(int(ends.pop() if ends else distances.argmax()))
-        distances = np.minimum(distances, np.square(points - points[chosen[-1]]).sum(axis=1))
+        distances = np.minimum(distances, np.square(columns - columns[:, chosen[-1:]]).sum(axis=0))
     return sorted(chosen)
 
 
@@ -31,7 +32,9 @@ def front_through(costs: Array) -> Front | None:
     scaled = (points - points.min(axis=0)) / np.ptp(points, axis=0)
     kept = _spread_out(scaled)
     distances = cdist(scaled[kept], scaled[kept])
-    spacing = np.quantile(np.partition(distances, 1)[:, 1], 0.9)
-    _, pieces = connected_components(distances <= max(_GAP * spacing, 0.05))
+    nearest = np.partition(distances, 1)[:, 1]
+    # A sample may be sparse where the front is steep, so each point joins at least its nearest.
+    reach = np.maximum(nearest, max(_GAP * np.quantile(nearest, 0.9), _NARROWEST_GAP))
+    _, pieces = connected_components(distances <= reach, directed=False)
     volume = hypervolume(scaled, np.full(costs.shape[1], REFERENCE))
     return Front(points[kept], pieces.astype(float), volume)

@@ -28,8 +28,6 @@ def _make(name: str, options: dict[str, Any]) -> Any:
     get_problem = require("pymoo.problems", "pymoo", "problem=pymoo").get_problem
     try:
         problem = get_problem(name, **options)
-        if name == "zdt5" or problem.vtype not in (float, None):  # zdt5 does not declare its bits
-            raise TypeError("its variables are not continuous")
         _outputs(problem, (problem.xl + problem.xu) / 2)
     except Exception as error:  # pymoo raises no narrower kind
         if "Problem not found" in str(error):
@@ -42,6 +40,8 @@ def _make(name: str, options: dict[str, Any]) -> Any:
             f"({one_line(str(error)).rstrip('.')}). Change problem.dim, which is its n_var, "
             "or problem.options, as in problem.options.n_obj=3."
         ) from None
+    if name == "zdt5" or problem.vtype not in (float, None):  # zdt5 does not declare its bits.
+        raise InputError(f"problem.name: the variables of {name} are not continuous. Give another.")
     # Its base class would accept any keyword, and ignore it.
     own = [each for each in type(problem).__mro__ if each.__module__.startswith("pymoo.problems")]
     known = {

@@ -89,7 +89,7 @@ def test_a_method_sees_noise_and_its_run_is_scored_by_true_values(command, write
     needs_library("coco")
     write(
         "stay.py",
-        "def stay(objective, rng):\n    while True:\n        objective.log(seen=objective([1, 1]))\n",
+        "def stay(objective, rng):\n    while True: objective.log(seen=objective([1, 1]))\n",
     )
     write("conf/algorithm/stay.yaml", "function: stay.py:stay")
     words = *NOISY, "problem.function_id=107"
@@ -122,6 +122,11 @@ def test_a_report_has_the_suites_groups_and_a_filter_knows_pymoos_names(command,
     command("problem=pymoo", "problem.name=g6,g8", "algorithm=random", "budget=5", "seed=0", "-m")
     assert Results().runs().benchmark.dropna().tolist() == ["g6", "g8"]
     assert command("show", "problem.name=g8").out.count("random") == 1
+
+
+def test_the_pieces_of_a_sampled_front_are_counted():
+    for name, pieces in {"zdt1": 1, "zdt3": 5}.items():
+        assert len(set(built("problem=pymoo", f"problem.name={name}").front().segments)) == pieces
 
 
 @pytest.mark.servers
