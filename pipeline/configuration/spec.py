@@ -138,7 +138,7 @@ class Configuration:
             kind, users_search = OneThreadKernelRunner, not problem.compiled
         # The runner gives single calls their usual BLAS threads back, but batches do not pass
         # through it.
-        if problem.vectorized and not self.algorithm.compiled:
+        if problem.vectorized and problem.code and not self.algorithm.compiled:
             problem = replace(problem, objective=with_usual_threads(problem.objective))
         return kind(search, problem, self.rules, buffer, on_full, users_search, calling)
 

@@ -20,7 +20,7 @@ _Objectives = Annotated[int, Range(1, 30)]
 
 def _outputs(problem: Any, x: Array) -> Array:
     with np.errstate(all="ignore"):
-        return np.concatenate(problem.evaluate(x.copy(), return_values_of=["F", "G", "H"]))
+        return np.hstack(problem.evaluate(x.copy(), return_values_of=["F", "G", "H"]))
 
 
 def _make(name: str, options: dict[str, Any]) -> Any:
@@ -90,5 +90,6 @@ def pymoo(benchmark: str, dim: _Variables | None, options: dict[str, Any]) -> Pr
         equalities=problem.n_eq_constr,
         optimum=float(best.min()) if best is not None and problem.n_obj == 1 else None,
         front=front if on_grid or given else None,
+        vectorized=True,
         libraries=("pymoo",),
     )

@@ -12,6 +12,8 @@ def outputs_of(problem: Problem, points: Array) -> Array:
         from rwbs_core.jit.compiler import call_compiled  # it loads numba
 
         call_compiled(problem.objective, points, problem.data.copy(), outputs)
+    elif problem.vectorized:
+        problem.objective(points, outputs[:, : problem.measured])
     else:
         for x, out in zip(points, outputs, strict=True):
             problem.objective(x, out)

@@ -65,7 +65,8 @@ def _cloud(group: ProblemRuns) -> Array:
     if problem := group.problem:
         low, high = np.array([(each.low, each.high) for each in problem.space]).T
         points = np.random.default_rng(0).uniform(low, high, (_CLOUD, problem.dim))
-        return outputs_of(problem, points)[:, : problem.objectives]
+        values, constraints = np.hsplit(outputs_of(problem, points), [problem.objectives])
+        return values[(constraints[:, : problem.inequalities] <= 0).all(axis=1)]
     entry = group.shown[0]
     rows = layout.unpack(next(read_chunks(entry.sample.database, _median_run(entry)), b""))
     rows = rows[rows[:, -1] == 0] if layout.outputs[-1] == "violation" else rows

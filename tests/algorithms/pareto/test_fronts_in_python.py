@@ -37,6 +37,7 @@ def study(write):
     return "algorithm=spray", "problem=mine"
 
 
+@pytest.mark.exhaustive
 def test_a_users_method_is_measured_against_a_users_front(command, write, study):
     command(*study, "x0=[[0.5]]")
     assert paid() == 200

@@ -10,7 +10,9 @@ from scipy.spatial import KDTree
 from scipy.stats import ks_2samp
 
 from pipeline import Results
-from tests.harness import configuration, exhaustive, needs_library, outputs_at, sql, trace
+from pipeline.analysis.grouping.outputs import outputs_of
+from rwbs_core.running.trace_buffer import TraceBuffer
+from tests.harness import configuration, exhaustive, needs_library, outputs_at, sql
 
 NOISY = "problem=coco", "problem.suite=bbob-noisy", "problem.dim=2"
 
@@ -103,12 +105,29 @@ def test_a_method_sees_noise_and_its_run_is_scored_by_true_values(command, write
     assert len(longer) == 9000 and longer.min() < true < longer.max()
 
 
-def test_a_noisy_run_repeats_and_stops_at_the_true_target():
+def test_a_replay_meets_the_same_noise():
+    needs_library("coco")
+    chosen = configuration(*NOISY, "problem.function_id=108", "algorithm=de", "budget=200")
+    runner = chosen.runner(buffer := TraceBuffer(chosen.problem.width), lambda: None)
+    runs = []
+    for stored in (0, 120):
+        buffer.rows[stored:200] = 0
+        runner.reset(stored)
+        runner.run(4)
+        runs.append(buffer.rows[:200].copy())
+    assert (buffer.state["halt"], buffer.state["count"]) == (0, 200)
+    np.testing.assert_array_equal(*runs)
+
+
+def test_a_noisy_run_stops_at_the_true_target():
     needs_library("coco")
     words = *NOISY, "problem.function_id=103", "algorithm=random", "tolerance=0.5", "budget=3000"
-    whole, stopped = trace(*words), trace(*words, "stop_at_target=true")
-    first = np.flatnonzero(whole.f <= built(*words).optimum + 0.5)[0] + 1
-    np.testing.assert_array_equal(stopped.x, whole.x[:first])
+    chosen = configuration(*words, "stop_at_target=true")
+    runner = chosen.runner(buffer := TraceBuffer(chosen.problem.width), lambda: None)
+    runner.reset()
+    runner.run(0)
+    reached = buffer.rows[: buffer.state["count"], -1] <= chosen.problem.optimum + 0.5
+    assert reached[-1] and not reached[:-1].any()
 
 
 @pytest.mark.exhaustive
@@ -160,6 +179,8 @@ def test_pymoo_has_its_librarys_values_and_downloads_nothing(monkeypatch, name, 
         expected = theirs.evaluate(x, return_as_dictionary=True)
         assert outputs_at(ours, x).tolist() == [v for key in "FGH" for v in expected.get(key, [])]
     assert ours.optimum == (theirs.pareto_front().item() if name == "g5" else None)
+    singly = [outputs_at(ours, x) for x in points_of(ours)]
+    np.testing.assert_allclose(outputs_of(ours, points_of(ours))[:, : ours.measured], singly)
     assert not asked
 
 
