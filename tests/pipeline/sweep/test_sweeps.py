@@ -115,6 +115,7 @@ def test_every_experiment_is_valid(name):
     if "for tune" in Composer().about("experiment", name):
         assert len(plan_tuning(Composer(), words)[0]) == (1 if "auto" in name else 3)
     elif (suite := name.split("_")[0]) not in SUITES or needs_library(suite):
+        words += ["problem.instance=15"] if suite == "coco" else []  # All would take long to build.
         assert len(plan(Composer(), words, multirun=False).jobs) > 1
 
 
