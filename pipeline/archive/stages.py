@@ -169,7 +169,8 @@ def _renew_files(name: str, stage: Stage, wanted: list[str]) -> Iterator[str]:
 
 def write_stages(document: Any, runs: Mapping[str, Stage]) -> list[str]:
     """Add to dvc.yaml what it lacks, and return a line for each change."""
-    stages, lines = document["stages"], []
+    stages = document["stages"]
+    lines: list[str] = []
     before = repr(document)
     version = {
         "cmd": f"mkdir -p archive && {PROGRAM} --version > {VERSION}",
