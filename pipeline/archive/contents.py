@@ -12,6 +12,7 @@ from sqlalchemy import func, select
 from pipeline.archive.currency import check_current
 from pipeline.archive.experiments import Experiment, read_experiment
 from pipeline.archive.privacy import check_name
+from pipeline.archive.rehearsal import rehearse
 from pipeline.archive.stages import STAGES, VERSION, our_words, paths_of, read_document
 from pipeline.archive.tools import LOCAL, dvc
 from pipeline.store.database import DEFAULT_LOCATION, Database
@@ -20,6 +21,8 @@ from rwbs_core.errors import InputError
 from rwbs_core.source import source_hash
 from rwbs_core.usercode.naming.files import input_files
 from rwbs_core.usercode.surroundings.watch import data_digest
+
+_HISTORIES = {".git", ".dvc", ".hg", ".svn"}  # They may hold credentials, and no run needs them.
 
 
 class Part(NamedTuple):
@@ -62,7 +65,8 @@ def _within(file: str | Path) -> str:
 
 def _files_under(paths: Iterable[str | Path]) -> set[str]:
     present = (str(path) for path in paths if os.path.exists(path))
-    return {_within(file) for path in present for file in input_files(path).values()}
+    files = (file for path in present for file in input_files(path).values())
+    return {_within(f) for f in files if _HISTORIES.isdisjoint(Path(os.path.relpath(f)).parts)}
 
 
 def _unlisted_data(database: Database) -> Iterator[str]:
@@ -111,6 +115,14 @@ def _read_stage(name: str, words: list[str]) -> tuple[Database, Experiment]:
     return database, experiment
 
 
+def _check_report_files(name: str, words: list[str], deps: list[str]) -> None:
+    """Only as deps are a report's own files packed, and is an edit to them noticed."""
+    for key, _, value in (word.partition("=") for word in words):
+        for file in value.split(",") if key in ("style", "published") else ():
+            if not any(Path(file).is_relative_to(each) for each in deps):
+                raise InputError(f"{STAGES}: add {file} to the deps of {name}, and give dvc repro.")
+
+
 def _check_stages() -> None:
     if stale := json.loads(dvc("status", "--json", str(STAGES))):
         changes = [each for stage in stale.values() for each in stage if isinstance(each, dict)]
@@ -138,6 +150,7 @@ def find_contents() -> Contents:
         if words[:1] == ["report"]:
             report_commands.append(words)
             reports += outs
+            _check_report_files(name, words, paths_of(stage, "deps"))
         elif words and (words[0] == "tune" or "=" in words[0]):
             database, experiment = _read_stage(name, words)
             parts.append(_part(name, words, database, experiment))
@@ -149,6 +162,7 @@ def find_contents() -> Contents:
     report_files = _files_under(reports)
     packed = report_files | {part.database for part in parts}
     inputs = _files_under(used) - packed
+    rehearse(dict.fromkeys(part.database for part in parts), sorted(inputs))
     others = _files_under(results) - packed - inputs
     return Contents(
         parts, experiments, report_commands, *map(sorted, (inputs, report_files, others))

@@ -44,9 +44,14 @@ def _modules(experiment: Experiment) -> set[str]:
     return {name.partition(".")[0] for name in found}
 
 
-def distributions(experiments: Iterable[Experiment]) -> dict[str, metadata.Distribution]:
-    """What rwbs-lab and the experiments need, and all that those need in turn."""
+def distributions(
+    experiments: Iterable[Experiment], inputs: Iterable[str]
+) -> dict[str, metadata.Distribution]:
+    """What rwbs-lab, the experiments and the packed scripts need, and all that those need."""
     providers, queue = metadata.packages_distributions(), [("rwbs-lab", "")]
+    for script in (Path(name) for name in inputs if name.endswith(".py")):
+        modules = {name.partition(".")[0] for _, name in imports_in(source_of(script))}
+        queue += [(name, "") for module in modules for name in providers.get(module, ())]
     for experiment in experiments:
         names = {name for each in experiment.configurations for name in each.sources.libraries}
         names |= {name for module in _modules(experiment) for name in providers.get(module, ())}

@@ -77,7 +77,7 @@ def _duration(seconds: float) -> str:
 
 def _add_instructions(pack: _Pack, contents: Contents, title: str, authors: Sequence[str]) -> None:
     needed, (wheel_name, wheel) = (
-        environment.distributions(contents.experiments),
+        environment.distributions(contents.experiments, contents.inputs),
         environment.wheel(),
     )
     pack.add(f"environment/{wheel_name}", [wheel], compress=False)

@@ -125,6 +125,8 @@ def sample_agrees(part: Any, size: int) -> bool:
     say(printed.rstrip() or done.stderr.decode(errors="replace").rstrip())
     if ": damaged: " in printed or "Not replayed" in printed or not printed:
         raise Failure(f"study/{part['database']} cannot be confirmed, for the reason above.")
+    if "the replay failed" in printed:
+        raise Failure(f"a run of study/{part['database']} could not be made, for the reason above.")
     return not done.returncode
 
 

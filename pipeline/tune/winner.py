@@ -72,7 +72,8 @@ def write_winners(composer: Composer, finished: Sequence[tuple[Plan, Study]], pa
     content = {"about": about, "cases": cases}
     with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(yaml.safe_dump(content, sort_keys=False, allow_unicode=True), "utf-8")
+        text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+        path.write_text(f"# A study writes this file anew each time. Edit a copy.\n{text}", "utf-8")
 
 
 def is_users_file(path: Path) -> bool:

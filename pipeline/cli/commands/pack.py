@@ -25,8 +25,7 @@ def execute(arguments: Arguments) -> int:
     names = keys["authors"].split(",") if keys["authors"] else [git("config", "user.name")]
     authors = [name.strip() for name in names if name.strip()] or ["Anonymous"]
     count = write_pack(contents, out, keys["title"] or Path.cwd().name, authors)
-    print(printable(f"Your files in it: {', '.join(contents.inputs[:30])}"), end="")
-    print(f", and {len(contents.inputs) - 30} more." if len(contents.inputs) > 30 else ".")
+    print(printable(f"Your files in it: {', '.join([*contents.inputs, *contents.other_results])}."))
     print(printable(f"Authors: {', '.join(authors)}."))
     print(printable(f"Pack: {out} ({count} files, {out.stat().st_size / 1e6:.1f} MB)"))
     return 0

@@ -208,6 +208,9 @@ def _pooled(
     )
 
 
+_SUITES, _OF_SUITES = ("coco", "cec2022", "pymoo"), ("suite", "benchmark", "function_id")
+
+
 def group_by_problem(
     database: Database,
     configurations: Sequence[ConfigurationRow],
@@ -237,7 +240,10 @@ def group_by_problem(
             for first, group in zip(firsts, own, strict=True)
         ]
         for group, first, label in zip(own, firsts, differences(rounded(flats)), strict=True):
-            group.variant = f"{label} {first.version}".strip()
+            # A suite's name does not say which function it is, even if there is only one.
+            unsaid = [key for key in _OF_SUITES if key in first.settings and f"{key}=" not in label]
+            which = [f"{key}={first.settings[key]}" for key in unsaid if first.name in _SUITES]
+            group.variant = " ".join(filter(None, [*which, label, first.version]))
         groups += sorted(own, key=lambda group: (group.bbob_function or 0) and group.dim)
     return groups
 

@@ -113,7 +113,8 @@ def verdict_checks(ours: ProblemRuns, theirs: ProblemRuns) -> Iterator[Check]:
     for pair in verdict(Scorer(ours, None)).pairs:
         if other := others.get(frozenset([pair.a, pair.b])):
             turned = pair.better and other.better and pair.better != other.better
-            finding = f"the better method is {pair.better} against {other.better}" if turned else ""
+            finding = f"reversed: {pair.better} wins in the first, and {other.better} in the second"
+            finding = finding if turned else ""
             yield _reversal(ours.title, finding, [pair.p, other.p])
 
 

@@ -239,3 +239,28 @@ def test_the_round_trip_in_a_new_environment(unpacked, finished):
         assert (done.returncode, "first.db" in done.stderr) == (1, True), done.stdout + done.stderr
     finally:
         gone.rename(finished)
+
+
+def test_a_file_that_a_method_or_a_report_reads_is_not_forgotten(command, write):
+    write("walk.py", "def walk(objective, rng):\n    objective([float(open('k').read())] * 2)\n")
+    write("k", "0.5")
+    write("paper.yaml", "width: 5\n")
+    write("conf/algorithm/walk.yaml", "function: walk.py:walk\n")
+    write("conf/experiment/e.yaml", SWEEP % "ackley")
+    command("init")
+    document = {"stages": stages()}
+    report = document["stages"].pop("report_e")
+
+    def pack(code):
+        Path("dvc.yaml").write_text(yaml.safe_dump(document))
+        dvc("repro")
+        return command("pack", code=code)
+
+    assert "With the packed files alone, walk" in pack(2).err
+    document["stages"]["run_e"]["deps"].append("k")
+    assert ", k," in pack(0).out
+    write("k", "0.25")
+    assert "With the packed files alone, walk" in pack(2).err
+    document["stages"]["report_e"] = report | {"cmd": f"{report['cmd']} style=paper.yaml"}
+    Path("dvc.yaml").write_text(yaml.safe_dump(document))
+    assert "add paper.yaml to the deps of report_e" in command("pack", code=2).err

@@ -87,7 +87,7 @@ def test_a_reversed_verdict_is_named(walk, against):
     for db, scale in (("a.db", 1), ("b.db", 0.01)):
         walk(db, scale)
         walk(db, 0.1, name="rival")
-    assert "ackley: the better method is rival against walk" in against("b.db", 1)
+    assert "ackley: reversed: rival wins in the first, and walk in the second" in against("b.db", 1)
 
 
 @pytest.mark.exhaustive
