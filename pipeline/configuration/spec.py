@@ -137,8 +137,8 @@ class Configuration:
             # It cannot reach the global generators, and seeding them takes as long as a short run.
             kind, users_search = OneThreadKernelRunner, not problem.compiled
         # The runner gives single calls their usual BLAS threads back, but batches do not pass
-        # through it.
-        if problem.vectorized and problem.code and not self.algorithm.compiled:
+        # through it. A suite's problem, which names its library, keeps to one so as to repeat.
+        if problem.vectorized and not problem.libraries and not self.algorithm.compiled:
             problem = replace(problem, objective=with_usual_threads(problem.objective))
         return kind(search, problem, self.rules, buffer, on_full, users_search, calling)
 
