@@ -1,18 +1,15 @@
-"""A study's outcome in sentences and tables, for the terminal and for the report alike."""
+"""A study's outcome in sentences, for the terminal and for the report alike."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from pipeline.analysis.designs.descriptions import counted
 from pipeline.analysis.grouping.labels import setting_text
-from pipeline.analysis.performance.metrics import COUNTS, TITLES
+from pipeline.analysis.performance.metrics import TITLES
 from pipeline.analysis.performance.statistics import FEWEST_SEEDS
-from pipeline.analysis.studies.gains import Estimate
-from pipeline.analysis.studies.good_ranges import NEAR
-from pipeline.analysis.studies.outcome import Change, Outcome, Range, Recommendation, Scope
+from pipeline.analysis.studies.outcome import Change, Outcome, Range, Scope
 from pipeline.analysis.studies.parameters import Params, parameters_in
-from pipeline.configuration.identity import leaves
 from pipeline.store.runs.studies import DROPPED, INVALID, KINDS, NEVER, Study, Trial
 
 _MOST_NAMED = 4
@@ -31,15 +28,6 @@ _RELATIVE = {
     "final": "mean normalised loss in the best value against {}",
     "hypervolume": "mean share of hypervolume that is lost against {}",
 }
-
-
-class Sheet(NamedTuple):
-    """A table. Each cell is text or an ``Estimate``."""
-
-    name: str
-    caption: str
-    columns: dict[str, list[Any]]
-    shares: bool = False  # Its estimates are shares of the variance.
 
 
 def settings_text(params: Params) -> str:
@@ -195,7 +183,7 @@ class Account:
         """What the runs on fresh seeds found in a sensitivity study."""
         yield self.verdict()
         for word in ("gain", "loss"):
-            steps = (each for each in self.outcome["path"] if _word(each["change"]) == word)
+            steps = (each for each in self.outcome["path"] if in_a_word(each["change"]) == word)
             if changes := [settings_text(each["changed"]) for each in steps]:
                 yield f"On the way to the winner, runs show a {word} from {_and(changes)}."
         if not (found := self.outcome["recommendation"]):
@@ -208,9 +196,9 @@ class Account:
                 "the winner. Use the winner, or narrow tune.space about it."
             )
             return
-        narrow = [each for each in found["ranges"] if not self._is_whole(each)]
+        narrow = [each for each in found["ranges"] if not self.is_whole(each)]
         if confirmed := self.confirmed_ranges:
-            ranges = _and([f"{each['parameter']} {self._range(each)}" for each in confirmed])
+            ranges = _and([f"{each['parameter']} {self.range_text(each)}" for each in confirmed])
             where = " on most problems" * (self.problems > 1)
             where += " in the study (not the held-out ones)" * bool(self.outcome["test"])
             yield f"Near the best{where}, as runs confirm: {ranges}."
@@ -233,9 +221,9 @@ class Account:
         """Those that runs confirm on most problems, and that leave some values out."""
         found = self.outcome["recommendation"]
         ranges = found["ranges"] if found and found["near"] else []
-        return [e for e in ranges if e["state"] == "confirmed" and not self._is_whole(e)]
+        return [e for e in ranges if e["state"] == "confirmed" and not self.is_whole(e)]
 
-    def _is_whole(self, found: Range) -> bool:
+    def is_whole(self, found: Range) -> bool:
         parameter = self.parameters[found["parameter"]]
         every = (
             parameter.values
@@ -249,135 +237,13 @@ class Account:
             map(setting_text, values)
         )
 
-    def _range(self, found: Range) -> str:
+    def range_text(self, found: Range) -> str:
         if not found["common"]:
             return "none suits most"
         return self._span(found["parameter"], found["values"]) + " (or elsewhere)" * (
             not found["alone"]
         )
 
-    def parameters_sheet(self) -> Sheet:
-        effects, defaults = self.overall["effects"], self.outcome["defaults"]
-        names = by_size(self.overall) or list(self.parameters)
-        best = self.outcome["params"]
-        columns: dict[str, list[Any]] = {
-            "parameter": names,
-            "range": [self._searched(name) for name in names],
-            "default": [" or ".join(map(setting_text, defaults[name])) for name in names],
-            "tuned": [setting_text(best[name]) if name in best else "default" for name in names],
-        }
-        caption = "The defaults, and the winner."
-        if effects:
-            for kind in ("main", "total"):
-                columns[f"{kind} effect"] = [Estimate(*effects[name][kind]) for name in names]
-            columns["told from noise"] = [
-                "yes" if effects[name]["clear"] else "no" for name in names
-            ]
-            caption += (
-                " A parameter's importance is its share of the scores' variance, with a 95% "
-                "interval: alone (main), and with its interactions (total)."
-            )
-        return Sheet("parameters", caption, columns, shares=True)
 
-    def _searched(self, name: str) -> str:
-        parameter = self.parameters[name]
-        variable = parameter.variable
-        text = f"{variable.low:g} to {variable.high:g}{', log' * parameter.is_logarithmic}"
-        if variable.options:
-            text = ", ".join(map(setting_text, parameter.values))
-        elif variable.step and not (variable.integer and variable.step == 1):
-            text += f", by {variable.step:g}"
-        for other, values in parameter.when.items():
-            text += f", if {other} is {' or '.join(map(setting_text, values))}"
-        return text
-
-    def totals_sheet(self) -> Sheet | None:
-        scopes = self.outcome["scopes"]
-        if self.problems == 1 or not any(scope["effects"] for scope in scopes[1:]):
-            return None
-        columns: dict[str, list[Any]] = {"problem": [scope["name"] for scope in scopes]}
-        for name in by_size(self.overall) or self.parameters:
-            found = [scope["effects"].get(name) for scope in scopes]
-            columns[name if name != "problem" else "param_problem"] = [
-                "?" if each is None else Estimate(*each["total"]) if each["clear"] else "noise"
-                for each in found
-            ]
-        caption = "Total effects. 'noise' cannot be told from noise, and '?' has too poor a model."
-        return Sheet("totals", caption, columns, shares=True)
-
-    def _fresh(self, held_out: bool = True) -> str:
-        held = ", ".join(f"{key}={value}" for key, value in leaves(self.outcome["test"]))
-        where = f" and held-out problems ({held})" if held and held_out else ""
-        return f"on {self.outcome['fresh_seeds']} fresh seeds{where}"
-
-    def _with_intervals(self) -> str:
-        return ", with 95% intervals" * (self.outcome["fresh_seeds"] >= FEWEST_SEEDS)
-
-    def fresh_sheet(self) -> Sheet:
-        found = self.outcome["problems"]
-        columns: dict[str, list[Any]] = {"problem": [each["label"] for each in found]}
-        columns["default"] = [Estimate(*each["default"]) for each in found]
-        columns["tuned"] = [Estimate(*each["tuned"]) for each in found]
-        title = self.title[0].upper() + self.title[1:]
-        return Sheet("fresh seeds", f"{title} {self._fresh()}{self._with_intervals()}.", columns)
-
-    def path_sheet(self) -> Sheet | None:
-        steps, tested = self.outcome["path"], self.outcome["problems"]
-        if not steps:
-            return None
-        even = Estimate(1.0 if self.study.metric in COUNTS else 0.0)
-        start = Estimate(*tested[0]["default"]) if len(tested) == 1 else even
-        columns: dict[str, list[Any]] = {
-            "change": ["none", *(settings_text(step["changed"]) for step in steps)],
-            "value": [start, *(Estimate(*step["change"]["value"]) for step in steps)],
-            "step": ["", *(_word(step["change"]) for step in steps)],
-        }
-        caption = (
-            f"From the defaults to the winner, one change on top of another, {self._fresh()}. "
-            f"The value is the {self.value_title(len(tested))}{self._with_intervals()}. Each step "
-            "is tested against the row above, for a gain or a loss at 5%, with Holm's correction."
-        )
-        return Sheet("path", caption, columns)
-
-    def ranges_sheet(self) -> Sheet | None:
-        found: Recommendation | None = self.outcome["recommendation"]
-        if not (found and found["near"]):
-            return None
-        ranges, count = found["ranges"], self.problems
-        losses = [each.get("default_loses") for each in ranges]
-        columns: dict[str, list[Any]] = {
-            "parameter": [*(each["parameter"] for each in ranges), "all together"],
-            "good range": [*("any" if self._is_whole(e) else self._range(e) for e in ranges), ""],
-            "recommended": [*(setting_text(each["best"]) for each in ranges), ""],
-            "its worse end loses": [
-                *(Estimate(*e["loses"]) if e["loses"] else "invalid" * e["common"] for e in ranges),
-                "",
-            ],
-            "by runs": [*(each["state"] for each in ranges), ""],
-            "default": [
-                *(
-                    "inside" if each["default"] is None else _word(loss) if loss else "invalid"
-                    for each, loss in zip(ranges, losses, strict=True)
-                ),
-                _word(found["defaults_lose"]),
-            ],
-            "value with the default": [
-                Estimate(*loss["value"]) if loss else ""
-                for loss in [*losses, found["defaults_lose"]]
-            ],
-        }
-        own = f" The recommended setting has {found['value'][0]:.4g}." * (count == 1)
-        caption = (
-            f"Ranges that the models find near the best, tried {self._fresh(held_out=False)}. Each "
-            "end is put "
-            "into the recommended setting. Its loss against the winner is a share of the best "
-            "trials' "
-            f"lead over the average one{', on the median problem' * (count > 1)}, and a range is "
-            f"confirmed if the 95% intervals are below {NEAR:g}. The last columns put defaults "
-            f"into the recommended setting, and give the {self.value_title(count, 'it')}.{own}"
-        )
-        return Sheet("ranges", caption, columns)
-
-
-def _word(change: Change) -> str:
+def in_a_word(change: Change) -> str:
     return _IN_A_WORD[change["verdict"]]

@@ -6,8 +6,16 @@ from collections.abc import Iterable
 from typing import Any
 
 from pipeline.analysis.performance.metrics import COUNTS
-from pipeline.analysis.studies.account import Account, Sheet
+from pipeline.analysis.studies.account import Account
 from pipeline.analysis.studies.reading import outcome_of
+from pipeline.analysis.studies.sheets import (
+    Sheet,
+    fresh_sheet,
+    parameters_sheet,
+    path_sheet,
+    ranges_sheet,
+    totals_sheet,
+)
 from pipeline.cli.output.tables import count, number, print_table
 from pipeline.store.database import Database
 from pipeline.store.runs.studies import Study, read_trials
@@ -49,10 +57,10 @@ def print_study(database: Database, study: Study) -> None:
     _print_lines([*account.what_matters(), *account.how_good_the_model_is()])
     if study.kind == "sensitivity":
         _print_lines(account.what_to_use())
-    _print_sheet(study, account.parameters_sheet())
+    _print_sheet(study, parameters_sheet(account))
     if study.kind == "sensitivity":
-        for sheet in (account.totals_sheet(), account.ranges_sheet(), account.path_sheet()):
+        for sheet in (totals_sheet(account), ranges_sheet(account), path_sheet(account)):
             _print_sheet(study, sheet)
     else:
-        _print_sheet(study, account.fresh_sheet())
+        _print_sheet(study, fresh_sheet(account))
         print(account.verdict())

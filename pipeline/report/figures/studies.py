@@ -10,6 +10,10 @@ from matplotlib.ticker import MaxNLocator
 from pipeline.analysis.performance.metrics import COUNTS
 from pipeline.analysis.studies.account import Account, settings_text
 from pipeline.analysis.studies.outcome import Triple
+from pipeline.analysis.studies.sheets import (
+    fresh_sheet,
+    path_sheet,
+)
 from pipeline.report.render.style import (
     FAINT,
     ROW_LABEL,
@@ -100,14 +104,14 @@ def on_fresh_seeds(account: Account) -> Chart:
     _scale(axes, account, [e for each in problems for e in (each["default"][0], each["tuned"][0])])
     axes.set_xlabel(account.title)
     add_legend(figure, looks)
-    caption = f"{account.fresh_sheet().caption} {account.verdict()}"
+    caption = f"{fresh_sheet(account).caption} {account.verdict()}"
     if len(every) > len(problems):
         caption += f" These are {len(problems)} of {len(every):,} problems; the table has all."
     return Chart("fresh seeds", caption, figure)
 
 
 def path(account: Account) -> Chart:
-    sheet, steps = account.path_sheet(), account.outcome["path"]
+    sheet, steps = path_sheet(account), account.outcome["path"]
     assert sheet
     labels = ["the defaults", *(f"then {settings_text(step['changed'])}" for step in steps)]
     figure, axes = _rows(labels)

@@ -7,8 +7,16 @@ from typing import Any
 import pandas as pd
 
 from pipeline.analysis.grouping.labels import setting_text
-from pipeline.analysis.studies.account import Account, Sheet
+from pipeline.analysis.studies.account import Account
 from pipeline.analysis.studies.records import effects_frame, trials_frame
+from pipeline.analysis.studies.sheets import (
+    Sheet,
+    fresh_sheet,
+    parameters_sheet,
+    path_sheet,
+    ranges_sheet,
+    totals_sheet,
+)
 from pipeline.report.comparison.names import Launches
 from pipeline.report.figures import effects, studies
 from pipeline.report.render.page import Listing, Note, Part
@@ -40,7 +48,7 @@ def study_parts(database: Database, account: Account, launches: Launches) -> Ite
     what_was_run = Note(" ".join([account.what_was_run(), *account.why_invalid()]))
     if is_search:
         yield from (Note(account.verdict()), what_was_run, studies.on_fresh_seeds(account))
-        yield from (_table(account, account.fresh_sheet()), studies.history(account), matters)
+        yield from (_table(account, fresh_sheet(account)), studies.history(account), matters)
     else:
         yield from (
             matters,
@@ -59,7 +67,7 @@ def _effects(account: Account) -> Iterator[Part]:
     name, overall, scopes = account.study.name, account.overall, account.outcome["scopes"]
     if overall["effects"]:
         yield effects.bars(account)
-    yield _table(account, account.parameters_sheet())
+    yield _table(account, parameters_sheet(account))
     if overall["effects"]:
         yield effects.curves(account)
     if "grid" in overall:
@@ -71,7 +79,7 @@ def _effects(account: Account) -> Iterator[Part]:
         "pair has beyond its two main effects, with a 95% interval.",
         pd.DataFrame(pairs, columns=["parameters", "share", "low", "high"]),
     )
-    if account.totals_sheet():
+    if totals_sheet(account):
         yield effects.by_problem(account)
         frame = effects_frame({name: account.outcome}).drop(columns="study")
         frame["clear"] = frame["clear"].map({True: "yes", False: "no"})
@@ -88,14 +96,14 @@ def _effects(account: Account) -> Iterator[Part]:
 
 
 def _confirmations(account: Account) -> Iterator[Part]:
-    if ranges := account.ranges_sheet():
+    if ranges := ranges_sheet(account):
         yield _table(account, ranges)
-    if path := account.path_sheet():
+    if path := path_sheet(account):
         yield studies.path(account)
         yield _table(account, path)
     if len(account.outcome["problems"]) > 1:
         yield studies.on_fresh_seeds(account)
-    yield _table(account, account.fresh_sheet())
+    yield _table(account, fresh_sheet(account))
 
 
 def _repeating(database: Database, account: Account, launches: Launches) -> Iterator[Part]:
