@@ -134,9 +134,14 @@ def test_a_noisy_run_stops_at_the_true_target():
 def test_a_report_has_the_suites_groups_and_a_filter_knows_pymoos_names(command, folder):
     needs_library("coco")
     command(
-        *NOISY, "problem.function_id=101,102,107", "algorithm=random", "budget=20", "seed=0", "-m"
+        *NOISY,
+        "problem.function_id=101,102,107",
+        "algorithm=random,pso",
+        "budget=20",
+        "seed=0",
+        "-m",
     )
-    command("report", "out=report")
+    command("report", "out=report")  # Figures over all problems need two methods to compare.
     assert "moderate noise" in (folder / "report/index.html").read_text()
     command("problem=pymoo", "problem.name=g6,g8", "algorithm=random", "budget=5", "seed=0", "-m")
     assert Results().runs().benchmark.dropna().tolist() == ["g6", "g8"]
