@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pipeline.analysis.studies.good_ranges import GoodRange
 from pipeline.analysis.studies.outcome import FreshSetting, Range, Recommendation, Step
 from pipeline.analysis.studies.parameters import Params, acting, parameters_in
+from pipeline.analysis.studies.scores import changes_in
 from pipeline.store.runs.studies import FIRST_FRESH_SEED, Trial
 from pipeline.sweep.launching import Report
 from pipeline.tune.trials import Invalid, RunFailed, TrialRunner
@@ -120,9 +121,7 @@ def run_off(
     leaders = sorted(valid, key=lambda trial: trial.loss or 0.0)[:_FINALISTS]
     finalists: dict[int | None, Params] = {None: suggested} if suggested else {}
     for trial in leaders:
-        finalists[trial.number] = (
-            acting(study.settings["space"], trial.params) if trial.number else {}
-        )
+        finalists[trial.number] = changes_in(study, trial)
     measured = runner.measure([*finalists.values()], range(study.seeds, study.seeds + seeds))
     losses = {
         number: runner.problems.loss(metrics)

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from pipeline.analysis.studies.good_ranges import good_ranges
 from pipeline.analysis.studies.judging import judged
 from pipeline.analysis.studies.outcome import MODEL_VERSION, Outcome
-from pipeline.analysis.studies.parameters import Params, acting
-from pipeline.analysis.studies.scores import Metrics, Problems, best_of
+from pipeline.analysis.studies.parameters import Params
+from pipeline.analysis.studies.scores import Metrics, Problems, best_of, changes_in
 from pipeline.analysis.studies.trial_effects import TrialEffects
 from pipeline.configuration.loading import library_version
 from pipeline.run.progress import Progress
@@ -118,7 +118,7 @@ def finish_study(made: Trials, report: Report, command: Sequence[str]) -> Study:
     models = TrialEffects(Problems.of(run.database, study, trials[0]), trials)
     best = best_of(trials)
     winner: int | None = best.number
-    params = acting(study.settings["space"], best.params) if best.number else {}
+    params = changes_in(study, best)
     if is_sensitivity := study.kind == "sensitivity":
         ranges = good_ranges(models)
         suggested = confirming.recommended(ranges, runner)

@@ -9,7 +9,7 @@ from pipeline.analysis.sensitivity.surfaces import cell_of
 from pipeline.analysis.studies.judging import fresh_rows, judged
 from pipeline.analysis.studies.outcome import MODEL_VERSION, Outcome
 from pipeline.analysis.studies.parameters import Params, acting
-from pipeline.analysis.studies.scores import MissingRuns, Problems, best_of
+from pipeline.analysis.studies.scores import MissingRuns, Problems, best_of, changes_in
 from pipeline.analysis.studies.trial_effects import TrialEffects
 from pipeline.store.database import Database
 from pipeline.store.runs.stored_configuration import ConfigurationRow
@@ -81,7 +81,7 @@ def _outcome_faults(
     if number is None:
         params = stored["fresh"][stored["recommendation"]["setting"]]["params"]
     else:
-        params = acting(study.settings["space"], trials[number].params) if number else {}
+        params = changes_in(study, trials[number])
     if (stored["trials"], stored["winner"], stored["params"]) != (len(trials), number, params):
         yield f"its winner is not the one that its {len(trials)} trials give"
     if "fresh" not in stored:  # Readers work the rest of an earlier release's outcome out afresh.

@@ -25,6 +25,13 @@ def exact(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
+def listed(names: Iterable[str], most: int = 4, last: str = "and") -> str:
+    words = list(dict.fromkeys(names))
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

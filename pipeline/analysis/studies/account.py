@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
-from pipeline.analysis.designs.descriptions import counted
+from pipeline.analysis.designs.descriptions import counted, listed
 from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.performance.metrics import TITLES
 from pipeline.analysis.performance.statistics import FEWEST_SEEDS
@@ -12,7 +13,7 @@ from pipeline.analysis.studies.outcome import Change, Outcome, Range, Scope
 from pipeline.analysis.studies.parameters import Params, parameters_in
 from pipeline.store.runs.studies import DROPPED, INVALID, KINDS, NEVER, Study, Trial
 
-_MOST_NAMED = 4
+_and = partial(listed, most=5)
 _VERDICTS = {
     "better": "The winner beats the defaults. The gain is significant at the 5% level.",
     "unclear": "No significant gain at the 5% level: the defaults may be as good.",
@@ -32,13 +33,6 @@ _RELATIVE = {
 
 def settings_text(params: Params) -> str:
     return ", ".join(f"{name}={setting_text(value)}" for name, value in params.items())
-
-
-def _and(words: Sequence[str]) -> str:
-    words = list(words)
-    if len(words) > _MOST_NAMED + 1:
-        words[_MOST_NAMED:] = [f"{len(words) - _MOST_NAMED} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _percent(share: Sequence[float]) -> str:

@@ -9,7 +9,7 @@ from pipeline.analysis.grouping.labels import variant_labels
 from pipeline.analysis.performance.metrics import COUNTS, Metric
 from pipeline.analysis.performance.pareto import reference_points
 from pipeline.analysis.performance.samples import Draws, everyone, read_samples
-from pipeline.analysis.studies.parameters import Params
+from pipeline.analysis.studies.parameters import Params, acting
 from pipeline.configuration.identity import family_key, problem_key
 from pipeline.store.database import Database
 from pipeline.store.runs.catalogue import stored_configurations
@@ -141,6 +141,11 @@ def problem_labels(rows: Sequence[ConfigurationRow]) -> list[str]:
     """For configurations of one setting: each one's problem, with its variant if it has several."""
     labels = zip(rows, variant_labels(rows), strict=True)
     return [f"{row.problem} {label}".strip() for row, label in labels]
+
+
+def changes_in(study: Study, trial: Trial) -> Params:
+    """The parameters to give to run a trial again. Trial 0 is the defaults, and needs none."""
+    return acting(study.settings["space"], trial.params) if trial.number else {}
 
 
 def best_of(trials: Sequence[Trial]) -> Trial:

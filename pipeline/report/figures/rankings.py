@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pipeline.analysis.designs.descriptions import listed
 from pipeline.report.comparison.groups import MOST_ENTRIES, runs_in
 from pipeline.report.comparison.ranks import Block, Ranking
 from pipeline.report.render.style import (
@@ -15,7 +16,6 @@ from pipeline.report.render.style import (
     panels,
     rows_height,
 )
-from pipeline.report.sections.opening import listed
 
 _MOST_BIASES = 6
 

@@ -1,11 +1,11 @@
 """The sentences with which the page starts: what was run, what failed, and who won where."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from pipeline.analysis.designs.descriptions import counted
+from pipeline.analysis.designs.descriptions import counted, listed
 from pipeline.analysis.performance.summary import beyond_optimum
 from pipeline.analysis.sensitivity.surface_findings import Findings
 from pipeline.analysis.studies.account import Account
@@ -21,13 +21,6 @@ _OF_STUDY = {
     "untested": "has too few fresh seeds to test its winner",
     "unclear": "finds no settings that clearly beat the defaults on fresh seeds",
 }
-
-
-def listed(names: Iterable[str], most: int = 4, last: str = "and") -> str:
-    words = list(dict.fromkeys(names))
-    if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _problems(groups: Sequence[ProblemRuns]) -> str:

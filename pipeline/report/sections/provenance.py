@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import pandas as pd
 from sqlalchemy import select
 
-from pipeline.analysis.designs.descriptions import counted
+from pipeline.analysis.designs.descriptions import counted, listed
 from pipeline.analysis.grouping.labels import flatten
 from pipeline.analysis.performance.pools import spans
 from pipeline.report.comparison.groups import MethodRuns, ProblemRuns
@@ -15,7 +15,6 @@ from pipeline.report.comparison.names import Launches
 from pipeline.report.render.page import Listing, Part
 from pipeline.report.render.tables import Table
 from pipeline.report.sections.commands import commands
-from pipeline.report.sections.opening import listed
 from pipeline.store.backends.launches import versions
 from pipeline.store.database import Database
 from pipeline.store.runs.stored_configuration import ConfigurationRow

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from pipeline.analysis.designs.descriptions import listed
 from pipeline.analysis.grouping.labels import setting_text
 from pipeline.analysis.sensitivity.surface_findings import AS_GOOD, BEST, Findings
 from pipeline.analysis.sensitivity.surface_names import surface_names
@@ -14,7 +15,6 @@ from pipeline.report.comparison.rank_sum import LEVEL
 from pipeline.report.figures.surfaces import MOST_PANELS, overview_chart, surface_chart
 from pipeline.report.render.page import Note, Part, Section
 from pipeline.report.render.tables import Table
-from pipeline.report.sections.opening import listed
 from pipeline.store.database import Database
 from pipeline.store.runs.studies import NEVER, Study, read_trials
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pipeline.analysis.designs.descriptions import listed
 from pipeline.analysis.grouping.labels import variant_labels
 from pipeline.analysis.performance.statistics import holm
 from pipeline.analysis.selection.choosing import select_from
 from pipeline.report.comparison.groups import group_by_problem
 from pipeline.report.comparison.names import name_methods
-from pipeline.report.sections.opening import listed
 from pipeline.report.sections.provenance import launches_of
 from pipeline.store.database import Database
 from pipeline.store.runs.stored_configuration import ConfigurationRow
